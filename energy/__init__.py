@@ -1,0 +1,1 @@
+"""Directions to kWh: sun, weather, shading, the best plane and the yield."""

@@ -1,0 +1,1 @@
+"""Pixels to directions: from a photo to a map of the open sky."""

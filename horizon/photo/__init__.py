@@ -1,0 +1,1 @@
+"""Reading a photo: its pixels and what its tags say."""

@@ -1,0 +1,1 @@
+"""Runs studies: the request, the pipeline, the result and its files."""

@@ -1,0 +1,1 @@
+"""Sample photos with known truth, and the renderer that makes them."""

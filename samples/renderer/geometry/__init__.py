@@ -1,0 +1,1 @@
+"""Where rays go and what they hit."""

@@ -1,0 +1,1 @@
+"""What colour a ray brings back."""

@@ -1,0 +1,1 @@
+"""Whole scenes: random ones for training, and the places in the samples."""

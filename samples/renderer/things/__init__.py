@@ -1,0 +1,1 @@
+"""Buildings, plants and street furniture, made of the basic shapes."""

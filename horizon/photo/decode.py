@@ -1,0 +1,130 @@
+"""A photo's bytes to upright 8-bit RGB pixels, reduced if there are many."""
+
+from collections.abc import Callable
+from io import BytesIO
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from horizon.photo.header import Header, damaged, open_photo
+from horizon.photo.image import Photo
+from horizon.photo.padding import find_picture
+from horizon.problems import HorizonError
+
+#: Reduction stops before the long side falls below this: 0.1° a pixel on a full sphere.
+LONG_SIDE = 3600
+
+_STRIP_PIXELS = 4_000_000
+_JPEG_SCALES = {
+    1: 0,
+    2: cv2.IMREAD_REDUCED_GRAYSCALE_2,  # These flags hold the scale alone.
+    4: cv2.IMREAD_REDUCED_GRAYSCALE_4,
+    8: cv2.IMREAD_REDUCED_GRAYSCALE_8,
+}
+
+
+def decode_photo(data: bytes, name: str) -> Photo:
+    """Decode a JPEG, PNG, TIFF, WebP or HEIC file. `name` is what messages call it."""
+    image, header = open_photo(data, name)
+    try:
+        pixels = _decode(data, image, header)
+    except MemoryError:
+        raise
+    except Exception as error:  # Each codec raises types of its own on broken data.
+        raise damaged(name) from error
+    finally:
+        image.close()
+    # The TIFF and HEIC decoders turn the picture themselves.
+    if header.format not in ("TIFF", "HEIC"):
+        pixels = _upright(pixels, header.orientation)
+    rgb, opaque = _split_alpha(pixels)
+    valid = find_picture(rgb, opaque=opaque)
+    if not valid.any():
+        message = f"{name} is wholly black or transparent. Give a photo taken in daylight."
+        raise HorizonError("photo_blank", message, "photo")
+    return Photo(name, rgb, valid, header.width, header.height)
+
+
+def _decode(data: bytes, image: Image.Image, header: Header) -> np.ndarray:
+    """RGB or RGBA. Where a codec can fill an array itself, that saves Pillow's full-size copy."""
+    if header.format == "JPEG":
+        scale = max(s for s in _JPEG_SCALES if s <= _reduction(image.size))
+        if image.mode != "CMYK":
+            flags = cv2.IMREAD_COLOR_RGB | cv2.IMREAD_IGNORE_ORIENTATION | _JPEG_SCALES[scale]
+            return _reduce_array(_with_opencv(data, flags))
+        image.draft(None, (max(image.width // scale, 1), max(image.height // scale, 1)))
+    elif header.format == "WebP":
+        bgr = _reduce_array(_with_opencv(data, cv2.IMREAD_UNCHANGED))
+        return cv2.cvtColor(bgr, cv2.COLOR_BGRA2RGBA if bgr.shape[2] == 4 else cv2.COLOR_BGR2RGB)
+    elif header.format == "HEIC" and image.mode in ("RGB", "RGBA"):
+        from pillow_heif import open_heif
+
+        return np.array(_reduce_array(np.asarray(open_heif(BytesIO(data)))))
+    white = _white_level(image)
+    return _reduce(
+        lambda top, bottom: _to_8_bit(image.crop((0, top, image.width, bottom)), white), image.size
+    )
+
+
+def _with_opencv(data: bytes, flags: int) -> np.ndarray:
+    pixels = cv2.imdecode(np.frombuffer(data, np.uint8), flags)
+    if pixels is None:
+        raise ValueError("OpenCV could not decode the picture")
+    return pixels
+
+
+def _white_level(image: Image.Image) -> float:
+    """What stands for white in a grey picture. Files of 32 bits do not say, so go by the values."""
+    if image.mode.startswith("I;16"):
+        return 65535
+    if image.mode in ("I", "F"):
+        brightest = float(np.max(image.getextrema()))
+        return next((level for level in (1, 255, 65535) if brightest <= level), brightest)
+    return 255
+
+
+def _to_8_bit(strip: Image.Image, white: float) -> np.ndarray:
+    if strip.mode.startswith(("I", "F")):
+        levels = np.nan_to_num(np.asarray(strip, np.float32)).clip(0)
+        return cv2.cvtColor(cv2.convertScaleAbs(levels, alpha=255 / white), cv2.COLOR_GRAY2RGB)
+    return np.asarray(strip.convert("RGBA" if strip.has_transparency_data else "RGB"))
+
+
+def _reduction(size: tuple[int, int]) -> int:
+    return max(max(size) // LONG_SIDE, 1)
+
+
+def _reduce_array(pixels: np.ndarray) -> np.ndarray:
+    size = pixels.shape[1], pixels.shape[0]
+    return _reduce(lambda top, bottom: pixels[top:bottom], size) if _reduction(size) > 1 else pixels
+
+
+def _reduce(rows: Callable[[int, int], np.ndarray], size: tuple[int, int]) -> np.ndarray:
+    """Average blocks of pixels a strip at a time, so that no second full-size copy is made."""
+    width, height = size
+    factor = _reduction(size)
+    step = max(_STRIP_PIXELS // (width * factor), 1) * factor
+    strips = []
+    for top in range(0, height, step):
+        strip = rows(top, min(top + step, height))
+        reduced = round(width / factor), -(-len(strip) // factor)
+        strips.append(cv2.resize(strip, reduced, interpolation=cv2.INTER_AREA))
+    return np.concatenate(strips)
+
+
+def _upright(pixels: np.ndarray, orientation: int) -> np.ndarray:
+    if orientation > 4:
+        pixels = cv2.transpose(pixels)
+    flip = (None, 1, -1, 0)[(orientation - 1) % 4]
+    return pixels if flip is None else cv2.flip(pixels, flip)
+
+
+def _split_alpha(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+    """The colours, black where transparent, and which pixels are opaque if any is not."""
+    if pixels.shape[2] == 3:
+        return pixels, None
+    rgb, opaque = cv2.cvtColor(pixels, cv2.COLOR_RGBA2RGB), pixels[..., 3] >= 128
+    if opaque.all():
+        return rgb, None
+    return cv2.bitwise_and(rgb, rgb, mask=opaque.view(np.uint8)), opaque

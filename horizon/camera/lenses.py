@@ -64,7 +64,9 @@ class _Panoramic(Lens):
 
     def _column(self, rays: Floats) -> Floats:
         azimuth = np.degrees(np.arctan2(rays[..., 0], rays[..., 1]))
-        return self.width / 2 + azimuth * self.pixels_per_degree
+        column = self.width / 2 + azimuth * self.pixels_per_degree
+        # Rounding must not push the direction straight behind off both edges.
+        return np.clip(column, 0, self.width) if self.wraps else column
 
 
 @dataclass(frozen=True)

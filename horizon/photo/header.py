@@ -1,6 +1,7 @@
 """Opening a photo without decoding its pixels, and refusing what cannot be used."""
 
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
@@ -25,7 +26,11 @@ if Image.MAX_IMAGE_PIXELS is not None:
     Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS)
 warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin")
 
-_READERS = {"JPEG": JpegImageFile, "TIFF": TiffImageFile, "WebP": WebPImageFile}
+_READERS: dict[Format, Callable[[BytesIO], ImageFile]] = {
+    "JPEG": JpegImageFile,
+    "TIFF": TiffImageFile,
+    "WebP": WebPImageFile,
+}
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Telling the picture from the padding that stitchers and fisheye lenses leave around it."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -38,28 +40,38 @@ def _grown(mask: np.ndarray, pixels: int) -> NDArray[np.bool_]:
 
 def _black_padding(rgb: np.ndarray) -> NDArray[np.bool_]:
     padding = np.zeros(rgb.shape[:2], bool)
-    contact = max(_MIN_CONTACT * max(padding.shape), 4)
-    if np.count_nonzero(_frame(rgb).max(axis=1) <= _BLACK) < contact:
-        return padding
-    level = brightness(rgb)
-    black = level <= _BLACK
-    if black.all():
-        return black
-    _, labels, boxes, _ = cv2.connectedComponentsWithStats(black.view(np.uint8), connectivity=4)
-    margin = 2 * _JPEG_BLOCK
-    for label in np.flatnonzero(np.bincount(_frame(labels))[1:] >= contact) + 1:
-        left, top, width, height = boxes[label, :4]
-        if _is_silhouette(top, top + height, len(level)):
-            continue
-        window = np.s_[
-            max(top - margin, 0) : top + height + margin,
-            max(left - margin, 0) : left + width + margin,
-        ]
-        patch = labels[window] == label
-        if _is_padding(level[window], patch):
-            ringing = _grown(patch, _JPEG_BLOCK) & (level[window] <= _RINGING)
+    for window, patch in _black_patches(rgb):
+        level = brightness(rgb[window])
+        if patch.size == padding.size and patch.all():
+            return patch
+        if _is_padding(level, patch):
+            ringing = _grown(patch, _JPEG_BLOCK) & (level <= _RINGING)
             padding[window] |= _grown(patch | ringing, 1)
     return padding
+
+
+def _black_patches(rgb: np.ndarray) -> Iterator[tuple[tuple[slice, slice], NDArray[np.bool_]]]:
+    """Each black region that lies along the frame, as a window with a margin and a mask in it."""
+    contact = max(round(_MIN_CONTACT * max(rgb.shape[:2])), 4)
+    rows, columns = map(_frame, np.broadcast_arrays(*np.indices(rgb.shape[:2], sparse=True)))
+    dark = rgb[rows, columns].max(axis=1) <= _BLACK
+    seeds = np.flatnonzero(np.convolve(dark, np.ones(contact), "valid") == contact)
+    if not len(seeds):
+        return
+    black = cv2.inRange(rgb, np.zeros(3), np.full(3, _BLACK, float))
+    margin = 2 * _JPEG_BLOCK
+    for y, x in zip(rows[seeds].tolist(), columns[seeds].tolist(), strict=True):
+        if black[y, x] != 255:
+            continue
+        left, top, width, height = cv2.floodFill(black, None, (x, y), (1,))[3]
+        window = (
+            slice(max(top - margin, 0), top + height + margin),
+            slice(max(left - margin, 0), left + width + margin),
+        )
+        patch = black[window] == 1
+        black[window][patch] = 0
+        if not _is_silhouette(top, top + height, len(black)):
+            yield window, patch
 
 
 def _is_silhouette(top: int, bottom: int, rows: int) -> bool:

@@ -107,7 +107,7 @@ def _sweep_hfov(photo: Photo, optics: Optics, notices: list[Notice]) -> float:
         raise _no_hfov(photo, "is too wide for its focal length, so it must have been cropped")
     message = (
         f"{photo.name} was taken to span {min(hfov, 360):.0f}°, from its focal length. Phones trim "
-        "a sweep's top and bottom, so the true span can be 10 % less, and far less if the photo "
+        "a sweep's top and bottom, so the true span can be up to 20 % less, or far less if it "
         "was cropped. Give `hfov`, from the bearings of its two edges."
     )
     notices.append(Notice("hfov_estimated", message))

@@ -1,0 +1,1 @@
+"""Horizon files: a line of altitudes around the compass."""

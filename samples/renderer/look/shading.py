@@ -23,7 +23,7 @@ class Shader:
         self._scene, self._sky, self._pixel = scene, scene.sky, camera.pixel_angle
         self._origin = np.array(camera.position, np.float32)[:, None]
         self._gloom = Gloom(scene)
-        side = int(np.clip(1.5 / camera.pixel_angle, 128, 1400))
+        side = int(np.clip(1.5 / camera.pixel_angle, 480, 1400))
         sunny = shadows and self._sky.overcast < 1 and self._sky.sun_altitude > 0
         self._shadows = Shadows(scene, np.array(camera.position), side) if sunny else None
 

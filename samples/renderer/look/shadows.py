@@ -38,8 +38,9 @@ class Shadows:
         offset = points - self._source[:, None]
         x, y, _ = self._axes @ offset
         cell = np.sqrt(_CORE**2 + np.maximum(x * x, y * y)) * (2 * _STRETCH / self._side)
-        # Lifted off its surface by a cell or so, a point does not shade itself.
-        x, y, depth = self._axes @ (offset + normals * (1.5 * cell))
+        # Lifted by as much as its surface rises across a cell, a point does not shade itself.
+        slant = np.sqrt(np.maximum(1 - (self._axes[2] @ normals) ** 2, 0))
+        x, y, depth = self._axes @ (offset + normals * (1.42 * cell * slant))
         scale, middle = _SUN_DISTANCE / _CORE / np.maximum(depth, 1), (self._side - 1) / 2
         column, row = ((np.arcsinh(w * scale) / _STRETCH + 1) * middle for w in (x, y))
         left, top = np.floor(column), np.floor(row)

@@ -14,7 +14,8 @@ from samples.renderer.look.noise import linear, noise, ramp
 class Sky:
     """`cloud` runs from clear (0) to overcast (1), `haze` from crisp (0) to milky (1).
 
-    `glare` scales the sun's disc and halo, and 0 hides them.
+    `glare` scales the sun's disc and halo, and 0 hides them. `cloud_shade` (0 to 1) darkens
+    the clouds' undersides.
     """
 
     sun_azimuth: float = 180.0
@@ -24,6 +25,7 @@ class Sky:
     glare: float = 1.0
     blue: Colour = (78, 130, 212)
     cloud_size: float = 1.0
+    cloud_shade: float = 0.0
     seed: int = 0
 
     @cached_property
@@ -79,6 +81,7 @@ class Sky:
         # Clouds are lit from above, so one is dark where there is more of it farther on.
         beyond = noise(u + rays[0] * 0.008, v + rays[1] * 0.008, falloff=2.3)
         core = ramp(0.35 * thickness + 0.65 * beyond + 1.2 * self.cloud - 1.2, -0.3, 2.6)
+        core += (1 - core) * self.cloud_shade * ramp(thickness + 0.4 * beyond, 0.3, 2.2)
         bright = self._warmth**0.3 * (1.7 - 0.55 * self.overcast + 0.8 * np.exp(-3 * from_sun))
         cloud = bright + (linear((172, 180, 196)) - bright) * core
         cloud += (self.mist - cloud) * np.exp(-9 * up)

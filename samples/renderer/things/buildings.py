@@ -49,6 +49,11 @@ class Building:
             parts.append(box((x, y), size, _CHIMNEY, turn=self.turn, base=self.height))
         return parts
 
+    @property
+    def _overhang(self) -> float:
+        """Never quite flush: two faces in one plane would speckle each other."""
+        return max(self.eaves, 0.01)
+
     def _solid(self, corners: list[tuple[float, float, float]], finish: Finish) -> Solid:
         return Solid(placed(corners, self.centre, self.turn), finish)
 
@@ -68,7 +73,7 @@ class Building:
         for side in (-1, 1):
             slab = [
                 (i, j, k - under)
-                for i in (-x - self.eaves - 0.01, x + self.eaves + 0.01)
+                for i in (-x - self._overhang, x + self._overhang)
                 for j, k in ((0, top), (side * (y + self.eaves), edge))
                 for under in (0, _ROOF_THICKNESS)
             ]
@@ -76,7 +81,7 @@ class Building:
         return parts
 
     def _hips(self) -> list[Solid]:
-        x, y = self.width / 2 + self.eaves + 0.01, self.depth / 2 + self.eaves + 0.01
+        x, y = self.width / 2 + self._overhang, self.depth / 2 + self._overhang
         levels = self.height - _ROOF_THICKNESS, self.height
         rim = [(i, j, k) for i in (-x, x) for j in (-y, y) for k in levels]
         ridge = [(side * max(x - y, 0.1), 0.0, self.height + self.rise) for side in (-1, 1)]

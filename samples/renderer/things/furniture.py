@@ -85,3 +85,34 @@ def hills(
     return Ridge(
         distance, height * (0.1 + 0.9 * (outline - outline.min()) / np.ptp(outline)), colour
     )
+
+
+def chair(place: Place, finish: Finish, *, turn: float = 0.0) -> list[Solid | Rods]:
+    """A chair with a slatted back, facing the bearing `turn`."""
+    seat = placed([(x, -0.21, 0.45) for x in np.linspace(-0.21, 0.21, 6)], place, turn)
+    top = seat + placed((0, -0.07, 0.45), (0, 0), turn)
+    back = rods(np.vstack([seat, top[0]]), np.vstack([top, top[-1]]), 0.018, finish.colour)
+    return [*canopy(place, (0.48, 0.48, 0.43), finish, turn=turn), back]
+
+
+def car(place: Place, colour: Colour, *, turn: float = 0.0) -> list[Solid]:
+    """A hatchback, pointing to the bearing `turn`."""
+
+    def hull(sections: list[Point], finish: Finish) -> Solid:
+        corners = [(side * x, y, z) for x, y, z in sections for side in (-1, 1)]
+        return Solid(placed(corners, place, turn), finish)
+
+    body = [(0.8, -2, 0.25), (0.8, 2, 0.25), (0.87, -1.8, 0.6), (0.87, 1.7, 0.6), (0.7, 2.1, 0.55),
+            (0.72, 1.95, 0.78), (0.8, 1, 0.95), (0.8, -1.95, 0.97), (0.75, -2.1, 0.5)]  # fmt: skip
+    cabin = [(0.78, 1, 0.94), (0.78, -1.92, 0.94), (0.62, 0.25, 1.4), (0.62, -1.5, 1.4)]
+    roof = [(0.63, 0.28, 1.39), (0.63, -1.56, 1.39), (0.5, 0, 1.46), (0.5, -1.3, 1.46)]
+    parts = [hull(body, Finish(colour)), hull(roof, Finish(colour))]
+    parts.append(hull(cabin, Finish((62, 72, 80))))
+    rim = np.linspace(0, 2 * np.pi, 14, endpoint=False)
+    for axle in (-1.3, 1.3):
+        for half_track, radius, grey in ((0.88, 0.32, 38), (0.89, 0.19, 190)):
+            wheel = [
+                (half_track, axle + radius * np.cos(a), 0.32 + radius * np.sin(a)) for a in rim
+            ]
+            parts.append(hull(wheel, Finish((grey, grey, grey))))
+    return parts

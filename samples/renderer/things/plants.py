@@ -138,3 +138,28 @@ def hedge(
     at = (*start, 0) + along * run + (0.36 * across + up * (height - 0.08)) * swell
     at += rng.normal(0, 0.05, at.shape)
     return [core, _leaves(rng, at, across, 0.75 + 0.3 * up[:, 2], size, colour)]
+
+
+def shrub(
+    place: Place,
+    height: float,
+    *,
+    seed: int = 0,
+    colour: Colour = GREEN,
+    blossom: Colour | None = None,
+    base: float = 0.0,
+) -> Rods:
+    """A mound of leaves, in flower if `blossom` is given."""
+    rng = np.random.default_rng(seed)
+    size = 0.008 + 0.0014 * float(np.hypot(*place))
+    count = int(1.1 * (height / size) ** 2)
+    lobes = rng.normal(0, 0.2, (9, 3)) * (1, 1, 0.6) + (0, 0, 0.5)
+    outwards, reach = _unit(rng.normal(size=(count, 3))), rng.random(count) ** 0.4
+    shape = lobes[rng.integers(9, size=count)] + 0.42 * outwards * reach[:, None]
+    at, tone = (*place, base) + shape * height, 0.5 + 0.3 * reach + 0.3 * shape[:, 2]
+    parts = [_leaves(rng, at, outwards, tone, size, colour)]
+    if blossom:
+        tips = (reach > 0.9) & (np.sin(shape * 23).sum(axis=1) > 0.5)
+        flowers = at[tips] + outwards[tips] * size * 2
+        parts.append(_leaves(rng, flowers, outwards[tips], reach[tips], size * 1.2, blossom))
+    return joined(parts)

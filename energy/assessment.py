@@ -1,0 +1,182 @@
+"""Everything that a sky map means for an array over a year."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from energy.arrays import Flags, Floats
+from energy.light import cells
+from energy.light.optimum import Optimum, best_azimuth, best_plane, best_tilt
+from energy.light.plane import PlaneLight, light_on_plane, sky_view_factor
+from energy.light.shade import Shade, ShadingMode, no_shade, shade_of, sunlit_by_month_hour
+from energy.light.year import YearLight
+from energy.problems import Notice
+from energy.pv import Array, ac_power
+from horizon.skymap import SkyMap
+
+
+@dataclass(frozen=True)
+class Shading:
+    """Ratios of irradiation, before reflection and losses. `None` where there is no sun."""
+
+    solar_access: float
+    solar_access_range: tuple[float, float]
+    solar_access_sunpath: float
+    tof: float
+    tsrf: float
+    sky_view_factor: float
+    monthly_solar_access: list[float | None]
+    monthly_tof: list[float | None]
+    monthly_tsrf: list[float | None]
+    beam_by_month_hour: list[list[float | None]]
+
+
+@dataclass(frozen=True)
+class Irradiation:
+    """On the array's plane, over a year."""
+
+    poa_kwh_m2: float
+    poa_open_kwh_m2: float
+
+
+@dataclass(frozen=True)
+class Energy:
+    """AC energy."""
+
+    annual_kwh: float
+    annual_open_kwh: float
+    monthly_kwh: list[float]
+    monthly_open_kwh: list[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """`array` has the plane that was used. `notices` include the weather's."""
+
+    array: Array
+    shading: Shading
+    irradiation: Irradiation
+    energy: Energy
+    optimum: Optimum
+    optimum_open: Optimum
+    notices: tuple[Notice, ...]
+
+
+def assess(
+    light: YearLight,
+    sky: SkyMap,
+    *,
+    tilt: float | None = None,
+    azimuth: float | None = None,
+    shading: ShadingMode = "full",
+    **options: float,
+) -> Assessment:
+    """Shading, best planes and yield. `options` are the other fields of `Array`.
+
+    A tilt or azimuth that is not given is the best under this sky, given the other.
+    """
+    array = Array(tilt or 0.0, azimuth or 0.0, **options)
+    shade, unshaded = shade_of(light, sky.openness, shading), no_shade(light)
+    optimum = best_plane(light, shade, albedo=array.albedo)
+    optimum_open = best_plane(light, unshaded, albedo=array.albedo)
+    if tilt is None:
+        tilt = optimum.tilt if azimuth is None else best_tilt(optimum.grid, azimuth)
+    if azimuth is None:
+        azimuth = best_azimuth(optimum.grid, tilt, latitude=light.weather.site.latitude)
+    array = replace(array, tilt=tilt, azimuth=azimuth % 360)
+
+    planes = [_on(array, light, each) for each in (shade, unshaded)]
+    irradiation = Irradiation(*(float(light.monthly(plane.total).sum()) for plane in planes))
+    kwh, open_kwh = (_monthly_kwh(light, plane, array) for plane in planes)
+    return Assessment(
+        array,
+        _shading(light, sky, array, shading, optimum_open),
+        irradiation,
+        Energy(float(kwh.sum()), float(open_kwh.sum()), kwh.tolist(), open_kwh.tolist()),
+        optimum,
+        optimum_open,
+        (*light.weather.notices, *_notices(light, shade, optimum)),
+    )
+
+
+def obstacle_losses(
+    light: YearLight,
+    sky: SkyMap,
+    array: Array,
+    obstacles: Iterable[Flags],
+    *,
+    shading: ShadingMode = "full",
+) -> list[float]:
+    """For each grid of sky-map cells, the AC kWh a year gained if those cells alone were open."""
+
+    def annual_kwh(openness: Floats) -> float:
+        plane = _on(array, light, shade_of(light, openness, shading))
+        return float(_monthly_kwh(light, plane, array).sum())
+
+    as_it_is = annual_kwh(sky.openness)
+    return [max(annual_kwh(np.maximum(sky.openness, mask)) - as_it_is, 0.0) for mask in obstacles]
+
+
+def _on(array: Array, light: YearLight, shade: Shade) -> PlaneLight:
+    return light_on_plane(light, shade, tilt=array.tilt, azimuth=array.azimuth, albedo=array.albedo)
+
+
+def _monthly_kwh(light: YearLight, plane: PlaneLight, array: Array) -> Floats:
+    temp_air, wind_speed = light.weather.temp_air[light.rows], light.weather.wind_speed[light.rows]
+    return light.monthly(ac_power(plane, array, temp_air=temp_air, wind_speed=wind_speed))
+
+
+def _shading(
+    light: YearLight, sky: SkyMap, array: Array, mode: ShadingMode, best_open: Optimum
+) -> Shading:
+    shades = [shade_of(light, grid, mode) for grid in (sky.openness, sky.least_open, sky.most_open)]
+    shaded, least, most = (light.monthly(_on(array, light, shade).total) for shade in shades)
+    open_watts = _on(array, light, no_shade(light)).total
+    unshaded = light.monthly(open_watts)
+    best_array = replace(array, tilt=best_open.tilt, azimuth=best_open.azimuth)
+    ideal = light.monthly(_on(best_array, light, no_shade(light)).total)
+
+    access, low, high = (_share(part, unshaded) for part in (shaded, least, most))
+    tof = _share(unshaded, ideal)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        monthly_access = np.minimum(shaded / unshaded, 1)
+        # In a month when this plane beats the year's best, it is the best known: TOF is 1.
+        monthly_tof = np.minimum(unshaded / ideal, 1)
+    return Shading(
+        solar_access=access,
+        solar_access_range=(min(low, access), max(high, access)),
+        solar_access_sunpath=_share(open_watts * shades[0].beam, open_watts),
+        tof=tof,
+        tsrf=access * tof,
+        sky_view_factor=sky_view_factor(cells.dome(sky.openness), array.tilt, array.azimuth),
+        monthly_solar_access=_listed(monthly_access),
+        monthly_tof=_listed(monthly_tof),
+        monthly_tsrf=_listed(monthly_access * monthly_tof),
+        beam_by_month_hour=[_listed(row) for row in sunlit_by_month_hour(light, sky.openness)],
+    )
+
+
+def _share(part: Floats, whole: Floats) -> float:
+    return min(float(part.sum() / whole.sum()), 1.0) if whole.any() else 0.0
+
+
+def _listed(ratios: Floats) -> list[float | None]:
+    return [None if np.isnan(ratio) else float(ratio) for ratio in ratios]
+
+
+def _notices(light: YearLight, shade: Shade, optimum: Optimum) -> list[Notice]:
+    notices = []
+    if not shade.beam.any():
+        message = "The sun is never in view from this point."
+        if optimum.poa_kwh_m2 == 0:
+            message += " No light arrives at all, so no plane is better than another."
+        notices.append(Notice("sun_never_visible", message))
+    if light.weather.includes_horizon and shade.beam.min() < 1:
+        message = (
+            "PVGIS has already taken the shade of hills out of this weather, so the open figures "
+            "are for the site with its hills, and solar access leaves their beam loss out. In "
+            "steep terrain, download the file without the horizon."
+        )
+        notices.append(Notice("weather_includes_horizon", message))
+    return notices

@@ -1,0 +1,63 @@
+"""The plane that receives the most light."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from energy.arrays import Floats
+from energy.light import cells
+from energy.light.cells import PLANE_AZIMUTHS, PLANE_TILTS
+from energy.light.plane import light_on_plane
+from energy.light.shade import Shade
+from energy.light.sky_models import band_by_tilt
+from energy.light.year import YearLight
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The best plane, and the grid that it was chosen from."""
+
+    tilt: float
+    azimuth: float
+    poa_kwh_m2: float
+    #: kWh/m² a year, for `PLANE_TILTS` (rows) by `PLANE_AZIMUTHS` (columns).
+    grid: Floats
+
+
+def best_plane(light: YearLight, shade: Shade, *, albedo: float) -> Optimum:
+    """Search every tilt by 0.5° and azimuth by 2°. The winner is then evaluated row by row."""
+    grid = _irradiation_grid(light, shade, albedo)
+    tilt = float(PLANE_TILTS[grid.max(axis=1).argmax()])
+    azimuth = best_azimuth(grid, tilt, latitude=light.weather.site.latitude)
+    plane = light_on_plane(light, shade, tilt=tilt, azimuth=azimuth, albedo=albedo)
+    return Optimum(tilt, azimuth, float(light.monthly(plane.total).sum()), grid)
+
+
+def best_tilt(grid: Floats, azimuth: float) -> float:
+    """For a plane that must face this way."""
+    by_tilt = [np.interp(azimuth % 360, PLANE_AZIMUTHS, row) for row in grid]
+    return float(PLANE_TILTS[np.argmax(by_tilt)])
+
+
+def best_azimuth(grid: Floats, tilt: float, *, latitude: float) -> float:
+    """For a plane that must have this tilt. Where all are alike, it faces the equator."""
+    by_azimuth = np.array([np.interp(tilt, PLANE_TILTS, column) for column in grid.T])
+    if np.ptp(by_azimuth) <= 1e-9 * by_azimuth.max():
+        return 180.0 if latitude >= 0 else 0.0
+    return float(PLANE_AZIMUTHS[by_azimuth.argmax()] % 360)
+
+
+def _irradiation_grid(light: YearLight, shade: Shade, albedo: float) -> Floats:
+    from_sun = light.beam * shade.beam + light.circumsolar * shade.circumsolar
+    sky = cells.summed(light.sun * from_sun, light.sun_cell) + light.isotropic.sum() * shade.dome
+    tilts = PLANE_TILTS[:, None]
+    band_share = cells.on_every_plane(shade.band) / _open_band()
+    horizon = light.horizon.sum() * band_by_tilt(light.sky_model, tilts) * band_share
+    ground = (light.ghi @ shade.ground) * albedo * (1 - np.cos(np.radians(tilts))) / 2
+    return np.maximum(cells.on_every_plane(sky) + horizon + ground, 0) * light.kwh_per_watt
+
+
+@cache
+def _open_band() -> Floats:
+    return cells.on_every_plane(cells.OPEN_BAND)

@@ -1,0 +1,1 @@
+"""A year of weather: read from a file, checked, and moved to the site."""

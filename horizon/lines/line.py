@@ -10,7 +10,6 @@ from horizon.skymap import SkyMap
 
 #: Eight points round the compass are the fewest that horizon tools take.
 _WIDEST_QUIET_GAP = 45.0
-_NUDGE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,7 @@ class HorizonLine:
 
     def to_skymap(self) -> SkyMap:
         # Keeps points that share an azimuth in their order, and 360 apart from 0.
-        apart = self.azimuth + _NUDGE * (np.arange(len(self.azimuth)) - len(self.azimuth))
+        apart = self.azimuth * (1 - 1e-9) + 1e-12 * np.arange(len(self.azimuth))
         return SkyMap.from_profile(apart, self.altitude)
 
 

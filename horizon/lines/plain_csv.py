@@ -28,7 +28,9 @@ def write_profile_csv(profile: Profile) -> str:
 
 def read_plain_csv(text: str, name: str) -> HorizonLine:
     if name.lower().endswith(".hor") or _FOREIGN.search(text.lower()):
-        raise _other_convention(name, "comes from a format that counts azimuth from the south")
+        raise _other_convention(
+            name, "is in another program's format, with azimuths from the south"
+        )
     rows = split_rows(text)
     notices: tuple[Notice, ...] = ()
     header = next((i for i, (_, cells) in enumerate(rows) if _columns(cells)), None)
@@ -62,13 +64,18 @@ def _columns(cells: list[str]) -> tuple[int, int] | None:
     return (azimuth[0], altitude[0]) if found else None
 
 
+def _is_comment(row: Row) -> bool:
+    """A spreadsheet's errors, such as #REF!, start with the same sign."""
+    return row[1][0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]|#N/?[AV]", row[1][0])
+
+
 def _has_number(row: Row) -> bool:
-    return not row[1][0].startswith("#") and any(to_number(cell) is not None for cell in row[1])
+    return not _is_comment(row) and any(to_number(cell) is not None for cell in row[1])
 
 
 def _headless_body(rows: list[Row], name: str) -> list[Row]:
     """Columns under names that mean nothing here could hold anything, so only bare ones pass."""
-    rows = [row for row in rows if not row[1][0].startswith("#")]
+    rows = [row for row in rows if not _is_comment(row)]
     if not rows or len(rows[0][1]) != 2 or None in map(to_number, rows[0][1]):
         raise unreadable(
             "horizon_format", f"{name} is not a horizon table that can be read. {_CURE}"
@@ -80,7 +87,7 @@ def _points(body: list[Row], columns: tuple[int, int], width: int, name: str) ->
     """Rows of words before the first numbers and after the last are units and notes."""
     numeric = [i for i, row in enumerate(body) if _has_number(row)]
     body = body[numeric[0] : numeric[-1] + 1] if numeric else []
-    points = [_point(row, columns, width, name) for row in body if not row[1][0].startswith("#")]
+    points = [_point(row, columns, width, name) for row in body if not _is_comment(row)]
     if len(points) < 2:
         raise unreadable("horizon_format", f"{name} has fewer than two points. {_CURE}")
     return np.array(points)

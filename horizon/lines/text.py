@@ -39,11 +39,12 @@ def split_rows(text: str) -> list[tuple[int, list[str]]]:
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     sample = [line for _, line in lines[:: len(lines) // 50 + 1]]
 
-    def numeric_rows(separator: str) -> int:
-        rows = (_cells(line, separator) for line in sample)
-        return sum(sum(to_number(cell) is not None for cell in row) >= 2 for row in rows)
+    def fit(separator: str) -> tuple[int, int]:
+        rows = [_cells(line, separator) for line in sample]
+        numeric = sum(sum(to_number(cell) is not None for cell in row) >= 2 for row in rows)
+        return numeric, sum(len(row) > 1 for row in rows) if not numeric else 0
 
-    separator = max(_SEPARATORS, key=numeric_rows)
+    separator = max(_SEPARATORS, key=fit)
     rows = ((number, _cells(line, separator)) for number, line in lines)
     return [(number, cells) for number, cells in rows if cells]
 

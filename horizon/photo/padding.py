@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from horizon.photo.circle import brightness, find_circle
 
 #: Levels out of 255. Padding is black and flat, and the picture starts abruptly beside it.
-_BLACK, _PICTURE, _RINGING = 3, 12, 32
+_BLACK, _PICTURE, _RINGING = 3, 12, 40
 _MIN_FLAT_SHARE = 0.6
 #: How much of the frame a patch must touch, as a share of the long side.
 _MIN_CONTACT = 0.005
 _JPEG_BLOCK = 8
+_MARGIN = 2 * _JPEG_BLOCK
 
 
 def find_picture(rgb: np.ndarray, *, opaque: np.ndarray | None = None) -> NDArray[np.bool_]:
@@ -40,14 +41,24 @@ def _grown(mask: np.ndarray, pixels: int) -> NDArray[np.bool_]:
 
 def _black_padding(rgb: np.ndarray) -> NDArray[np.bool_]:
     padding = np.zeros(rgb.shape[:2], bool)
+    by_frame = np.ones_like(padding)
+    by_frame[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN] = False
     for window, patch in _black_patches(rgb):
         level = brightness(rgb[window])
         if patch.size == padding.size and patch.all():
             return patch
         if _is_padding(level, patch):
-            ringing = _grown(patch, _JPEG_BLOCK) & (level <= _RINGING)
-            padding[window] |= _grown(patch | ringing, 1)
+            padding[window] |= _with_ringing(patch, level, by_frame[window])
     return padding
+
+
+def _with_ringing(patch: np.ndarray, level: np.ndarray, by_frame: np.ndarray) -> NDArray[np.bool_]:
+    """JPEG greys the black in blocks that also hold picture: at its edge, and where it is thin."""
+    greyed = (_grown(patch, _JPEG_BLOCK) | by_frame) & (level <= _RINGING)
+    marks = greyed.astype(np.uint8)
+    row, column = divmod(int(patch.argmax()), patch.shape[1])
+    cv2.floodFill(marks, None, (column, row), (2,))
+    return _grown(marks == 2, 2)
 
 
 def _black_patches(rgb: np.ndarray) -> Iterator[tuple[tuple[slice, slice], NDArray[np.bool_]]]:
@@ -59,14 +70,13 @@ def _black_patches(rgb: np.ndarray) -> Iterator[tuple[tuple[slice, slice], NDArr
     if not len(seeds):
         return
     black = cv2.inRange(rgb, np.zeros(3), np.full(3, _BLACK, float))
-    margin = 2 * _JPEG_BLOCK
     for y, x in zip(rows[seeds].tolist(), columns[seeds].tolist(), strict=True):
         if black[y, x] != 255:
             continue
         left, top, width, height = cv2.floodFill(black, None, (x, y), (1,))[3]
         window = (
-            slice(max(top - margin, 0), top + height + margin),
-            slice(max(left - margin, 0), left + width + margin),
+            slice(max(top - _MARGIN, 0), top + height + _MARGIN),
+            slice(max(left - _MARGIN, 0), left + width + _MARGIN),
         )
         patch = black[window] == 1
         black[window][patch] = 0

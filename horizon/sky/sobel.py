@@ -1,12 +1,13 @@
 """The skyline by Sobel edges and morphology.
 
 After V. Alpízar Gutiérrez, "Diseño de sistemas fotovoltaicos basados en estudios de sitio"
-(Universidad de Costa Rica, 2021), sections 4.5.2 and A.4.
+(Universidad de Costa Rica, 2021), sections 4.5.2 and A.4. The thesis works in grey; here an edge in
+any colour channel counts, since a grey wall is often just as bright as a blue sky.
 """
 
 import cv2
 import numpy as np
-from skimage import color, filters, measure, morphology
+from skimage import filters, measure, morphology
 
 from horizon.camera.lenses import Fisheye, Lens
 from horizon.photo.image import Photo
@@ -16,10 +17,11 @@ from horizon.sky.mask import SkyMask
 #: The thesis's settings: sizes in pixels (rows, columns) for a picture of its width.
 _THESIS_WIDTH, _THRESHOLD_FACTOR, _SPECK_AREA, _CLOSING = 1889, 0.31, 18, (4, 8)
 _WORKING_SIDE = 2400
-#: A step of five grey levels. Without a floor, a plain picture's threshold sinks into its noise.
+#: A step of five levels in 255. Without a floor, a plain picture's threshold sinks into its noise.
 _MIN_THRESHOLD = 5 / 255
 #: An edge as long as this share of the width is no stray mark, though it encloses nothing.
 _LONG_EDGE = 1 / 16
+_EDGE_DEPTH = 8
 
 _CAVEAT = Notice(
     "sobel_method",
@@ -55,11 +57,11 @@ def sobel_sky_through(photo: Photo, lens: Lens) -> SkyMask:
 
     across = np.arange(width, dtype=np.float32) - centre_x
     down = np.arange(height, dtype=np.float32) - centre_y
-    reach, turn = cv2.cartToPolar(*np.meshgrid(across, down))
+    distance, angle = cv2.cartToPolar(*np.meshgrid(across, down))
     ring = cv2.copyMakeBorder(sky, 0, 0, 1, 1, cv2.BORDER_WRAP)
-    x, y = turn * (columns / (2 * np.pi)) + 0.5, reach / stride - 0.5
+    x, y = angle * (columns / (2 * np.pi)) + 0.5, distance / stride - 0.5
     sky = cv2.remap(ring, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    valid = valid & (reach <= rows * stride)
+    valid = valid & (distance <= rows * stride)
     return SkyMask(sky * valid, np.zeros_like(valid), valid, (_CAVEAT,))
 
 
@@ -74,13 +76,15 @@ def _reduced(photo: Photo) -> tuple[np.ndarray, np.ndarray]:
 def _above_top_edge(rgb: np.ndarray, valid: np.ndarray, *, wraps: bool) -> np.ndarray:
     height, width = valid.shape
     margin = int(width * _LONG_EDGE) + 1 if wraps else 0
-    grey = color.rgb2gray(rgb.astype(np.float32) / 255)
-    grey, valid = (np.pad(layer, ((0, 0), (margin, margin)), "wrap") for layer in (grey, valid))
+    valid, *channels = (
+        np.pad(layer, ((0, 0), (margin, margin)), "wrap") for layer in (valid, *cv2.split(rgb))
+    )
     clear_of_padding = morphology.erosion(
         valid, morphology.footprint_rectangle((5, 5), decomposition="separable")
     )
     # Scaled so that a step in brightness gives its own height.
-    gradient = filters.sobel(grey) * np.sqrt(2, dtype=np.float32) * clear_of_padding
+    gradient = np.max([filters.sobel(c * np.float32(2**0.5 / 255)) for c in channels], axis=0)
+    gradient *= clear_of_padding
     edges = _outlines(gradient, clear_of_padding, width)
     inner = np.s_[:, margin : margin + width]
     skyline = _top_edge(edges[inner], gradient[inner])
@@ -97,7 +101,8 @@ def _outlines(gradient: np.ndarray, valid: np.ndarray, width: int) -> np.ndarray
     edges = gradient > max(_THRESHOLD_FACTOR * automatic, _MIN_THRESHOLD)
     speck = max(round(_SPECK_AREA * scale**2) - 1, 1)
     edges = morphology.remove_small_objects(edges, max_size=speck, connectivity=2)
-    rectangle = tuple(max(round(side * scale), 1) for side in _CLOSING)
+    # Sobel's own width does not shrink with the picture, so neither can the closing below it.
+    rectangle = tuple(max(round(side * scale), 3) for side in _CLOSING)
     edges = morphology.closing(edges, morphology.footprint_rectangle(rectangle), mode="ignore")
 
     # A clean skyline is a single line, which encloses the land only together with the frame.
@@ -113,8 +118,13 @@ def _outlines(gradient: np.ndarray, valid: np.ndarray, width: int) -> np.ndarray
 def _top_edge(edges: np.ndarray, gradient: np.ndarray) -> np.ndarray:
     """The row of each column's first edge, to a fraction of a pixel; the bottom if it has none."""
     height, width = edges.shape
-    # An edge is a few pixels thick, and the outline runs through its middle.
-    rows = np.minimum(edges.argmax(axis=0) + np.arange(3)[:, None], height - 1)
-    weights = gradient[rows, np.arange(width)] + 1e-9
+    columns = np.arange(width)
+    # An edge is a few pixels thick, with JPEG's ripples beside it: take its first strong crest.
+    first = edges.argmax(axis=0)
+    across = gradient[np.minimum(first + np.arange(_EDGE_DEPTH)[:, None], height - 1), columns]
+    falls = np.diff(across, axis=0, append=0) <= 0
+    crest = first + (falls & (across >= 0.4 * across.max(axis=0))).argmax(axis=0)
+    rows = np.clip(crest + np.arange(-1, 2)[:, None], 0, height - 1)
+    weights = gradient[rows, columns] + 1e-9
     middle = ((rows + 0.5) * weights).sum(axis=0) / weights.sum(axis=0)
     return np.where(edges.any(axis=0), middle, height).astype(np.float32)

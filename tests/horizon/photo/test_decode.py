@@ -1,0 +1,123 @@
+import struct
+import sys
+from io import BytesIO
+
+import cv2
+import numpy as np
+import pillow_heif
+import pytest
+from PIL import Image, ImageOps
+
+from horizon.photo.decode import decode_photo
+from horizon.photo.header import check_photo
+from horizon.problems import HorizonError
+
+pillow_heif.register_heif_opener()
+FORMATS = ["JPEG", "PNG", "TIFF", "WEBP", "HEIF"]
+QUARTERS = np.array([[(90, 140, 220), (200, 200, 200)], [(60, 120, 50), (180, 70, 60)]], np.uint8)
+PICTURE = Image.fromarray(QUARTERS).resize((200, 100), Image.NEAREST)
+
+
+def saved(image, kind, **options):
+    file = BytesIO()
+    image.save(file, kind, **options)
+    return file.getvalue()
+
+
+def assert_shows(photo, image):
+    assert (photo.width, photo.height) == image.size
+    assert np.abs(photo.rgb - np.asarray(image.convert("RGB"), float)).mean() < 3
+
+
+def refusal(data, read=check_photo):
+    with pytest.raises(HorizonError, match=r"roof\.jpg") as caught:
+        read(data, "roof.jpg")
+    assert caught.value.field == "photo"
+    return caught.value
+
+
+@pytest.mark.parametrize(
+    ("kind", "orientation"),
+    [*(("JPEG", turn) for turn in range(1, 9)), *((kind, 6) for kind in FORMATS[1:])],
+)
+def test_every_format_comes_upright(kind, orientation):
+    tagged = PICTURE.copy()
+    tagged.getexif()[274] = orientation
+    photo = decode_photo(saved(PICTURE, kind, exif=tagged.getexif().tobytes()), "a")
+    assert_shows(photo, ImageOps.exif_transpose(tagged))
+    assert photo.valid.all()
+
+
+@pytest.mark.parametrize(
+    ("kind", "mode"),
+    [("JPEG", "L"), ("JPEG", "CMYK"), ("TIFF", "CMYK"), ("PNG", "P"), ("PNG", "LA"), ("HEIF", "L")],
+)
+def test_colour_modes(kind, mode):
+    image = PICTURE.convert(mode)
+    assert_shows(decode_photo(saved(image, kind), "a"), image)
+
+
+@pytest.mark.parametrize("suffix", [".png", ".tiff"])
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+def test_16_bits_are_scaled_not_clipped(suffix, mode):
+    image = PICTURE.convert(mode)
+    deep = np.atleast_3d(np.asarray(image, np.uint16))[..., ::-1] * 257
+    assert_shows(decode_photo(cv2.imencode(suffix, deep)[1].tobytes(), "a"), image)
+
+
+def test_an_mpo_gives_its_first_picture():
+    data = saved(PICTURE, "MPO", save_all=True, append_images=[PICTURE.rotate(180)])
+    assert_shows(decode_photo(data, "a"), PICTURE)
+
+
+@pytest.mark.parametrize("kind", ["PNG", "TIFF", "WEBP", "HEIF"])
+def test_transparency_is_padding(kind):
+    pixels = np.array(PICTURE.convert("RGBA"))
+    pixels[:20, :, 3] = 0
+    valid = decode_photo(saved(Image.fromarray(pixels), kind), "a").valid
+    assert (valid == (pixels[..., 3] > 0)).all()
+
+
+@pytest.mark.parametrize(("kind", "factor"), [("JPEG", 2), ("JPEG", 3), ("PNG", 3), ("WEBP", 2)])
+def test_large_files_are_reduced_but_keep_3600_pixels(kind, factor):
+    size = 3700 * factor, 120
+    photo = decode_photo(saved(PICTURE.resize(size, Image.NEAREST), kind), "a")
+    assert (photo.width, photo.height) == size
+    assert 3600 <= photo.rgb.shape[1] < 7200
+    expected = PICTURE.resize(photo.rgb.shape[1::-1], Image.NEAREST)
+    assert np.abs(photo.rgb - np.asarray(expected, float)).mean() < 3
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("share", [0.2, 0.9])
+def test_a_file_cut_short_is_refused_from_its_header(kind, share):
+    data = saved(PICTURE, kind)
+    assert "cut short" in refusal(data[: int(len(data) * share)]).message
+
+
+def test_a_thumbnail_does_not_hide_a_cut():
+    data = saved(PICTURE, "JPEG", comment=saved(PICTURE, "JPEG"))
+    assert refusal(data[:-100]).code == "photo_cut_short"
+
+
+def test_other_refusals():
+    jpeg = saved(PICTURE, "JPEG")
+    huge = jpeg.replace(struct.pack(">HH", 100, 200), struct.pack(">HH", 12000, 24000), 1)
+    assert refusal(b"").code == "photo_empty"
+    assert refusal(b"azimuth,altitude\n").code == "photo_not_an_image"
+    assert "100 MB" in refusal(jpeg + bytes(100_000_000)).message
+    assert "250 megapixels" in refusal(huge).message
+    assert refusal(saved(PICTURE.resize((16, 8)), "PNG")).code == "photo_too_small"
+    assert refusal(saved(Image.new("RGB", (200, 100)), "PNG"), decode_photo).code == "photo_blank"
+
+
+def test_broken_pixels_are_refused():
+    data = bytearray(saved(PICTURE, "PNG"))
+    data[45:90] = bytes(45)
+    assert refusal(bytes(data), decode_photo).code == "photo_damaged"
+
+
+def test_heic_without_the_extra_says_what_to_install(monkeypatch):
+    data = saved(PICTURE, "HEIF")
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    assert "shadeline[heic]" in refusal(data).message

@@ -1,0 +1,160 @@
+import struct
+import zlib
+from datetime import datetime
+from io import BytesIO
+from zoneinfo import ZoneInfo
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+from PIL.ExifTags import GPS, IFD, Base
+from PIL.TiffImagePlugin import IFDRational
+
+from horizon.photo.attitude import Bearing, read_attitude
+from horizon.photo.clock import read_clock
+from horizon.photo.metadata import read_metadata
+from horizon.photo.position import read_position
+from horizon.photo.tags import Tags
+
+BERLIN = ZoneInfo("Europe/Berlin")
+PACKET = (
+    b'<x:xmpmeta xmlns:x="adobe:ns:meta/" xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+    b'<rdf:RDF><rdf:Description xmlns:p="http://ns.google.com/photos/1.0/panorama/" '
+    b'p:PoseHeadingDegrees="12.5"><p:PosePitchDegrees> -3 </p:PosePitchDegrees>'
+    b"</rdf:Description></rdf:RDF></x:xmpmeta>"
+)
+
+
+def tagged(kind="JPEG", xmp=PACKET):
+    exif = Image.Exif()
+    exif[IFD.GPSInfo] = {
+        GPS.GPSLatitude: (33.0, 30.0, 0.0),
+        GPS.GPSLatitudeRef: "S",
+        GPS.GPSLongitude: (70.0, 45.0, 36.0),
+        GPS.GPSLongitudeRef: "W",
+    }
+    exif[IFD.Exif] = {Base.DateTimeOriginal: "2024:02:29 12:00:00"}
+    if kind == "TIFF":
+        exif[Base.XMLPacket] = xmp
+    file = BytesIO()
+    Image.new("RGB", (200, 100), "grey").save(file, kind, exif=exif.tobytes(), xmp=xmp)
+    data = file.getvalue()
+    if kind == "PNG":  # After the pixels, where some editors put it.
+        chunk = b"iTXtXML:com.adobe.xmp" + bytes(5) + xmp
+        whole = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        data = data[:-12] + whole + data[-12:]
+    return data
+
+
+def codes(part):
+    return [notice.code for notice in part.notices]
+
+
+@pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP"])
+def test_tags_are_read_from_every_format(kind):
+    metadata = read_metadata(tagged(kind))
+    assert (metadata.position.latitude, metadata.position.longitude) == (-33.5, -70.76)
+    assert (metadata.attitude.heading, metadata.attitude.pitch) == (Bearing(12.5, "true"), -3)
+    assert metadata.instant(BERLIN).time.isoformat() == "2024-02-29T12:00:00+01:00"
+
+
+@pytest.mark.parametrize("xmp", [PACKET[:150], b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'])
+def test_bad_xmp_is_reported_and_spares_exif(xmp):
+    metadata = read_metadata(tagged(xmp=xmp))
+    assert codes(metadata) == ["tags_damaged"]
+    assert metadata.position.latitude == -33.5
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@given(st.integers(6, 170), st.binary(min_size=4, max_size=4))
+def test_damaged_exif_spares_xmp(place, junk):
+    data = bytearray(tagged())
+    start = data.index(b"Exif\0\0") + place
+    data[start : start + 4] = junk
+    assert read_metadata(bytes(data)).attitude.pitch == -3
+
+
+@pytest.mark.parametrize(
+    ("latitude", "longitude", "side", "code"),
+    [
+        ((0, 0, 0), (0, 0, 0), "E", "gps_blank"),
+        ((IFDRational(0, 0),) * 3, (IFDRational(0, 0),) * 3, "", "gps_blank"),
+        ((21, 16, 1), (157, 49, 17), "", "gps_unsigned"),
+        ((121, 0, 0), (15, 0, 0), "E", "gps_invalid"),
+    ],
+)
+def test_unusable_positions(latitude, longitude, side, code):
+    values = {"GPSLatitude": latitude, "GPSLongitude": longitude, "GPSLongitudeRef": side}
+    position = read_position(Tags(values | {"GPSLatitudeRef": "N"}))
+    assert (position.latitude, position.longitude, codes(position)) == (None, None, [code])
+
+
+def test_position_from_xmp_below_sea_level():
+    values = {"exif:GPSLatitude": "31,30.0N", "exif:GPSLongitude": "35,15,0E"}
+    position = read_position(Tags(values | {"GPSAltitude": 400, "GPSAltitudeRef": b"\x01"}))
+    assert (position.latitude, position.longitude, position.elevation) == (31.5, 35.25, -400)
+
+
+@pytest.mark.parametrize(
+    ("values", "utc", "source", "notices"),
+    [
+        ({}, "10:00", "camera_clock", ["time_zone_assumed"]),
+        ({"OffsetTimeOriginal": "-04:00"}, "16:00", "tagged_zone", []),
+        ({"OffsetTimeOriginal": "   :  "}, "10:00", "camera_clock", ["time_zone_assumed"]),
+        ({"GPSTimeStamp": (9, 58, 0)}, "09:58", "gps", []),
+        ({"GPSTimeStamp": (11, 58, 0)}, "10:00", "camera_clock", ["time_zone_assumed"]),
+        ({"GPSTimeStamp": (11, 0, 0)}, "11:00", "gps", ["clocks_disagree"]),
+        ({"GPano:FirstPhotoDate": "2024-07-01T09:57:00Z"}, "09:57", "tagged_zone", []),
+    ],
+)
+def test_which_clock_is_believed(values, utc, source, notices):
+    base = {"DateTimeOriginal": "2024:07:01 12:00:00", "GPSDateStamp": "2024:07:01"}
+    instant = read_clock(Tags(base | values)).instant(BERLIN)
+    assert instant.time == datetime.fromisoformat(f"2024-07-01T{utc}Z")
+    assert (instant.source, codes(instant)) == (source, notices)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"DateTimeOriginal": "0000:00:00 00:00:00"},
+        {"DateTimeOriginal": "2015:01:01 00:03:10"},
+        {"DateTime": "2024:07:01 12:00:00"},
+    ],
+)
+def test_unusable_times(values):
+    instant = read_clock(Tags(values)).instant(BERLIN)
+    assert (instant.time, codes(instant)) == (None, ["time_unusable"])
+
+
+@pytest.mark.parametrize(
+    ("values", "ref"),
+    [
+        ({"Model": "RICOH THETA Z1"}, "magnetic"),
+        ({"GPSImgDirection": 80, "GPSImgDirectionRef": "M"}, "magnetic"),
+        ({"GPSImgDirection": 76, "GPSImgDirectionRef": "M"}, "true"),
+    ],
+)
+def test_a_compass_copied_into_the_pose_is_magnetic(values, ref):
+    attitude = read_attitude(Tags(values | {"GPano:PoseHeadingDegrees": "80"}))
+    assert attitude.heading == Bearing(80, ref)
+
+
+def test_tilt_from_a_theta_x_is_set_aside():
+    attitude = read_attitude(Tags({"Model": "RICOH THETA X", "GPano:PosePitchDegrees": "6"}))
+    assert (attitude.pitch, codes(attitude)) == (None, ["tilt_unreliable"])
+
+
+@pytest.mark.parametrize(
+    ("name", "zone", "utc"),
+    [
+        ("veste_castle_sun", "Europe/Berlin", "2018-09-17T10:15Z"),
+        ("photosphere_full_garden", "Pacific/Honolulu", "2012-11-07T21:03Z"),
+        ("nexus4_no_gpano", "Europe/Sarajevo", "2014-04-21T14:29Z"),
+        ("gopromax_GSAE7093", "Atlantic/Canary", "2020-11-21T10:45Z"),
+    ],
+)
+def test_real_clocks(data, name, zone, utc):
+    instant = read_metadata((data / f"cameras/{name}.jpg").read_bytes()).instant(ZoneInfo(zone))
+    assert abs(instant.time - datetime.fromisoformat(utc)).total_seconds() < 60

@@ -14,7 +14,8 @@ _MIN_FLAT_SHARE = 0.6
 #: How much of the frame a patch must touch, as a share of the long side.
 _MIN_CONTACT = 0.005
 _JPEG_BLOCK = 8
-_MARGIN = 2 * _JPEG_BLOCK
+#: Pixels: padding this thin may be greyed throughout, and is followed this far along the frame.
+_THIN, _MARGIN = 2 * _JPEG_BLOCK, 128
 
 
 def find_picture(rgb: np.ndarray, *, opaque: np.ndarray | None = None) -> NDArray[np.bool_]:
@@ -42,7 +43,7 @@ def _grown(mask: np.ndarray, pixels: int) -> NDArray[np.bool_]:
 def _black_padding(rgb: np.ndarray) -> NDArray[np.bool_]:
     padding = np.zeros(rgb.shape[:2], bool)
     by_frame = np.ones_like(padding)
-    by_frame[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN] = False
+    by_frame[_THIN:-_THIN, _THIN:-_THIN] = False
     for window, patch in _black_patches(rgb):
         level = brightness(rgb[window])
         if patch.size == padding.size and patch.all():

@@ -16,6 +16,7 @@ from energy.problems import require_within
 EARTH_RADIUS_KM = 6371.0
 #: A common year, for whatever needs dates and has none. Fixed, so that results repeat.
 REFERENCE_YEAR = 2025
+DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 @dataclass(frozen=True)

@@ -65,19 +65,23 @@ def on_every_plane(cells: Floats) -> Floats:
     """`on_plane` for all of `PLANE_TILTS` (rows) by `PLANE_AZIMUTHS` (columns).
 
     As a plane tilts, each cell lights it until one tilt and never after. So the cells are
-    sorted into bins by that tilt, and a running sum gives every tilt at once.
+    sorted into bins by that tilt, and a running sum gives every tilt at once. The same bins,
+    read from their other end, serve the plane that faces the opposite way.
     """
     east, north, up = cells[:, cells[2] > 0]
-    count, tilt = len(PLANE_TILTS), np.radians(PLANE_TILTS)
+    tilt, half = np.radians(PLANE_TILTS), len(PLANE_AZIMUTHS) // 2
+    count = len(tilt)
+    bins = 2 * (count - 1)
     grid = np.empty((count, len(PLANE_AZIMUTHS)))
-    for column, azimuth in enumerate(np.radians(PLANE_AZIMUTHS)):
+    for column, azimuth in enumerate(np.radians(PLANE_AZIMUTHS[:half])):
         ahead = east * np.sin(azimuth) + north * np.cos(azimuth)
-        sets_at = np.arctan2(up, -ahead, dtype=np.float32)
-        last_lit = np.minimum(sets_at / tilt[1], count - 1).astype(np.intp)
-        upward, forward = (
-            np.bincount(last_lit, part, count)[::-1].cumsum()[::-1] for part in (up, ahead)
-        )
+        sets_at = np.minimum(np.arctan2(up, -ahead) / tilt[1], bins - 1).astype(np.intp)
+        binned = np.stack([np.bincount(sets_at, part, bins) for part in (up, ahead)])
+        upward, forward = binned[:, ::-1].cumsum(axis=1)[:, ::-1][:, :count]
         grid[:, column] = np.cos(tilt) * upward + np.sin(tilt) * forward
+        upward, forward = binned.cumsum(axis=1)[:, ::-1][:, :count]
+        grid[:, column + half] = np.cos(tilt) * upward - np.sin(tilt) * forward
+    grid[:, -1] = grid[:, 0]
     return grid
 
 

@@ -1,0 +1,135 @@
+"""Print the errors of `energy` against reference data: `python -m bench.energy_accuracy DATA`."""
+
+import argparse
+import csv
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from energy.assessment import assess
+from energy.estimate.synthesis import year_from_monthly
+from energy.estimate.year import estimate_weather
+from energy.light.plane import light_on_plane
+from energy.light.shade import Shade, no_shade, shade_of
+from energy.light.year import YearLight, gather_light
+from energy.problems import EnergyError
+from energy.site import Site
+from energy.weather.read import read_weather
+from energy.weather.series import Weather
+from horizon.skymap import SkyMap
+
+#: Signed errors in per cent or points, one for each case, by what was measured.
+Errors = dict[str, list[float]]
+
+
+def cases(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+@cache
+def weather_of(path: Path) -> Weather | None:
+    """None for a format that is not read."""
+    try:
+        return read_weather(path.read_bytes(), path.name)
+    except EnergyError as error:
+        if error.code != "weather_format":
+            raise
+        return None
+
+
+def percent(ours: float, reference: str | float) -> float:
+    return 100 * (ours / float(reference) - 1)
+
+
+def irradiation(light: YearLight, shade: Shade, tilt: float, azimuth: float) -> float:
+    plane = light_on_plane(light, shade, tilt=tilt, azimuth=azimuth, albedo=0.2)
+    return float(light.monthly(plane.total).sum())
+
+
+def energy_errors(data: Path) -> Errors:
+    """Against a slow pvlib reference, and PVWatts."""
+    errors: Errors = defaultdict(list)
+    for case in cases(data / "expected_energy.csv"):
+        weather = weather_of(data / "weather" / case["weather"])
+        assert weather
+        light = gather_light(weather)
+        profile = np.loadtxt(data / "horizons" / case["horizon"], delimiter=",", skiprows=1)
+        sky = SkyMap.from_profile(*profile.T)
+        tilt, azimuth = float(case["tilt"]), float(case["azimuth"])
+        found = assess(light, sky, tilt=tilt, azimuth=azimuth, kwp=5)
+        unshaded = found.irradiation.poa_open_kwh_m2
+        beam = irradiation(light, shade_of(light, sky.openness, "beam"), tilt, azimuth) / unshaded
+        errors["open irradiation, %"].append(percent(unshaded, case["poa_open"]))
+        for name, access, column in (
+            ("full", found.shading.solar_access, "poa_shaded"),
+            ("beam", beam, "poa_beam_shaded"),
+        ):
+            expected = float(case[column]) / float(case["poa_open"])
+            errors[f"solar access ({name}), points"].append(100 * (access - expected))
+        errors["best plane, %"].append(percent(found.optimum.poa_kwh_m2, case["best_poa"]))
+        best_open = found.optimum_open.poa_kwh_m2
+        errors["best open plane, %"].append(percent(best_open, case["best_open_poa"]))
+        if pvwatts := case["pvwatts_open_kwh"]:
+            errors["yield, %"].append(percent(found.energy.annual_open_kwh, pvwatts))
+    return dict(errors)
+
+
+def file_errors(data: Path) -> Errors:
+    """An east-facing plane shows up a wrong clock."""
+    errors: Errors = defaultdict(list)
+    for case in cases(data / "expected_weather.csv"):
+        if weather := weather_of(data / "weather" / case["weather"]):
+            light = gather_light(weather)
+            east = irradiation(light, no_shade(light), 30, 90)
+            errors["file GHI, %"].append(percent(weather.ghi_kwh_m2, case["ghi_kwh_m2"]))
+            errors["east plane, %"].append(percent(east, case["poa_east_30"]))
+    return dict(errors)
+
+
+def estimate_errors(data: Path) -> Errors:
+    """The offline year, and a year made from each file's own monthly GHI, against real hours."""
+    errors: Errors = defaultdict(list)
+    for case in cases(data / "expected_weather.csv"):
+        site = Site.on_the_ground(float(case["latitude"]), float(case["longitude"]))
+        estimate = estimate_weather(site).ghi_kwh_m2
+        errors["offline GHI, %"].append(percent(estimate, case["ghi_kwh_m2"]))
+        if real := weather_of(data / "weather" / case["weather"]):
+            made = year_from_monthly(real.site, real.monthly_ghi_kwh_m2)
+            expected = losses_behind_20_degrees(real)
+            for name, loss in losses_behind_20_degrees(made).items():
+                errors[name].append(loss - expected[name])
+    return dict(errors)
+
+
+def losses_behind_20_degrees(weather: Weather) -> dict[str, float]:
+    """Per cent lost on a level plane, and on one tilted towards the equator."""
+    light, wall = gather_light(weather), SkyMap.from_profile([0], [20])
+    azimuth = 180 if weather.site.latitude >= 0 else 0
+    return {
+        f"loss behind 20° (tilt {tilt}, {mode}), points": -percent(
+            irradiation(light, shade_of(light, wall.openness, mode), tilt, azimuth),
+            irradiation(light, no_shade(light), tilt, azimuth),
+        )
+        for tilt in (0, 30)
+        for mode in ("full", "beam")
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder that holds expected_energy.csv")
+    data = parser.parse_args().data
+    print(f"{'error':42}{'cases':>6}{'mean':>8}{'worst':>8}{'bias':>8}")
+    for measure in (energy_errors, file_errors, estimate_errors):
+        for name, signed in measure(data).items():
+            size = np.abs(signed)
+            print(
+                f"{name:42}{len(size):6}{size.mean():8.2f}{size.max():8.2f}{np.mean(signed):+8.2f}"
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""Refit the offline climate to NASA's SSE table: `python -m training.climate DATA_FOLDER`.
+
+No weather file enters the fit, so those remain a fair test of it.
+"""
+
+import argparse
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from energy.arrays import Floats
+from energy.estimate import climate
+from energy.site import DAYS_IN_MONTH, Site
+
+TABLE = Path("climate/nasa_sse6_22yr_swv_dwn.txt.gz")
+STORED = Path(climate.__file__).with_name("calibration.json")
+_HEADER_LINES = 14
+
+
+def read_table(path: Path) -> Floats:
+    """kWh/m² a month, by latitude + 90, longitude + 180 (of a cell's south-west corner), month."""
+    rows = np.loadtxt(path, skiprows=_HEADER_LINES)
+    table = np.full((180, 360, 12), np.nan)
+    table[rows[:, 0].astype(int) + 90, rows[:, 1].astype(int) + 180] = rows[:, 2:14] * DAYS_IN_MONTH
+    return table
+
+
+def at_corner(table: Floats, site: Site) -> Floats:
+    """The mean of the four cells that meet at a whole latitude and longitude."""
+    row, column = int(site.latitude) + 90, int(site.longitude) + 180
+    return table[row - 1 : row + 1, [column - 1, column]].mean(axis=(0, 1))
+
+
+def fit_coefficients(table: Floats) -> list[float]:
+    """Least absolute error over every node's months, each as a share of its node's year.
+
+    So cloudy places count as much as sunny ones, and the grid's worst regions do not steer the fit.
+    """
+    grid = climate.nodes()
+    sites = list(map(Site.on_the_ground, grid.latitude.tolist(), grid.longitude.tolist()))
+    terms = np.array(list(map(climate.fit_terms, sites, grid.clearness, grid.spread)))
+    above = climate.above_air(grid.latitude)
+    in_kwh = terms * (above * DAYS_IN_MONTH * 24 / 1000)[..., None]
+    truth = np.array([at_corner(table, site) for site in sites])
+    lit = above > climate.DARK
+    year = truth.sum(axis=1, keepdims=True)
+    design, target = (in_kwh / year[..., None])[lit], (truth / year)[lit]
+    weights = np.ones(len(target))
+    for _round in range(30):
+        solution = np.linalg.lstsq(design * weights[:, None], target * weights)[0]
+        weights = np.maximum(np.abs(design @ solution - target), 1e-4) ** -0.5
+    return solution.round(5).tolist()
+
+
+def refit(table: Floats) -> climate.Calibration:
+    """The fit, with its error at places far from any node, which is where islands lie."""
+    coefficients = fit_coefficients(table)
+    far: list[float] = []
+    remote: list[float] = []
+    for site in (Site(lat, lon) for lat in range(-55, 81, 5) for lon in range(-178, 180, 7)):
+        distance = climate.distance_to_data(site)
+        if distance > climate.NEAR_KM:
+            ratio = climate.monthly_ghi(site, coefficients).sum() / at_corner(table, site).sum()
+            (remote if distance > climate.REMOTE_KM else far).append(abs(ratio - 1))
+    return climate.Calibration(coefficients, *(round(float(np.mean(e)), 3) for e in (far, remote)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help=f"the folder that holds {TABLE}")
+    path = parser.parse_args().data / TABLE
+    if not path.is_file():
+        parser.error(f"{path} does not exist")
+    text = json.dumps(asdict(refit(read_table(path))), indent=2)
+    STORED.write_text(text + "\n", "utf-8")
+    print(text)
+
+
+if __name__ == "__main__":
+    main()

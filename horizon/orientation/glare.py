@@ -63,7 +63,7 @@ class Glare:
         band = (inner <= _RADII) & (outer >= _RADII)
         return float(self.sky[:, band].sum() / max(1, self.seen[:, band].sum()))
 
-    def _sky_levels(self, inner: float, outer: float) -> Floats:
+    def sky_levels(self, inner: float, outer: float) -> Floats:
         """The sky's mean brightness between two radii in each of 12 sectors; NaN without sky."""
         band = (inner <= _RADII) & (outer >= _RADII)
         grey, sky = self.grey[:, band].reshape(12, -1), self.sky[:, band].reshape(12, -1)
@@ -72,7 +72,7 @@ class Glare:
 
     def fall(self, near: tuple[float, float], far: tuple[float, float]) -> Floats:
         """How much the sky dims from one band of radii to another, in sectors with sky in both."""
-        fall = self._sky_levels(*near) - self._sky_levels(*far)
+        fall = self.sky_levels(*near) - self.sky_levels(*far)
         return fall[np.isfinite(fall)]
 
     def circle(self, radius: float) -> Floats:

@@ -129,4 +129,7 @@ def _disagreement(norths: list[_North]) -> tuple[Notice, ...]:
         return ()
     claims = ", ".join(f"{north.witness} gives {north.heading:.1f}°" for north in norths)
     message = f"The sources of north disagree by {gap:.1f}°: {claims}. The first was used."
+    if any(north.source == "sun" for north in norths):
+        # Either side of noon the sun has the same altitude, so a wrong clock can pass unseen.
+        message += " The sun's bearing rests on the time: check taken_at and its time zone."
     return (Notice("heading_disagrees", message),)

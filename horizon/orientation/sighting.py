@@ -10,6 +10,7 @@ from horizon.orientation.marks import seen_at
 from horizon.orientation.sun import SunSpot
 from horizon.problems import Notice
 
+SET = -1.0
 MAX_ALTITUDE = 72.0
 ALTITUDE_TOLERANCE = 2.5
 """Degrees, besides the spot's own error: a slight tilt, and a clock that is some minutes out."""
@@ -37,32 +38,31 @@ class NoSighting:
 def sight_sun(
     spots: tuple[SunSpot, ...], sun: SunPosition | None, level: Level
 ) -> Sighting | NoSighting:
-    """A heading from the one spot that stands at the sun's altitude, or the reason for none."""
+    """A heading if there is one spot and it stands at the sun's altitude, or why there is none."""
     if sun is None:
         return NoSighting("the time or the site is unknown (give taken_at, lat and lon)")
     if not spots:
         down = "it was below the horizon at that time (check taken_at and its time zone)"
-        return NoSighting(down if sun.altitude < -1 else "it is not clearly visible in the photo")
-    seen = {spot: seen_at(np.array(spot.ray), level.pose) for spot in spots}
-    misses = {spot: abs(altitude - sun.altitude) for spot, (_, altitude) in seen.items()}
-    fitting = [spot for spot in spots if misses[spot] <= ALTITUDE_TOLERANCE + spot.error]
-    if not fitting or sun.altitude < -1:
-        return _mismatch(seen[spots[0]][1], sun)
+        return NoSighting(down if sun.altitude < SET else "it is not clearly visible in the photo")
     if len(spots) > 1:
         return NoSighting("more than one spot in the photo looks like it")
     (spot,) = spots
+    seen_azimuth, seen_altitude = seen_at(np.array(spot.ray), level.pose)
+    miss = abs(seen_altitude - sun.altitude) - spot.error
+    if miss > ALTITUDE_TOLERANCE or sun.altitude < SET:
+        return _mismatch(seen_altitude, sun)
     if sun.altitude > MAX_ALTITUDE:
         return NoSighting(f"it stood {sun.altitude:.0f}° high, too near the zenith", spot)
     # A tilt towards the sun shows in its altitude. One across it does not, and turns its bearing
     # by tilt × tan(altitude); take it to be as large as the part that shows.
-    tilt = max(level.error, misses[spot] - spot.error)
+    tilt = max(level.error, miss)
     altitude = np.radians(sun.altitude)
     error = float(np.hypot(spot.error / np.cos(altitude), tilt * np.tan(altitude)))
     if error > MAX_HEADING_ERROR:
         return NoSighting(
             f"its glare and the photo's tilt leave its bearing in doubt by {error:.0f}°", spot
         )
-    return Sighting(spot, (sun.azimuth - seen[spot][0]) % 360, error)
+    return Sighting(spot, (sun.azimuth - seen_azimuth) % 360, error)
 
 
 def _mismatch(altitude: float, sun: SunPosition) -> NoSighting:

@@ -12,12 +12,13 @@ import cv2
 import numpy as np
 
 from horizon.camera.pose import Floats
+from horizon.orientation.clearing import WHITE, cleared
 from horizon.orientation.glare import Glare, Ring
 from horizon.orientation.view import Ray, View, angle_between, as_ray
 
 PIXELS_PER_DEGREE = 4.0
-MAX_SPOTS = 5
-MIN_PEAK = 230
+MAX_SPOTS = 4
+MIN_PEAK = 205
 MAX_RADIUS = 28.0
 DROPS = (2.5, 4.5, 7, 10, 14, 20, 28, 40, 55)
 """How far below a spot's peak its contours are drawn."""
@@ -53,7 +54,7 @@ class _SkyLight:
 
 def find_suns(view: View) -> tuple[SunSpot, ...]:
     """The spots that look like the sun, the sharpest first. Usually there is one, or none."""
-    view = view.reduced(PIXELS_PER_DEGREE)
+    view = cleared(view.reduced(PIXELS_PER_DEGREE))
     if not (view.sky > 127).any():
         return ()
     light = _SkyLight.of(view)
@@ -78,7 +79,7 @@ def _bright_spots(view: View) -> list[Floats]:
     sky = view.sky > 127
     # The mask may have taken the glare itself for an obstacle, so look a little beyond it.
     grey = cv2.GaussianBlur(view.grey, (3, 3), 0) * cv2.dilate(sky.view(np.uint8), window(12))
-    floor = max(int(grey[sky].max()) - 20, MIN_PEAK - 20)
+    floor = max(int(grey[sky].max()) - 20, MIN_PEAK - 10)
     plateaus = ((cv2.dilate(grey, window(6)) - grey <= 2) & (grey >= floor)).view(np.uint8)
     rows, columns = at = np.nonzero(plateaus)
     depth = cv2.distanceTransform(plateaus, cv2.DIST_L2, 3)[at]
@@ -138,12 +139,17 @@ def _concentric_rings(glare: Glare) -> list[Ring]:
     # Puffs of cloud, and whole banks of it, come closer to round than the sizes between.
     least_roundness = 0.75 if 3 <= rings[0].radius <= 15 else 0.85
     least_cover = 0.55 if rings[0].radius >= 3 else 0.7
+    if glare.peak < WHITE:  # Few cameras leave the sun grey.
+        least_roundness = least_cover = 0.95
     return rings if roundness >= least_roundness and cover >= least_cover else []
 
 
 def _fades_outward(glare: Glare, core: float) -> bool:
     """Whether the sky keeps dimming just outside the core, on all sides, and again further out."""
-    skirt = glare.fall((1.1 * core + 0.5, 1.15 * core + 1.5), (1.25 * core + 3, 1.35 * core + 5))
+    outside = 1.25 * core + 3, 1.35 * core + 5
+    if (glare.sky_levels(*outside) > glare.peak - 2).any():
+        return False  # One lobe of a larger blown-out cloud.
+    skirt = glare.fall((1.1 * core + 0.5, 1.15 * core + 1.5), outside)
     halo = glare.fall((1.15 * core + 1, 1.3 * core + 5), (1.3 * core + 10, 1.5 * core + 22))
     if min(len(skirt), len(halo)) < 3:
         return False
@@ -153,7 +159,9 @@ def _fades_outward(glare: Glare, core: float) -> bool:
 def _setting_sun(glare: Glare, light: _SkyLight, view: View) -> SunSpot | None:
     """A sun so low that it has no glare: a crisp disc in a red halo, in the sky's bright part."""
     disc = glare.ring(40)
-    if disc is None or disc.radius > 1.5 or disc.cover < 0.8 or abs(disc.centre[2]) > 0.17:
+    if glare.peak < WHITE or disc is None:
+        return None
+    if disc.radius > 1.5 or disc.cover < 0.8 or abs(disc.centre[2]) > 0.17:
         return None
     around = glare.grey[:, 8:32][glare.sky[:, 8:32]]
     if glare.sky_share(2, 8) < 0.4 or np.median(around) < max(150.0, light.median + 15):

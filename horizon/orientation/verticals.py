@@ -62,11 +62,14 @@ def find_vertical(view: View) -> Vertical | None:
     leans = np.abs(edges.leans(up))
     support = edges.weights[leans < 1.2].sum()
     limit = MAX_SWEEP_TILT if view.lens.projection == "cylindrical" else MAX_TILT
-    if support < 350 or rival > 0.67 or error > 1.2 or angle_between(up, UP) > limit:
+    tilt = angle_between(up, UP)
+    if support < 350 or rival > 0.67 or error > 1.2 or tilt > limit:
         return None
-    # Walls and posts are plumb to a fraction of a degree, while trunks scatter by several.
+    # Walls and posts are plumb to a fraction of a degree, while trunks scatter by several. A
+    # level wood can seem to lean by 3°, so a tilt well beyond that needs less proof.
     plumb = support / edges.weights[leans < 6].sum()
-    return Vertical(as_ray(up), error, sure=bool(plumb >= 0.44 and error <= 0.5))
+    least_plumb = 0.44 if tilt < 4.5 else 0.40
+    return Vertical(as_ray(up), error, sure=bool(plumb >= least_plumb and error <= 0.5))
 
 
 def _segments(view: View) -> Floats:

@@ -100,9 +100,10 @@ def angle_between(first: ArrayLike, second: ArrayLike) -> float:
 
 def tangents(ray: Floats) -> Floats:
     """Two unit vectors, as rows, at right angles to a ray and to each other."""
-    first = np.cross(ray, np.eye(3)[np.argmin(np.abs(ray))])
-    first /= np.linalg.norm(first)
-    return np.stack([first, np.cross(ray, first)])
+    x, y, z = ray
+    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    first = cross[:, np.argmin(np.abs(ray))]
+    return np.array([first, cross @ first]) / np.linalg.norm(first)
 
 
 def step_from(ray: Floats, offsets: Floats) -> Floats:
@@ -116,8 +117,8 @@ def _pick(layer: np.ndarray, size: tuple[int, int]) -> np.ndarray:
 
 
 def _resize(layer: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    # Halving has a fast path in OpenCV; averaging by any other ratio costs ten times as much.
+    # Halving averages the pixels, at a fraction of what averaging by any other ratio costs.
     while layer.shape[1] >= 2 * size[0] and layer.shape[0] >= 2 * size[1]:
         half = layer.shape[1] // 2, layer.shape[0] // 2
         layer = cv2.resize(layer, half, interpolation=cv2.INTER_LINEAR)
-    return cv2.resize(layer, size, interpolation=cv2.INTER_AREA)
+    return cv2.resize(layer, size, interpolation=cv2.INTER_LINEAR)

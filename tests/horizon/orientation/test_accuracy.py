@@ -1,0 +1,40 @@
+"""The promised accuracy, on real panoramas. bench/orientation_accuracy.py prints the figures."""
+
+import numpy as np
+import pytest
+
+from bench.orientation_accuracy import (
+    heading_errors,
+    level_errors,
+    overcast_headings,
+    read_index,
+)
+
+
+@pytest.fixture(scope="module")
+def index(data):
+    return read_index(data)
+
+
+def test_three_in_four_daytime_suns_give_a_heading_and_nine_in_ten_are_within_2_degrees(index):
+    errors = heading_errors(index)
+    given = np.array([error for error in errors.values() if error is not None])
+    assert len(given) >= 0.75 * len(errors) > 0, errors
+    assert np.mean(given <= 2) >= 0.9, errors
+
+
+def test_no_overcast_picture_gives_a_heading_at_any_claimed_altitude(index):
+    gives = overcast_headings(index)
+    assert gives
+    assert not any(gives.values()), gives
+
+
+def test_urban_panoramas_tilted_up_to_10_degrees_come_back_within_1(index):
+    urban = [panorama for panorama in index if "urban" in panorama.tags]
+    assert np.median(level_errors(urban, 0.5, 10)) <= 1
+
+
+def test_level_panoramas_of_every_kind_are_left_alone(index):
+    level = [panorama for panorama in index if panorama.known_level][::3]
+    assert {"urban", "trees", "open"} <= {tag for panorama in level for tag in panorama.tags}
+    assert not level_errors(level, 0, 0).any()

@@ -5,6 +5,7 @@ from datetime import tzinfo
 
 from horizon.photo.attitude import Attitude, read_attitude
 from horizon.photo.clock import Clock, Instant, read_clock
+from horizon.photo.exposure import read_exposure_value
 from horizon.photo.header import open_photo
 from horizon.photo.optics import Optics, read_optics
 from horizon.photo.position import Position, read_position
@@ -20,6 +21,7 @@ class Metadata:
     clock: Clock = field(default_factory=Clock)
     optics: Optics = field(default_factory=Optics)
     attitude: Attitude = field(default_factory=Attitude)
+    exposure_value: float | None = None
     notices: tuple[Notice, ...] = ()
 
     def instant(self, zone: tzinfo) -> Instant:
@@ -38,5 +40,6 @@ def read_metadata(data: bytes, name: str = "The photo") -> Metadata:
         read_clock(tags),
         read_optics(tags),
         read_attitude(tags),
+        read_exposure_value(tags),
         (damage,) if tags.damaged else (),
     )

@@ -1,0 +1,12 @@
+"""The `shadeline` command. Each subcommand loads the heavy libraries only when it runs."""
+
+import click
+
+from api.cli.analyze import analyze
+from api.cli.sky import sky
+
+
+@click.group(commands=[analyze, sky], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="shadeline")
+def main() -> None:
+    """Shading, best orientation and yearly solar yield from one panorama."""

@@ -1,0 +1,50 @@
+"""`shadeline sky`: the sky masks alone."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Literal
+
+import click
+
+from api.cli.disk import make_folder, read_upload, write_file
+from api.cli.terminal import Refusal, for_terminal, progress, refusing_bad_input
+from worker.errors import StudyError
+
+_PATH = click.Path(path_type=Path, readable=False)
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, type=_PATH, metavar="PHOTO...")
+@click.option("--out", required=True, type=_PATH, help="The folder for the masks.")
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "sobel"], case_sensitive=False),
+    default="auto",
+    show_default=True,
+    help="The network, or Sobel edges and morphology alone.",
+)
+@refusing_bad_input()
+def sky(paths: tuple[Path, ...], out: Path, method: Literal["auto", "sobel"]) -> None:
+    """Write each photo's sky mask as STEM.sky.png, at the photo's size, with 255 for sky."""
+    paths = tuple(dict.fromkeys(paths))
+    stem, count = Counter(path.stem for path in paths).most_common(1)[0]
+    if count > 1:
+        raise Refusal(for_terminal(f"{count} photos would share {stem}.sky.png. Rename them."))
+    make_folder(out)
+    warnings, refusals = [], []
+    with progress("Starting") as show:
+        from worker.pipeline.reading import sky_picture
+
+        for path in paths:
+            show(f"Finding the sky in {path.name}")
+            try:
+                png, caveats = sky_picture(read_upload(path, "photo"), method)
+            except StudyError as error:  # One bad photo should not cost the others their masks.
+                refusals.append(for_terminal(error.message))
+                continue
+            write_file(out / f"{path.stem}.sky.png", png)
+            warnings += caveats
+    for warning in dict.fromkeys(warnings):
+        click.echo(f"Warning: {for_terminal(warning)}", err=True)
+    if refusals:
+        raise Refusal("\n".join(refusals))

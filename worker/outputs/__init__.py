@@ -1,0 +1,1 @@
+"""The files made from a study: its result, its exports and its pictures."""

@@ -1,0 +1,29 @@
+"""Every file that a study offers, by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from horizon.lines.plain_csv import write_profile_csv
+from worker.outputs.energy_charts import draw_monthly_yield, draw_orientations, draw_shade_table
+from worker.outputs.overlay import draw_overlay
+from worker.outputs.sky_chart import draw_sun_paths
+from worker.pipeline.study import Study
+
+
+def study_files(study: Study) -> dict[str, Callable[[], bytes]]:
+    """Each file's name, and how to make it. Nothing is drawn until it is asked for."""
+    overlays = {
+        "overlay.jpg" if number == 1 else f"overlay-{number}.jpg": partial(
+            draw_overlay, photo, study.site
+        )
+        for number, photo in enumerate(study.photos, 1)
+    }
+    return {
+        "result.json": lambda: study.result.model_dump_json().encode(),
+        "profile.csv": lambda: write_profile_csv(study.sky.profile()).encode(),
+        **overlays,
+        "sun-paths.png": partial(draw_sun_paths, study),
+        "orientations.png": partial(draw_orientations, study),
+        "monthly-yield.png": partial(draw_monthly_yield, study),
+        "shade-table.png": partial(draw_shade_table, study),
+    }

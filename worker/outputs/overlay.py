@@ -1,0 +1,107 @@
+"""The photo with its skyline, doubtful sky, compass points and sun paths drawn on it."""
+
+import cv2
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from energy.site import Site
+from energy.sun import sun_position
+from horizon.camera.model import Camera
+from horizon.photo.decode import decode_photo
+from worker.compass import POINTS
+from worker.outputs import style
+from worker.outputs.sun_paths import DASHES, SEASONS, Path, broken_at_jumps, path_on
+from worker.pipeline.aiming import AimedPhoto
+
+_LONG_SIDE, _LEAST_WIDTH, _LEGEND_HEIGHT = 2048, 1300, 90
+_SKYLINE, _SEASON = "#00d5ff", "#ffd23f"
+_HALO = [withStroke(linewidth=2.6, foreground="black", alpha=0.6)]
+
+
+def draw_overlay(photo: AimedPhoto, site: Site) -> bytes:
+    """A JPEG, with the key in a strip below the photo."""
+    camera, lens = photo.camera, photo.camera.lens
+    scale = _LONG_SIDE / max(lens.width, lens.height)
+    width, height = max(round(lens.width * scale), 1), max(round(lens.height * scale), 1)
+    page = max(width, _LEAST_WIDTH), height + _LEGEND_HEIGHT
+    figure = Figure(figsize=(page[0] / style.DPI, page[1] / style.DPI), dpi=style.DPI)
+    margin = (1 - width / page[0]) / 2
+    axes = figure.add_axes((margin, _LEGEND_HEIGHT / page[1], 1 - 2 * margin, height / page[1]))
+    extent = (0, lens.width, lens.height, 0)
+    axes.imshow(_marked(photo, (width, height)), extent=extent, aspect="auto", interpolation="none")
+    axes.set_axis_off()
+    axes.autoscale(False)
+
+    axes.plot([], [], color=_SKYLINE, label="Skyline")
+    if photo.mask.doubtful.any():
+        axes.plot([], [], "s", color=style.DOUBT, markersize=9, label="Doubtful")
+    _draw_compass(axes, camera)
+    for name, day in SEASONS.items():
+        _draw_path(axes, camera, path_on(site, day), name, _SEASON, DASHES[name])
+    if photo.taken_at:
+        day = photo.taken_at.date()
+        _draw_path(axes, camera, path_on(site, day), f"{day.day} {day:%B %Y}", style.TODAY, "-")
+        sun = sun_position(site, [photo.taken_at])
+        x, y = camera.to_pixels(sun.azimuth, sun.altitude)
+        label = f"Sun at {photo.taken_at:%H:%M}"
+        axes.plot(x, y, "o", ms=17, mfc="none", mec=style.TODAY, mew=1.6, label=label)
+    key = figure.legend(loc="lower center", ncols=8, frameon=False, fontsize=8.5, columnspacing=1.2)
+    key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop={"size": 8})
+    return style.encoded(figure, "jpg")
+
+
+def _marked(photo: AimedPhoto, size: tuple[int, int]) -> np.ndarray:
+    rgb, sky, valid, doubtful = (
+        cv2.resize(layer.view(np.uint8), size, interpolation=cv2.INTER_AREA)
+        for layer in (
+            decode_photo(photo.upload.data, photo.upload.name).rgb,
+            photo.mask.sky,
+            photo.mask.valid,
+            photo.mask.doubtful,
+        )
+    )
+    stripes = np.add.outer(np.arange(size[1]), np.arange(size[0])) % 12 < 5
+    hatched = stripes & (doubtful > 0)
+    rgb[hatched] = rgb[hatched] * 0.25 + np.multiply(to_rgb(style.DOUBT), 191)
+    edge = cv2.morphologyEx((sky > 127).view(np.uint8), cv2.MORPH_GRADIENT, np.ones((2, 2)))
+    rgb[(edge & cv2.erode(valid, np.ones((5, 5)))) > 0] = np.multiply(to_rgb(_SKYLINE), 255)
+    return rgb
+
+
+def _draw_compass(axes: Axes, camera: Camera) -> None:
+    # Just above the horizontal, which is the very rim of a fisheye.
+    x, y = camera.to_pixels(np.arange(0, 360.5, 0.5), 0.05)
+    axes.plot(broken_at_jumps(x, span=camera.lens.width), y, color="white", lw=0.7, alpha=0.8)
+    lift = 4 if camera.lens.projection == "fisheye" else 0
+    for point, x, y in zip(POINTS, *camera.to_pixels(np.arange(0, 360, 45), lift), strict=True):
+        _label(axes, point, x, y, size=12 if len(point) == 1 else 9, offset=0)
+
+
+def _draw_path(axes: Axes, camera: Camera, path: Path, name: str, colour: str, dash: str) -> None:
+    x, y = camera.to_pixels(path.azimuth, path.altitude)
+    line = broken_at_jumps(x, span=camera.lens.width)
+    axes.plot(line, y, dash, color=colour, lw=1.4, label=name, path_effects=_HALO)
+    marks = list(path.hours)
+    axes.plot(x[marks], y[marks], "o", color=colour, ms=3.5, mec="black", mew=0.4)
+    if name in SEASONS:
+        for index, hour in path.hours.items():
+            _label(axes, str(hour), x[index], y[index], size=7.5, offset=8)
+
+
+def _label(axes: Axes, text: str, x: float, y: float, *, size: float, offset: float) -> None:
+    if np.isfinite(x):
+        axes.annotate(
+            text,
+            (x, y),
+            (0, offset),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            color="white",
+            fontsize=size,
+            fontweight="bold",
+            path_effects=_HALO,
+        )

@@ -1,0 +1,1 @@
+"""One study, from its request and uploads to its result."""

@@ -1,0 +1,76 @@
+"""Where the study is: as the user says, else the photo, else the weather file."""
+
+from collections.abc import Sequence
+
+from energy.site import Site
+from energy.weather.series import Weather
+from horizon.photo.position import Position
+from worker.errors import StudyError
+from worker.pipeline.notes import Notes
+from worker.request import Request
+from worker.result import Source
+
+#: Farther than a phone's fix is ever off.
+_ELSEWHERE_KM = 1.0
+
+
+def settle_site(
+    request: Request, positions: Sequence[Position], weather: Weather | None, notes: Notes
+) -> Site:
+    """`positions` are the photos', in order."""
+    places: list[tuple[Source, Position | Site]] = [
+        ("metadata", position) for position in positions if position.latitude is not None
+    ]
+    if request.lat is None or request.lon is None:
+        unusable = [notice for position in positions for notice in position.notices]
+        if not places and weather is None:
+            raise _site_unknown(request, [notice.message for notice in unusable], bool(positions))
+        if not places and weather:
+            notes.pass_on(unusable)
+            places.append(("weather", weather.site))
+            if positions:
+                notes.warn(
+                    "site_from_weather",
+                    "The photo has no usable position, so the site is the weather file's. Give "
+                    "`lat` and `lon` if the photo was taken elsewhere.",
+                )
+    latitude = _first("lat", request.lat, [(s, p.latitude) for s, p in places], notes)
+    longitude = _first("lon", request.lon, [(s, p.longitude) for s, p in places], notes)
+    ground = Site.on_the_ground(latitude, longitude)
+    if weather:
+        places.append(("weather", weather.site))
+    heights = [(s, p.elevation) for s, p in places if _distance_km(ground, p) < _ELSEWHERE_KM]
+    elevation = _first(
+        "elevation", request.elevation, [*heights, ("default", ground.elevation)], notes
+    )
+    for position in positions:
+        if (distance := _distance_km(ground, position)) > _ELSEWHERE_KM:
+            notes.warn(
+                "site_differs",
+                f"A photo's GPS position is {distance:,.0f} km from the site that was used. Check "
+                "`lat` and `lon` (south and west are negative), and where each photo was taken.",
+            )
+    return Site(latitude, longitude, elevation)
+
+
+def _first(
+    name: str, given: float | None, found: list[tuple[Source, float | None]], notes: Notes
+) -> float:
+    candidates: list[tuple[Source, float | None]] = [("user", given), *found]
+    return next(
+        notes.used(name, value, source) for source, value in candidates if value is not None
+    )
+
+
+def _distance_km(site: Site, place: Position | Site) -> float:
+    if place.latitude is None or place.longitude is None:
+        return 0.0
+    return float(site.distance_km(place.latitude, place.longitude))
+
+
+def _site_unknown(request: Request, causes: list[str], has_photo: bool) -> StudyError:
+    missing = [name for name in ("lat", "lon") if getattr(request, name) is None]
+    cause = causes[0] if causes else "The photo has no GPS position." if has_photo else ""
+    names = " and ".join(f"`{name}`" for name in missing)
+    message = f"The site is unknown. {cause} Give {names} in degrees, or a `weather` file."
+    return StudyError("site_unknown", " ".join(message.split()), missing[0])

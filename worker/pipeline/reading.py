@@ -1,0 +1,55 @@
+"""The first stage: all that needs a photo's pixels. North, site, plane and weather play no part."""
+
+from dataclasses import dataclass, fields
+
+import cv2
+import numpy as np
+
+from horizon.camera.fields import CameraFields
+from horizon.camera.resolve import CameraSetup, resolve_camera
+from horizon.orientation.evidence import Evidence, read_evidence
+from horizon.photo.decode import decode_photo
+from horizon.photo.metadata import Metadata, read_metadata
+from horizon.problems import HorizonError
+from horizon.sky.detect import Method, detect_sky
+from horizon.sky.doubt import distrust_if_dark
+from horizon.sky.mask import SkyMask
+from worker.pipeline.notes import as_study_errors
+from worker.request import PhotoFields
+from worker.uploads import Upload
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One photo's camera, its sky, and what it shows of the sun and the level."""
+
+    setup: CameraSetup
+    mask: SkyMask
+    evidence: Evidence
+
+
+def read_photo(upload: Upload, metadata: Metadata, given: PhotoFields) -> Reading:
+    photo = decode_photo(upload.data, upload.name)
+    camera_fields = {field.name for field in fields(CameraFields)}
+    stated = CameraFields(**given.model_dump(include=camera_fields, exclude_unset=True))
+    setup = resolve_camera(photo, metadata, stated)
+    mask = detect_sky(photo, setup.lens, method=given.method)
+    evidence = read_evidence(photo, mask, setup.lens)
+    mask = distrust_if_dark(mask, photo, exposure_value=metadata.exposure_value)
+    return Reading(setup, mask, evidence)
+
+
+@as_study_errors()
+def sky_picture(upload: Upload, method: Method) -> tuple[bytes, list[str]]:
+    """A PNG of the photo's size, 255 where it shows sky and 0 elsewhere; and any warnings."""
+    photo = decode_photo(upload.data, upload.name)
+    metadata = read_metadata(upload.data, upload.name)
+    try:
+        lens = resolve_camera(photo, metadata, CameraFields()).lens
+    except HorizonError:
+        lens = None  # A mask needs no directions.
+    mask = detect_sky(photo, lens, method=method)
+    mask = distrust_if_dark(mask, photo, exposure_value=metadata.exposure_value)
+    sky = cv2.resize(mask.sky, (photo.width, photo.height))
+    png = cv2.imencode(".png", (sky > 127) * np.uint8(255))[1]
+    return png.tobytes(), [notice.message for notice in mask.notices]

@@ -1,0 +1,58 @@
+"""One sky map from a study's photos and horizon file."""
+
+from collections.abc import Sequence
+
+from horizon.lines.line import HorizonLine
+from horizon.mapping.area import sky_share
+from horizon.mapping.fill import fill_unseen
+from horizon.mapping.merge import merge_photos, merge_with_line
+from horizon.mapping.project import to_skymap
+from horizon.skymap import SkyMap
+from worker.errors import StudyError
+from worker.pipeline.aiming import AimedPhoto
+from worker.pipeline.notes import Notes
+
+#: Shares of what the photos show above the horizon.
+_NO_SKY, _LITTLE_SKY, _NOTABLE_DOUBT = 0.005, 0.15, 0.03
+
+
+def map_surroundings(
+    photos: Sequence[AimedPhoto], line: HorizonLine | None, notes: Notes
+) -> SkyMap:
+    if line:
+        notes.pass_on(line.notices)
+    if not photos:
+        if line is None:
+            notes.warn("site_open", "With no photo or horizon file, the site is taken as unshaded.")
+        return line.to_skymap() if line else SkyMap.open_site()
+    seen, disputes = merge_photos([to_skymap(photo.mask, photo.camera) for photo in photos])
+    sky, guesses = fill_unseen(seen)
+    _judge(seen, notes)
+    notes.pass_on((*disputes, *guesses))
+    return merge_with_line(sky, line.to_skymap()) if line else sky
+
+
+def _judge(sky: SkyMap, notes: Notes) -> None:
+    """Refuse photos without sky, and warn where there is little of it or it is in doubt."""
+    pictured = sky_share(sky.seen)
+    open_share = sky_share(sky.openness * sky.seen) / pictured
+    doubt = sky_share((sky.most_open - sky.least_open) * sky.seen) / pictured
+    if open_share < _NO_SKY:
+        raise StudyError(
+            "no_sky",
+            "No sky was found in the photo. Take it outdoors, in daylight, where the panels will "
+            "go. If it does show sky, check `projection`, `pitch` and `roll`.",
+            "photo",
+        )
+    if open_share < _LITTLE_SKY:
+        notes.warn(
+            "little_sky",
+            f"Only {open_share:.0%} of the view above the horizon is sky, as indoors or under a "
+            "roof or a dense crown. Do not trust the figures until you have checked the overlay.",
+        )
+    if doubt > _NOTABLE_DOUBT:
+        notes.warn(
+            "sky_doubtful",
+            f"{doubt:.0%} of the view above the horizon may or may not be sky. The overlay marks "
+            "it, and the range of solar access covers both cases.",
+        )

@@ -1,0 +1,148 @@
+"""What a study answers. Ratios run from 0 to 1, and what was not measured is null."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+Source = Literal["user", "metadata", "sun", "picture", "weather", "best", "default"]
+
+
+class Part(BaseModel):
+    """A result never holds NaN or infinity, which JSON cannot carry."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Site(Part):
+    latitude: float
+    longitude: float
+    elevation: float
+    timezone: str
+    """The IANA name."""
+    utc_offset: float
+    """Hours that local standard time is ahead of UTC."""
+
+
+class Camera(Part):
+    """How one photo was laid over the sky."""
+
+    photo: str
+    width: int
+    height: int
+    projection: str
+    heading: float
+    """Bearing of the picture's centre from true north."""
+    heading_source: Literal["user", "sun", "metadata"]
+    pitch: float
+    roll: float
+    hfov: float
+    taken_at: datetime | None
+    sun_pixel: tuple[float, float] | None
+    """Where the sun was found or marked."""
+
+
+class Profile(Part):
+    azimuth: list[int]
+    altitude: list[float]
+    """The highest obstruction at each azimuth."""
+    observed: list[bool]
+    """False where the altitude is a guess."""
+
+
+class Obstacle(Part):
+    name: str
+    azimuth_from: float
+    azimuth_to: float
+    """Clockwise from `azimuth_from`, so smaller than it where the obstacle spans north."""
+    altitude: float
+    distance_m: float | None = None
+    height_m: float | None = None
+    width_m: float | None = None
+    loss_kwh: float
+    """AC energy a year that the array would gain without it."""
+    outline: list[list[tuple[float, float]]]
+    """Closed rings of [azimuth, altitude], holes included. Across north, azimuths pass 360."""
+
+
+class Array(Part):
+    tilt: float
+    azimuth: float
+    kwp: float
+
+
+class Shading(Part):
+    solar_access: float
+    """Shaded over open irradiation on the plane."""
+    solar_access_range: tuple[float, float]
+    """With unseen and doubtful sky all blocked, and all open."""
+    solar_access_sunpath: float
+    """As shade meters count: each interval wholly or not at all."""
+    tof: float
+    """Open irradiation on this plane over that on the best open plane."""
+    tsrf: float
+    """Solar access times TOF."""
+    sky_view_factor: float
+    monthly_solar_access: list[float | None]
+    monthly_tof: list[float | None]
+    monthly_tsrf: list[float | None]
+    beam_by_month_hour: list[list[float | None]]
+    """12 months by 24 hours of local standard time: 1 is sunlit, null is night."""
+
+
+class Irradiation(Part):
+    poa_kwh_m2: float
+    poa_open_kwh_m2: float
+
+
+class Energy(Part):
+    """AC energy."""
+
+    annual_kwh: float
+    annual_open_kwh: float
+    monthly_kwh: list[float]
+    monthly_open_kwh: list[float]
+
+
+class Optimum(Part):
+    tilt: float
+    azimuth: float
+    poa_kwh_m2: float
+
+
+class Weather(Part):
+    source: str
+    ghi_kwh_m2: float
+
+
+class Input(Part):
+    """A value that the study used, and where it came from."""
+
+    value: Any
+    source: Source
+
+
+class Caveat(Part):
+    code: str
+    message: str
+
+
+class Result(Part):
+    schema_version: Literal[1] = 1
+    site: Site
+    camera: Camera | None
+    """Of the first photo."""
+    cameras: list[Camera]
+    profile: Profile
+    obstacles: list[Obstacle]
+    """The costliest first."""
+    array: Array
+    shading: Shading
+    irradiation: Irradiation
+    energy: Energy
+    optimum: Optimum
+    optimum_open: Optimum
+    weather: Weather
+    inputs: dict[str, Input]
+    """By request field. Camera fields are the first photo's."""
+    warnings: list[Caveat]

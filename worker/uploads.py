@@ -1,0 +1,23 @@
+"""The files that a study is given. The pipeline sees their bytes, and never opens a path."""
+
+from dataclasses import dataclass
+
+#: No file that a study takes may be larger, so nothing need read further.
+MAX_UPLOAD_BYTES = 100_000_000
+#: What the request's `weather` may name in place of a file.
+WEATHER_SOURCES = ("estimate",)
+
+
+@dataclass(frozen=True)
+class Upload:
+    """`name` only labels the file in messages and results."""
+
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Uploads:
+    photos: tuple[Upload, ...] = ()
+    horizon: Upload | None = None
+    weather: Upload | None = None

@@ -11,18 +11,18 @@ from energy.weather.read import read_weather
 from energy.weather.series import Weather
 from horizon.lines.read import read_horizon
 from horizon.obstacles.split import split_obstacles
-from horizon.photo.metadata import read_metadata
+from horizon.photo.metadata import Metadata, read_metadata
 from horizon.skymap import SkyMap
-from worker.errors import StudyError
 from worker.pipeline.aiming import AimedPhoto, aim_photo
 from worker.pipeline.answer import build_result
+from worker.pipeline.checks import check_study
 from worker.pipeline.notes import Notes, as_study_errors
 from worker.pipeline.place import settle_site
-from worker.pipeline.reading import read_photo
+from worker.pipeline.reading import Reading, read_photo
 from worker.pipeline.surroundings import map_surroundings
-from worker.request import MAX_PHOTOS, Request
+from worker.request import PhotoFields, Request
 from worker.result import Result
-from worker.uploads import WEATHER_SOURCES, Uploads
+from worker.uploads import Upload, Uploads
 
 _PLAIN_OPTIONS = ("kwp", "albedo", "losses", "dc_ac_ratio", "shading")
 
@@ -40,12 +40,19 @@ class Study:
 
 @as_study_errors()
 def run_study(
-    request: Request, uploads: Uploads, *, on_stage: Callable[[str], object] = lambda stage: None
+    request: Request,
+    uploads: Uploads,
+    *,
+    on_stage: Callable[[str], object] = lambda stage: None,
+    read: Callable[[Upload, Metadata, PhotoFields], Reading] = read_photo,
 ) -> Study:
-    """Raises `StudyError` for input that cannot be used. The quick checks come first."""
+    """Raises `StudyError` for input that cannot be used. The quick checks come first.
+
+    `read` is the first stage, which a caller may put behind a cache.
+    """
     notes = Notes()
     on_stage("reading")
-    _check_fit(request, uploads, notes)
+    check_study(request, uploads)
     tags = [read_metadata(photo.data, photo.name) for photo in uploads.photos]
     line = uploads.horizon and read_horizon(uploads.horizon.data, uploads.horizon.name)
     weather = uploads.weather and read_weather(uploads.weather.data, uploads.weather.name)
@@ -55,8 +62,11 @@ def run_study(
     photos = []
     for index, (upload, metadata) in enumerate(zip(uploads.photos, tags, strict=True)):
         given = request.fields_of_photo(index)
-        reading = read_photo(upload, metadata, given)
+        reading = read(upload, metadata, given)
         photos.append(aim_photo(upload, metadata, reading, given, site, notes))
+    if len(photos) > 1 and request.heading is not None and not request.photos:
+        message = "All the photos were given the same `heading`. `photos` gives each its own."
+        notes.warn("heading_shared", message)
     sky = map_surroundings(photos, line, notes)
 
     on_stage("energy")
@@ -68,28 +78,6 @@ def run_study(
     priced = list(zip(obstacles, losses, strict=True))
     result = build_result(light.weather, photos, sky, priced, assessment, notes)
     return Study(result, site, sky, tuple(photos), assessment)
-
-
-def _check_fit(request: Request, uploads: Uploads, notes: Notes) -> None:
-    """The request must speak of the files that came with it."""
-    count = len(uploads.photos)
-    if count > MAX_PHOTOS:
-        message = f"There are {count} photos. Give at most {MAX_PHOTOS}."
-        raise StudyError("too_many_photos", message, "photo")
-    if request.photos and len(request.photos) != count:
-        message = (
-            f"`photos` has {len(request.photos)} entries for {count} photos. Give one for each, in "
-            "the same order; {} leaves a photo to its tags."
-        )
-        raise StudyError("invalid_field", message, "photos")
-    if request.horizon and not uploads.horizon:
-        raise StudyError("file_missing", "`horizon` names a file that was not given.", "horizon")
-    if not uploads.weather and request.weather not in (None, *WEATHER_SOURCES):
-        message = f"`weather` is neither a file that was given nor {' or '.join(WEATHER_SOURCES)}."
-        raise StudyError("file_missing", message, "weather")
-    if count > 1 and request.heading is not None and not request.photos:
-        message = f"All {count} photos were given the same `heading`. `photos` gives each its own."
-        notes.warn("heading_shared", message)
 
 
 def _year_of_light(

@@ -1,0 +1,29 @@
+"""What is quick to refuse, before any work is done or anything is stored."""
+
+from horizon.photo.header import check_photo
+from worker.errors import StudyError
+from worker.pipeline.notes import as_study_errors
+from worker.request import MAX_PHOTOS, Request
+from worker.uploads import WEATHER_SOURCES, Uploads
+
+
+@as_study_errors()
+def check_study(request: Request, uploads: Uploads) -> None:
+    """The request must speak of the files that came with it, and photos must be photos."""
+    count = len(uploads.photos)
+    if count > MAX_PHOTOS:
+        message = f"There are {count} photos. Give at most {MAX_PHOTOS}."
+        raise StudyError("too_many_photos", message, "photo")
+    if request.photos and len(request.photos) != count:
+        message = (
+            f"`photos` has {len(request.photos)} entries for {count} photos. Give one for each, in "
+            "the same order; {} leaves a photo to its tags."
+        )
+        raise StudyError("invalid_field", message, "photos")
+    if request.horizon and not uploads.horizon:
+        raise StudyError("file_missing", "`horizon` names a file that was not given.", "horizon")
+    if not uploads.weather and request.weather not in (None, *WEATHER_SOURCES):
+        message = f"`weather` is neither a file that was given nor {' or '.join(WEATHER_SOURCES)}."
+        raise StudyError("file_missing", message, "weather")
+    for photo in uploads.photos:
+        check_photo(photo.data, photo.name)

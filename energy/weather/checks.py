@@ -91,4 +91,7 @@ def check_closure(ghi: Floats, dni: Floats, dhi: Floats, cos_zenith: Floats) -> 
     )
     if misfit > _BROKEN_CLOSURE:
         raise unusable("inconsistent", message)
+    if not dni.any():
+        no_sun = "The weather file has no direct sun at all, so shade and tilt will be misjudged."
+        return [Notice("weather_unusual", no_sun)]
     return [Notice("weather_inconsistent", message)] if misfit > _LOOSE_CLOSURE else []

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -22,7 +23,7 @@ _MARKS = (
 )
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")
 _NO_VALUE = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
-_FILLER = " \t,;|\"'\xa0\x1a\0"
+_FILLER = " \t,;|\"'\x1a\0"
 
 
 def decode(data: bytes) -> str:
@@ -39,12 +40,14 @@ def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:400].count(0) > len(data[:400]) / 4:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return data.decode(encoding, "replace").replace("\ufeff", "").replace("−", "-")
+    text = unicodedata.normalize("NFKC", data.decode(encoding, "replace"))
+    return text.replace("\ufeff", "").replace("−", "-")
 
 
 def label(cell: str) -> str:
     """A heading reduced to its lower-case words, without the unit that may follow in brackets."""
-    return " ".join(re.split(r"\s[(\[]", cell.lower())[0].replace("_", " ").split())
+    words = re.split(r"\s[(\[]", cell.lower())[0]
+    return " ".join(re.sub("[_-]", " ", words).split())
 
 
 def number(cell: str) -> float:

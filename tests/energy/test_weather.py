@@ -170,6 +170,16 @@ def test_days_of_zeros_are_reported(files, table):
     assert "5 June" in weather.notices[0].message
 
 
+def test_a_year_with_no_direct_sun_is_reported(files, table):
+    assert codes(read(files.sam(table.assign(dni=0, dhi=table["ghi"])))) == ["weather_unusual"]
+
+
+def test_a_clock_on_summer_time_is_reported(files, table):
+    summer = table.loc["2021-03-28":"2021-10-30"]
+    late = changed(table, summer.index, **{n: np.roll(summer[n], 1) for n in ("ghi", "dni", "dhi")})
+    assert "summer time" in read(files.sam(late)).notices[-1].message
+
+
 def test_weather_next_door_is_unchanged_and_silent(clear):
     weather = clear(Site(40.4, -3.7))
     moved = moved_to(weather, Site(40.42, -3.72))

@@ -16,7 +16,7 @@ _HEADINGS = {
     "ghi": ["ghi"],
     "dni": ["dni"],
     "dhi": ["dhi"],
-    "temp_air": ["dry-bulb"],
+    "temp_air": ["dry bulb"],
     "wind_speed": ["wspd"],
 }
 _DATE = re.compile(r"\s*(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})")
@@ -26,9 +26,10 @@ _TIME = re.compile(r"(?i)(\d\d?)[:.](\d\d)(?::\d\d)?\s*(?:([ap])\.?\s?m\.?)?\s*$
 def read(sheet: Sheet) -> Record | None:
     """A TMY3 file, or another maker's in the same layout."""
     heading = sheet.find(lambda labels: {"date", "time", "ghi source"} <= set(labels))
-    if not heading or len(station := sheet.row(heading - 1)) < 7:
+    station = sheet.find(lambda labels: len(labels) >= 7 and not np.isnan(number(labels[4])))
+    if heading is None or station is None or station > heading:
         return None
-    zone, latitude, longitude, elevation = map(number, station[3:7])
+    zone, latitude, longitude, elevation = map(number, sheet.row(station)[3:7])
     columns = sheet.columns(heading + 1, sheet.positions(heading, _HEADINGS))
     ends = instants(*_dates(columns), _minutes(columns))
     return Record(

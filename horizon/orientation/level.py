@@ -129,12 +129,13 @@ def _checked(level: Level, evidence: Evidence, vertical: Vertical | None, lens: 
     flat = flat_horizon_altitude(evidence.skyline, level.up) or 0.0
     sure = vertical is not None and vertical.sure
     # A sweep whose horizon is off the middle row is shifted, not tilted.
-    cure = f"{CURE} For a sweep, check horizon_row." if lens.projection == "cylindrical" else CURE
+    sweep = lens.projection == "cylindrical"
+    cure = f"{CURE} For a sweep, check horizon_row." if sweep else CURE
     if lean > (3 if sure else 5):
         sign, error = f"its upright edges lean by about {lean:.0f}°", lean
-    elif depth > MAX_SKY_DEPTH:
+    elif depth > MAX_SKY_DEPTH * (2 if sure and not sweep else 1):
         sign, error = f"sky shows {depth:.0f}° below the horizon", level.error if sure else depth
-    elif flat > MAX_SKY_DEPTH and lens.projection == "cylindrical":
+    elif flat > MAX_SKY_DEPTH and sweep:
         sign, error = f"a flat horizon lies {flat:.0f}° too high", level.error
     else:
         return level

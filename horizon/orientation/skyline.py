@@ -8,7 +8,6 @@ from horizon.orientation.view import Ray, View, as_ray
 
 SECTOR = 2.0
 MIN_SECTORS = 6
-"""The sky must be too low over this many sectors, so that one slip in the mask does not count."""
 FLAT_SECTORS = 30
 
 
@@ -34,7 +33,9 @@ def sky_depth(skyline: tuple[Ray, ...], up: Floats) -> float:
     """Degrees by which sky reaches below the horizon of this zenith; 0 if it does not."""
     if len(skyline) < MIN_SECTORS:
         return 0.0
-    return max(0.0, -float(np.sort(_altitudes(skyline, up))[MIN_SECTORS - 1]))
+    # The lowest tenth is passed over, since a mask may slip where haze meets the sea.
+    slips = max(MIN_SECTORS - 1, len(skyline) // 10)
+    return max(0.0, -float(np.sort(_altitudes(skyline, up))[slips]))
 
 
 def flat_horizon_altitude(skyline: tuple[Ray, ...], up: Floats) -> float | None:

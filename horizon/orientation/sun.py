@@ -164,7 +164,8 @@ def _setting_sun(glare: Glare, light: _SkyLight, view: View) -> SunSpot | None:
     if disc.radius > 1.5 or disc.cover < 0.8 or abs(disc.centre[2]) > 0.17:
         return None
     around = glare.grey[:, 8:32][glare.sky[:, 8:32]]
-    if glare.sky_share(2, 8) < 0.4 or np.median(around) < max(150.0, light.median + 15):
+    # Half of what surrounds it is land or sea, and the mask may lose the red band as well.
+    if glare.sky_share(2, 8) < 0.2 or np.median(around) < max(150.0, light.median + 15):
         return None
     halo, beyond = (view.warmth(glare.circle(disc.radius + gap)) for gap in (0.7, 5))
     if not (halo.size and beyond.size) or np.median(halo) < max(

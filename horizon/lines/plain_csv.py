@@ -1,113 +1,89 @@
-"""The plain horizon table: `azimuth,altitude` in degrees, clockwise from true north."""
+"""Two columns of azimuth and altitude, with or without a header. `.hor` files are such tables."""
 
 import re
 
-import numpy as np
-
-from horizon.lines.line import HorizonLine, unreadable
-from horizon.lines.text import split_rows, to_number
-from horizon.problems import HorizonError, Notice
+from horizon.lines.line import Points, unreadable
+from horizon.lines.table import CURE, data_rows, is_comment, read_columns
+from horizon.lines.text import Row, Sheet, degrees, to_number
 from horizon.skymap import Profile
 
-Row = tuple[int, list[str]]
-
-_AZIMUTH = re.compile(r"(?<![a-z])(a[zc]imuth?|azi?|bearing)(?![a-z])")
-_ALTITUDE = re.compile(r"(?<![a-z])(altitude|elevation|alt|elev|el)(?![a-z])")
-#: Marks of the programs and conventions that count azimuth from the south or the equator.
-_FOREIGN = re.compile(
-    r"pvsyst|meteonorm|pv\*?sol\b|h_hor|southerly|from (the )?south|south[ -]based"
-    r"|\b0 ?°? ?[=:] ?s(outh)?\b|\bs(outh)? ?[=:] ?0\b"
-)
-_CURE = "Give two columns headed azimuth,altitude, in degrees clockwise from north (0 to 360)."
+_AZIMUTH = ("a[zc]imuth?|azi?|bearing", "heading|direction|rumbo|direccion|orientacion")
+#: The second choice of words counts only where no column has one of the first.
+_ALTITUDE = ("altitude?|eleva[tc]ion|alt|elev|el", "height|altura|hohe|hauteur|horizonte?")
+_OTHER_UNIT = re.compile(r"\brad|%|magnetic|[(\[_ ](m|ft|gon|grad)[)\]]?$")
 
 
 def write_profile_csv(profile: Profile) -> str:
     rows = zip(profile.azimuth, profile.altitude, strict=True)
-    return "azimuth,altitude\n" + "".join(f"{az:g},{round(alt, 2):g}\n" for az, alt in rows)
+    return "azimuth,altitude\n" + "".join(f"{az:g},{degrees(alt)}\n" for az, alt in rows)
 
 
-def read_plain_csv(text: str, name: str) -> HorizonLine:
-    if name.lower().endswith(".hor") or _FOREIGN.search(text.lower()):
-        raise _other_convention(
-            name, "is in another program's format, with azimuths from the south"
-        )
-    rows = split_rows(text)
-    notices: tuple[Notice, ...] = ()
-    header = next((i for i, (_, cells) in enumerate(rows) if _columns(cells)), None)
+def read_plain_csv(sheet: Sheet) -> Points:
+    rows = sheet.rows
+    first = next((i for i, row in enumerate(rows) if _numbers(row) >= 2), len(rows))
+    header = next((i for i in reversed(range(first)) if _columns(rows[i].cells)), None)
     if header is None:
-        body, columns, width = _headless_body(rows, name), (0, 1), 2
-        message = f"{name} has no header. It was read as azimuth (clockwise from north), altitude."
-        notices = (Notice("horizon_columns_assumed", message),)
+        azimuth, altitude = read_columns(_bare_body(sheet), (0, 1), 2, sheet.name)
     else:
-        names = rows[header][1]
-        body, columns, width = rows[header + 1 :], _columns(names) or (0, 1), len(names)
-        if re.search(r"south|\brad|%", " ".join(names[i] for i in columns).lower()):
-            raise _other_convention(name, "has a header that names another convention or unit")
-        body = [row for row in body if row[1] != names]
-    azimuth, altitude = _points(body, columns, width, name).T
-    if azimuth.max() <= 6.3:
-        raise _other_convention(name, "has no azimuth over 6.3, so it may be in radians")
-    return HorizonLine.through(azimuth, altitude, name, notices)
+        body = _headed_body(rows[header + 1 :], rows[header].cells)
+        azimuth, altitude = read_columns(body, *_layout(rows[header], body, sheet), sheet.name)
+    if abs(azimuth).max() <= 6.3:
+        message = f"{sheet.name} has no azimuth over 6.3, so it may be in radians. {CURE}"
+        raise unreadable("horizon_unit", message)
+    return Points("azimuth and altitude table", azimuth, altitude, headed=header is not None)
 
 
-def _other_convention(name: str, cause: str) -> HorizonError:
-    return unreadable("horizon_convention", f"{name} {cause}. {_CURE}")
+def _numbers(row: Row) -> int:
+    return 0 if is_comment(row) else sum(to_number(cell) is not None for cell in row.cells)
+
+
+def _column(cells: list[str], choices: tuple[str, str]) -> int | None:
+    for words in choices:
+        found = [i for i, c in enumerate(cells) if re.search(rf"(?<![a-z])({words})(?![a-z])", c)]
+        if found:
+            return found[0] if len(found) == 1 else None
+    return None
 
 
 def _columns(cells: list[str]) -> tuple[int, int] | None:
     """Where azimuth and altitude stand, if this row is a header."""
-    azimuth, altitude = (
-        [i for i, cell in enumerate(cells) if pattern.search(cell.lower())]
-        for pattern in (_AZIMUTH, _ALTITUDE)
-    )
-    found = len(azimuth) == len(altitude) == 1 and azimuth != altitude
-    return (azimuth[0], altitude[0]) if found else None
-
-
-def _is_comment(row: Row) -> bool:
-    """A spreadsheet's errors, such as #REF!, start with the same sign."""
-    return row[1][0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]|#N/?[AV]", row[1][0])
-
-
-def _has_number(row: Row) -> bool:
-    return not _is_comment(row) and any(to_number(cell) is not None for cell in row[1])
-
-
-def _headless_body(rows: list[Row], name: str) -> list[Row]:
-    """Columns under names that mean nothing here could hold anything, so only bare ones pass."""
-    rows = [row for row in rows if not _is_comment(row)]
-    if not rows or len(rows[0][1]) != 2 or None in map(to_number, rows[0][1]):
-        raise unreadable(
-            "horizon_format", f"{name} is not a horizon table that can be read. {_CURE}"
-        )
-    return rows
-
-
-def _points(body: list[Row], columns: tuple[int, int], width: int, name: str) -> np.ndarray:
-    """Rows of words before the first numbers and after the last are units and notes."""
-    numeric = [i for i, row in enumerate(body) if _has_number(row)]
-    body = body[numeric[0] : numeric[-1] + 1] if numeric else []
-    points = [_point(row, columns, width, name) for row in body if not _is_comment(row)]
-    if len(points) < 2:
-        raise unreadable("horizon_format", f"{name} has fewer than two points. {_CURE}")
-    return np.array(points)
-
-
-def _point(row: Row, columns: tuple[int, int], width: int, name: str) -> tuple[float, float]:
-    line, cells = row
-    azimuth, altitude = (to_number(cells[i]) if i < len(cells) else None for i in columns)
-    # More numbers than names means decimal commas between separating commas.
-    if azimuth is None or altitude is None or any(to_number(c) is not None for c in cells[width:]):
-        shown = ", ".join(cells)[:60]
-        message = f"Line {line} of {name} ({shown!r}) is not an azimuth and an altitude. {_CURE}"
-        raise unreadable("horizon_value", message)
-    if azimuth < 0:
-        cause = f"has the azimuth {azimuth:g} on line {line}, so it may count from the south"
-        raise _other_convention(name, cause)
-    if azimuth > 360 or abs(altitude) > 90:
-        message = (
-            f"Line {line} of {name} has azimuth {azimuth:g} and altitude {altitude:g}. "
-            "Give degrees: azimuths from 0 to 360, and altitudes up to 90."
-        )
-        raise unreadable("horizon_value", message)
+    azimuth, altitude = _column(cells, _AZIMUTH), _column(cells, _ALTITUDE)
+    if azimuth is None or altitude is None or azimuth == altitude:
+        return None
     return azimuth, altitude
+
+
+def _layout(header: Row, body: list[Row], sheet: Sheet) -> tuple[tuple[int, int], int]:
+    """The two columns, and how many there are in all."""
+    azimuth, altitude = _columns(header.cells) or (0, 1)
+    names = [header.cells[azimuth], header.cells[altitude]]
+    # Spaces also part the words of a name, so then only the order of the names tells.
+    in_words = sheet.separator == " " and all(len(row.cells) == 2 for row in body)
+    if any(map(_OTHER_UNIT.search, header.cells if in_words else names)):
+        message = f"The header of {sheet.name} names another unit, or magnetic north. {CURE}"
+        raise unreadable("horizon_unit", message)
+    if in_words:
+        return ((0, 1) if azimuth < altitude else (1, 0)), 2
+    return (azimuth, altitude), len(header.cells)
+
+
+def _headed_body(rows: list[Row], names: list[str]) -> list[Row]:
+    """Rows of words before the first numbers and after the last are units and notes."""
+    rows = [row for row in rows if row.cells != names and not is_comment(row)]
+    numeric = [i for i, row in enumerate(rows) if _numbers(row)]
+    return rows[numeric[0] : numeric[-1] + 1] if numeric else []
+
+
+def _bare_body(sheet: Sheet) -> list[Row]:
+    """Columns under names that mean nothing here could hold anything, so only bare ones pass."""
+    body = data_rows(sheet.rows)
+    above = sheet.rows[: sheet.rows.index(body[0])] if body else []
+    names = above[-1] if above and sheet.separator != " " and not is_comment(above[-1]) else None
+    named = names and len(names.cells) == 2 and not re.search(r"\d", "".join(names.cells))
+    if not body or named or len(body[0].cells) > 2:
+        message = (
+            f"{sheet.name} is not a horizon table that can be read: no header names one column "
+            f"of azimuths and one of altitudes. {CURE}"
+        )
+        raise unreadable("horizon_format", message)
+    return body

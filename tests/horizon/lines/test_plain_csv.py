@@ -22,6 +22,9 @@ def read(text, name="hill.csv"):
         CLEAN.replace("altitude", "Elevation (°)").replace("\n", "\r\n").encode("cp1252"),
         CLEAN.replace(",", ";").replace(".", ",").upper(),
         CLEAN.replace(",", "   "),
+        "".join(f'"{row}";\n' for row in CLEAN.replace(",", "\t").splitlines()),
+        CLEAN.replace("azimuth,altitude", "Acimut,Elevación").encode("latin-1"),
+        CLEAN.replace("azimuth,altitude", "# Azimut (°),Altura (°)").replace(",", " "),
         f"South roof, 2024\n\n{CLEAN},\n\nMeasured in May\n",
         "Alt,note,Az\n" + "".join(f'"{i},5",x,{45 * i}\n' for i in reversed(range(8))),
     ],
@@ -50,7 +53,9 @@ def test_vertical_edges_and_wide_gaps():
 
 
 def test_bare_columns_are_read_with_a_notice():
-    assert [n.code for n in read(CLEAN.partition("\n")[2]).notices] == ["horizon_columns_assumed"]
+    line = read("View from the south roof\n" + CLEAN.partition("\n")[2])
+    assert line.altitude[0] == 0.5
+    assert [notice.code for notice in line.notices] == ["horizon_convention_assumed"]
 
 
 @pytest.mark.parametrize(
@@ -62,12 +67,14 @@ def test_bare_columns_are_read_with_a_notice():
         (CLEAN.replace("\n0,", "\n#REF!,"), "Line 2"),
         (CLEAN.replace(".", ","), "Line 2"),
         (CLEAN.replace("2.5", "250"), "up to 90"),
-        (CLEAN.replace("315", "-45"), "south"),
-        (CLEAN.replace("azimuth", "azimuth (0=S)"), "south"),
+        (CLEAN.replace("\n0,", "\n-90,"), "more than once round"),
+        (CLEAN.replace("altitude", "height (m)"), "another unit"),
+        (CLEAN.replace("azimuth", "azimuth (magnetic)"), "magnetic"),
         (CLEAN.replace("azimuth,altitude", "hour,watts"), "not a horizon table"),
         ("azimuth,altitude\n0,0.1\n3.14,0.2\n6.28,0.1\n", "radians"),
         ("PK\3\4\0\0" + "x" * 99, "not a text file"),
         pytest.param(CLEAN * 20_000, "1 MB", id="too large"),
+        pytest.param("1\n" * 40_001, "40,000 lines", id="too long"),
     ],
 )
 def test_refusals_name_the_cause(text, cause):
@@ -83,16 +90,3 @@ def test_refusals_name_the_cause(text, cause):
 def test_real_tables(data, name, north):
     line = read((data / "horizons" / name).read_bytes())
     assert line.to_skymap().profile().altitude[0] == pytest.approx(north, abs=1e-3)
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "pvgis_printhorizon_45N8E.json",
-        "pvgis_printhorizon_Grindelwald_7of49rows.csv",
-        "suneye_ObstructionElevations.csv",
-    ],
-)
-def test_other_conventions_are_never_misread(data, name):
-    with pytest.raises(HorizonError, match="south"):
-        read((data / "horizons" / name).read_bytes())

@@ -1,6 +1,7 @@
 """What a study is asked. Every way in takes its options from here."""
 
 import json
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
@@ -26,6 +27,8 @@ MAX_PHOTOS = 12
 def _as_typed(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number")
+    if isinstance(value, str) and re.fullmatch(r"\s*[1-9]\d{0,2},\d00\s*", value):
+        raise ValueError("the comma could mark thousands or decimals; write it without one")
     return value.replace(",", ".").replace("−", "-") if isinstance(value, str) else value
 
 
@@ -145,8 +148,8 @@ def _explain(problem: ErrorDetails) -> StudyError:
     field = ".".join(path)
     if problem["type"] == "extra_forbidden":
         known = PhotoFields if len(path) > 1 else Request
-        close = get_close_matches(path[-1].lower(), known.model_fields, n=1, cutoff=0.5)
-        cure = f"Did you mean {close[0]}?" if close else "Remove it."
+        close = get_close_matches(path[-1].lower(), known.model_fields, n=3, cutoff=0.7)
+        cure = f"Did you mean {' or '.join(close)}?" if close else "Remove it."
         return StudyError("unknown_field", f"There is no field {field[:80]!r}. {cure}", field)
     cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
     given = repr(problem["input"])[:80]

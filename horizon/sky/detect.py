@@ -9,7 +9,7 @@ import numpy as np
 from horizon.camera.lenses import Cylindrical, Equirectangular, Lens
 from horizon.photo.image import Photo
 from horizon.sky.doubt import doubtful_regions
-from horizon.sky.edges import drop_specks, settle_edges
+from horizon.sky.edges import settle_edges
 from horizon.sky.mask import SkyMask
 from horizon.sky.network import WEIGHTS, colour_rule, input_size, log_odds
 from horizon.sky.sobel import sobel_sky, sobel_sky_through
@@ -39,7 +39,7 @@ def network_sky(photo: Photo, lens: Lens | None, *, weights: Path = WEIGHTS) -> 
     rules = _rules(small, wraps=bool(lens and lens.wraps), weights=weights)
     opinions = [log_odds(small, rule) for rule in rules]
     rule = np.mean(rules, axis=0)
-    sky = drop_specks(settle_edges(rgb, small, rule))
+    sky = settle_edges(rgb, small, rule)
     size = rgb.shape[1::-1]
     valid, doubtful = (
         cv2.resize(layer.view(np.uint8), size, interpolation=cv2.INTER_NEAREST_EXACT).view(bool)

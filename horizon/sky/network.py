@@ -12,6 +12,8 @@ WEIGHTS = Path(__file__).with_name("sky.onnx")
 BLOCK = 4
 _STRIDE = 32
 _SEAM_MARGIN = 2 * _STRIDE
+# The fourth channel is an opaque alpha, which carries the constant term.
+_CHANNELS = np.array([1, 1, 1, 1 / 255], np.float32)
 # A cv2.dnn network holds its input, so it serves one thread at a time.
 _running = Lock()
 
@@ -44,8 +46,14 @@ def colour_rule(rgb: np.ndarray, *, wraps: bool, weights: Path) -> np.ndarray:
     return np.dstack([slopes, answer[..., 0] - (slopes * means).sum(axis=-1)])
 
 
-def log_odds(rgb: np.ndarray, rule: np.ndarray) -> np.ndarray:
-    """The rule applied to every pixel of the same picture, at any size."""
-    coefficients = cv2.resize(rule, rgb.shape[1::-1])
-    terms = cv2.multiply(coefficients, cv2.cvtColor(rgb, cv2.COLOR_RGB2RGBA), dtype=cv2.CV_32F)
-    return cv2.transform(terms, np.array([[1, 1, 1, 1 / 255]], np.float32))
+def log_odds(
+    rgb: np.ndarray, rule: np.ndarray, part: tuple[slice, slice] = np.s_[0:, 0:]
+) -> np.ndarray:
+    """The rule applied to each pixel of the same picture at any size, or of a `part` of it."""
+    scale_y, scale_x = np.divide(rule.shape[:2], rgb.shape[:2])
+    top, left = (side.start + 0.5 for side in part)
+    to_rule = np.array([[scale_x, 0, left * scale_x - 0.5], [0, scale_y, top * scale_y - 0.5]])
+    colours = cv2.cvtColor(rgb[part], cv2.COLOR_RGB2RGBA).astype(np.float32)
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    terms = cv2.warpAffine(rule, to_rule, colours.shape[1::-1], None, flags, cv2.BORDER_REPLICATE)
+    return ((terms * colours).reshape(-1, 4) @ _CHANNELS).reshape(colours.shape[:2])

@@ -1,0 +1,50 @@
+"""Every real camera's file gives a sound result, once what its refusals name is supplied."""
+
+import pytest
+
+from worker.errors import StudyError
+from worker.pipeline.study import run_study
+from worker.request import parse_request
+from worker.uploads import Upload, Uploads
+
+SUPPLY = {"lat": {"lat": 45, "lon": 8}, "heading": {"heading": 180}}
+CAMERAS = {
+    "cardboard_camera_partial.jpg": ("equirectangular", ["lat", "heading"], "sky_unseen"),
+    "fisheye_up_bare_trees_orient6.jpg": ("fisheye", ["lat", "heading"], "circle_found"),
+    "fisheye_up_chestnut_coolpix.jpg": ("fisheye", ["lat", "heading"], "little_sky"),
+    "gopromax_GSAD0049.jpg": ("equirectangular", ["heading"], "not_level"),
+    "gopromax_GSAE7093.jpg": ("equirectangular", ["heading"], "not_level"),
+    "heic_iphone7_shore.heic": ("perspective", [], "sky_unseen"),
+    "iphone6_sweep_lake.jpg": ("cylindrical", ["lat", "heading"], "hfov_estimated"),
+    "iphone6_sweep_roof_clear.jpg": ("cylindrical", ["lat", "heading"], "hfov_estimated"),
+    "iphone6_sweep_sea_sun.jpg": ("cylindrical", [], "hfov_estimated"),
+    "iphonex_app_pano_night.jpg": ("cylindrical", ["heading"], "taken_at_night"),
+    "nexus4_no_gpano.jpg": ("equirectangular", ["heading"], "projection_inferred"),
+    "photosphere_cropped_beach.jpg": ("equirectangular", ["lat", "heading"], "sky_above_frame"),
+    "photosphere_cropped_lawn_1.jpg": ("equirectangular", ["lat"], "sky_above_frame"),
+    "photosphere_cropped_snow.jpg": ("equirectangular", [], "heading_unconfirmed"),
+    "photosphere_full_garden.jpg": ("equirectangular", [], "heading_unconfirmed"),
+    "veste_castle_sun.jpg": ("equirectangular", [], "time_zone_assumed"),
+}
+
+
+def run(data, name, fields):
+    photo = Upload(name, (data / "cameras" / name).read_bytes())
+    return run_study(parse_request(fields), Uploads((photo,)))
+
+
+@pytest.mark.parametrize("name", CAMERAS)
+def test_a_sound_result_or_a_message_that_names_what_is_missing(data, name):
+    projection, missing, warning = CAMERAS[name]
+    fields = {}
+    for field in missing:
+        with pytest.raises(StudyError, match=field) as caught:
+            run(data, name, fields)
+        assert caught.value.field == field
+        fields |= SUPPLY[field]
+    result = run(data, name, fields).result
+    low, high = result.shading.solar_access_range
+    assert result.camera.projection == projection
+    assert 0 <= low <= result.shading.solar_access <= high <= 1
+    assert 0 < result.energy.annual_kwh < result.energy.annual_open_kwh < 2200
+    assert warning in {each.code for each in result.warnings}

@@ -1,0 +1,1 @@
+"""Rebuilds what Shadeline has learned from data. Not installed."""

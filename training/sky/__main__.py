@@ -1,0 +1,65 @@
+"""`python -m training.sky DATA`: rebuild the sky network from a data folder."""
+
+import shutil
+from pathlib import Path
+
+import click
+import cv2
+import numpy as np
+import torch
+
+from horizon.camera.lenses import Equirectangular
+from horizon.photo.image import Photo
+from horizon.sky.detect import network_sky
+from horizon.sky.network import WEIGHTS
+from samples.renderer.training_set import write_training_set
+from training.sky.fit import fit
+from training.sky.network import export
+from training.sky.panoramas import load_library, read_labelled, split_photos
+
+RENDERS = 160
+
+
+def held_out_error(paths: list[Path], weights: Path) -> float:
+    """The wrongly judged part of a column from horizon to zenith, in degrees, on average."""
+    errors = []
+    for path in paths:
+        rgb, truth = read_labelled(path)
+        height, width = truth.shape
+        photo = Photo(path.name, rgb, np.ones(truth.shape, bool), width, height)
+        sky = network_sky(photo, Equirectangular.full(width, height), weights=weights).sky
+        wrong = ((sky > 127) != (truth == 255)) & (truth != 128)
+        errors.append(90 * wrong[: height // 2].mean())
+    return float(np.mean(errors))
+
+
+@click.command()
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--work", type=click.Path(path_type=Path), default="out/training", show_default=True)
+@click.option("--out", type=click.Path(path_type=Path), default=WEIGHTS, help="Default: shipped.")
+@click.option("--steps", type=click.IntRange(min=1), default=8000, show_default=True)
+@click.option("--renders", type=click.IntRange(min=1), default=RENDERS, show_default=True)
+@click.option("--seed", type=int, default=0, show_default=True)
+def main(data: Path, work: Path, out: Path, steps: int, renders: int, seed: int) -> None:
+    """Train on DATA/sky/train, DATA/sky/skies and rendered scenes."""
+    # One thread, so that the seed alone decides the result.
+    torch.set_num_threads(1)
+    cv2.setNumThreads(1)
+    held_out = split_photos(data)[1]
+    scenes = work / f"renders-{renders}"
+    if len(list(scenes.glob("*.sky.png"))) < renders:
+        click.echo(f"Rendering {renders} scenes")
+        write_training_set(scenes, range(renders))
+    errors = {}
+    for step, loss, network in fit(load_library(data, scenes), steps, seed):
+        weights = work / f"seed-{seed}-step-{step}.onnx"
+        export(network, weights)
+        errors[weights] = held_out_error(held_out, weights)
+        click.echo(f"Step {step}: loss {loss:.3f}, held-out error {errors[weights]:.2f}°")
+    best = min(errors, key=errors.__getitem__)
+    shutil.copyfile(best, out)
+    click.echo(f"Copied {best.name} to {out}")
+
+
+if __name__ == "__main__":
+    main()

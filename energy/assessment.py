@@ -2,17 +2,28 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from energy.arrays import Flags, Floats
 from energy.light import cells
-from energy.light.optimum import Optimum, best_azimuth, best_plane, best_tilt
-from energy.light.plane import PlaneLight, light_on_plane, sky_view_factor
+from energy.light.optimum import (
+    MonthlyOptimum,
+    Optimum,
+    best_azimuth,
+    best_monthly_tilts,
+    best_plane,
+    best_tilt,
+)
+from energy.light.plane import sky_view_factor
 from energy.light.shade import Shade, ShadingMode, no_shade, shade_of, sunlit_by_month_hour
 from energy.light.year import YearLight
+from energy.losses import LossStep, loss_breakdown
 from energy.problems import Notice
-from energy.pv import Array, ac_power
+from energy.pv.array import Array
+from energy.pv.power import Power, light_on, power_through_year
+from energy.site import DAYS_IN_MONTH
 from horizon.skymap import SkyMap
 
 
@@ -34,20 +45,37 @@ class Shading:
 
 @dataclass(frozen=True)
 class Irradiation:
-    """On the array's plane, over a year."""
+    """On the array's plane, over a year and in each month."""
 
     poa_kwh_m2: float
     poa_open_kwh_m2: float
+    monthly_poa_kwh_m2: list[float]
+    monthly_poa_open_kwh_m2: list[float]
+
+
+@dataclass(frozen=True)
+class PeakSunHours:
+    """Hours a day at 1 kW/m² that would bring the same light: on the open horizontal, and on the
+    array's plane in its shade."""
+
+    horizontal: float
+    plane: float
+    monthly_horizontal: list[float]
+    monthly_plane: list[float]
 
 
 @dataclass(frozen=True)
 class Energy:
-    """AC energy."""
+    """AC energy, and DC energy at the modules' terminals, before system losses."""
 
     annual_kwh: float
     annual_open_kwh: float
     monthly_kwh: list[float]
     monthly_open_kwh: list[float]
+    annual_dc_kwh: float
+    annual_dc_open_kwh: float
+    monthly_dc_kwh: list[float]
+    monthly_dc_open_kwh: list[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +88,9 @@ class Assessment:
     energy: Energy
     optimum: Optimum
     optimum_open: Optimum
+    optimum_monthly: MonthlyOptimum
+    peak_sun_hours: PeakSunHours
+    loss_breakdown: list[LossStep]
     notices: tuple[Notice, ...]
 
 
@@ -70,7 +101,7 @@ def assess(
     tilt: float | None = None,
     azimuth: float | None = None,
     shading: ShadingMode = "full",
-    **options: float,
+    **options: Any,
 ) -> Assessment:
     """Shading, best planes and yield. `options` are the other fields of `Array`.
 
@@ -86,17 +117,20 @@ def assess(
         azimuth = best_azimuth(optimum.grid, tilt, latitude=light.weather.site.latitude)
     array = replace(array, tilt=tilt, azimuth=azimuth % 360)
 
-    planes = [_on(array, light, each) for each in (shade, unshaded)]
-    irradiation = Irradiation(*(float(light.monthly(plane.total).sum()) for plane in planes))
-    kwh, open_kwh = (_monthly_kwh(light, plane, array) for plane in planes)
+    planes = [light_on(array, light, each) for each in (shade, unshaded)]
+    poa, poa_open = (light.monthly(plane.total) for plane in planes)
+    power, open_power = (power_through_year(array, light, plane) for plane in planes)
     return Assessment(
         array,
         _shading(light, sky, array, shading, optimum_open),
-        irradiation,
-        Energy(float(kwh.sum()), float(open_kwh.sum()), kwh.tolist(), open_kwh.tolist()),
+        Irradiation(float(poa.sum()), float(poa_open.sum()), poa.tolist(), poa_open.tolist()),
+        _energy(light, power, open_power),
         optimum,
         optimum_open,
-        (*light.weather.notices, *_notices(light, shade, optimum)),
+        best_monthly_tilts(light, shade, azimuth=array.azimuth, albedo=array.albedo),
+        _peak_sun_hours(light, poa),
+        loss_breakdown(light, power, kwp=array.kwp, poa_open=float(poa_open.sum())),
+        (*light.weather.notices, *array.notices, *_notices(light, shade, optimum)),
     )
 
 
@@ -111,31 +145,45 @@ def obstacle_losses(
     """For each grid of sky-map cells, the AC kWh a year gained if those cells alone were open."""
 
     def annual_kwh(openness: Floats) -> float:
-        plane = _on(array, light, shade_of(light, openness, shading))
-        return float(_monthly_kwh(light, plane, array).sum())
+        plane = light_on(array, light, shade_of(light, openness, shading))
+        return float(light.monthly(power_through_year(array, light, plane).ac).sum())
 
     as_it_is = annual_kwh(sky.openness)
     return [max(annual_kwh(np.maximum(sky.openness, mask)) - as_it_is, 0.0) for mask in obstacles]
 
 
-def _on(array: Array, light: YearLight, shade: Shade) -> PlaneLight:
-    return light_on_plane(light, shade, tilt=array.tilt, azimuth=array.azimuth, albedo=array.albedo)
+def _energy(light: YearLight, power: Power, open_power: Power) -> Energy:
+    ac, ac_open = light.monthly(power.ac), light.monthly(open_power.ac)
+    dc, dc_open = light.monthly(power.dc), light.monthly(open_power.dc)
+    return Energy(
+        annual_kwh=float(ac.sum()),
+        annual_open_kwh=float(ac_open.sum()),
+        monthly_kwh=ac.tolist(),
+        monthly_open_kwh=ac_open.tolist(),
+        annual_dc_kwh=float(dc.sum()),
+        annual_dc_open_kwh=float(dc_open.sum()),
+        monthly_dc_kwh=dc.tolist(),
+        monthly_dc_open_kwh=dc_open.tolist(),
+    )
 
 
-def _monthly_kwh(light: YearLight, plane: PlaneLight, array: Array) -> Floats:
-    temp_air, wind_speed = light.weather.temp_air[light.rows], light.weather.wind_speed[light.rows]
-    return light.monthly(ac_power(plane, array, temp_air=temp_air, wind_speed=wind_speed))
+def _peak_sun_hours(light: YearLight, poa: Floats) -> PeakSunHours:
+    ghi, days = light.weather.monthly_ghi_kwh_m2, DAYS_IN_MONTH.astype(float)
+    # Whatever the weather holds beyond 365 days is 29 February.
+    days[1] += len(light.weather.times) * light.kwh_per_watt * 1000 / 24 - days.sum()
+    horizontal, plane = (float(kwh_m2.sum() / days.sum()) for kwh_m2 in (ghi, poa))
+    return PeakSunHours(horizontal, plane, (ghi / days).tolist(), (poa / days).tolist())
 
 
 def _shading(
     light: YearLight, sky: SkyMap, array: Array, mode: ShadingMode, best_open: Optimum
 ) -> Shading:
     shades = [shade_of(light, grid, mode) for grid in (sky.openness, sky.least_open, sky.most_open)]
-    shaded, least, most = (light.monthly(_on(array, light, shade).total) for shade in shades)
-    open_watts = _on(array, light, no_shade(light)).total
+    shaded, least, most = (light.monthly(light_on(array, light, shade).total) for shade in shades)
+    open_watts = light_on(array, light, no_shade(light)).total
     unshaded = light.monthly(open_watts)
     best_array = replace(array, tilt=best_open.tilt, azimuth=best_open.azimuth)
-    ideal = light.monthly(_on(best_array, light, no_shade(light)).total)
+    ideal = light.monthly(light_on(best_array, light, no_shade(light)).total)
 
     access, low, high = (_share(part, unshaded) for part in (shaded, least, most))
     tof = _share(unshaded, ideal)

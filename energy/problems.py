@@ -1,5 +1,6 @@
 """How `energy` tells a caller about input that is unusable, or usable with a caveat."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -22,8 +23,16 @@ class Notice:
     message: str
 
 
-def require_within(field: str, value: float, low: float, high: float) -> None:
+def require_within(field: str, value: float, low: float, high: float, unit: str = "") -> None:
     """Refuse a number outside low..high, and NaN."""
     if not low <= value <= high:
-        message = f"{field} is {value:g}. Give a value from {low:g} to {high:g}."
+        span = f"{low:g} to {high:g} {unit}".rstrip()
+        message = f"{field} is {value:g}. Give a value from {span}."
+        raise EnergyError("invalid_field", message, field)
+
+
+def require_one_of(field: str, value: str, choices: Sequence[str]) -> None:
+    """Refuse a name that is not among the choices."""
+    if value not in choices:
+        message = f"{field} is {value!r}. Give {', '.join(choices[:-1])} or {choices[-1]}."
         raise EnergyError("invalid_field", message, field)

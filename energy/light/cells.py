@@ -85,5 +85,18 @@ def on_every_plane(cells: Floats) -> Floats:
     return grid
 
 
+def on_every_tilt(rays: Floats, azimuth: float, month: Integers | int = 0) -> Floats:
+    """The same at one azimuth, with the rays kept apart by month: 12 rows by `PLANE_TILTS`."""
+    east, north, up = rays
+    tilt, bins = np.radians(PLANE_TILTS), len(PLANE_TILTS)
+    ahead = east * np.sin(np.radians(azimuth)) + north * np.cos(np.radians(azimuth))
+    sets_at = np.clip(np.arctan2(up, -ahead) / tilt[1], 0, bins - 1).astype(np.intp)
+    binned = np.stack(
+        [np.bincount(month * bins + sets_at, part, 12 * bins) for part in (up, ahead)]
+    )
+    upward, forward = binned.reshape(2, 12, bins)[..., ::-1].cumsum(axis=2)[..., ::-1]
+    return np.cos(tilt) * upward + np.sin(tilt) * forward
+
+
 OPEN_DOME = dome(np.ones(SHAPE, np.float32))
 OPEN_BAND = band(np.ones(SHAPE, np.float32))

@@ -7,11 +7,14 @@ import numpy as np
 
 from energy.arrays import Floats
 from energy.light import cells
+from energy.light.albedo import Albedo
 from energy.light.cells import PLANE_AZIMUTHS, PLANE_TILTS
-from energy.light.plane import light_on_plane
+from energy.light.plane import light_on_plane, off_the_ground
 from energy.light.shade import Shade
 from energy.light.sky_models import band_by_tilt
 from energy.light.year import YearLight
+
+_GROUND_VIEW = (1 - np.cos(np.radians(PLANE_TILTS))) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +28,16 @@ class Optimum:
     grid: Floats
 
 
-def best_plane(light: YearLight, shade: Shade, *, albedo: float) -> Optimum:
+@dataclass(frozen=True)
+class MonthlyOptimum:
+    """Each month's best tilt at one azimuth, `None` where no light arrives, and its light."""
+
+    azimuth: float
+    tilt: list[float | None]
+    poa_kwh_m2: list[float]
+
+
+def best_plane(light: YearLight, shade: Shade, *, albedo: Albedo) -> Optimum:
     """Search every tilt by 0.5° and azimuth by 2°. The winner is then evaluated row by row."""
     grid = _irradiation_grid(light, shade, albedo)
     tilt = float(PLANE_TILTS[grid.max(axis=1).argmax()])
@@ -48,13 +60,42 @@ def best_azimuth(grid: Floats, tilt: float, *, latitude: float) -> float:
     return float(PLANE_AZIMUTHS[by_azimuth.argmax()] % 360)
 
 
-def _irradiation_grid(light: YearLight, shade: Shade, albedo: float) -> Floats:
+def best_monthly_tilts(
+    light: YearLight, shade: Shade, *, azimuth: float, albedo: Albedo
+) -> MonthlyOptimum:
+    """Search every tilt by 0.5°, month by month. Each winner is then evaluated row by row."""
+    tilts: list[float | None] = []
+    received = []
+    for month, by_tilt in enumerate(_monthly_grid(light, shade, azimuth, albedo)):
+        tilt = float(PLANE_TILTS[by_tilt.argmax()])
+        plane = light_on_plane(light, shade, tilt=tilt, azimuth=azimuth, albedo=albedo)
+        received.append(float(light.monthly(plane.total)[month]))
+        tilts.append(tilt if received[-1] > 0 else None)
+    return MonthlyOptimum(azimuth, tilts, received)
+
+
+def _monthly_grid(light: YearLight, shade: Shade, azimuth: float, albedo: Albedo) -> Floats:
+    from_sun = light.beam * shade.beam + light.circumsolar * shade.circumsolar
+    grid = cells.on_every_tilt(light.sun * from_sun * light.kwh_per_watt, azimuth, light.month)
+    dome, band, open_band = (
+        cells.on_every_tilt(part, azimuth)[0] for part in (shade.dome, shade.band, cells.OPEN_BAND)
+    )
+    for watts, share_by_tilt in (
+        (light.isotropic, dome),
+        (light.horizon, band_by_tilt(light.sky_model, PLANE_TILTS) * band / open_band),
+        (off_the_ground(light, shade, albedo), _GROUND_VIEW),
+    ):
+        grid += np.outer(light.monthly(watts), share_by_tilt)
+    return grid
+
+
+def _irradiation_grid(light: YearLight, shade: Shade, albedo: Albedo) -> Floats:
     from_sun = light.beam * shade.beam + light.circumsolar * shade.circumsolar
     sky = cells.summed(light.sun * from_sun, light.sun_cell) + light.isotropic.sum() * shade.dome
     tilts = PLANE_TILTS[:, None]
     band_share = cells.on_every_plane(shade.band) / _open_band()
     horizon = light.horizon.sum() * band_by_tilt(light.sky_model, tilts) * band_share
-    ground = (light.ghi @ shade.ground) * albedo * (1 - np.cos(np.radians(tilts))) / 2
+    ground = off_the_ground(light, shade, albedo).sum() * _GROUND_VIEW[:, None]
     return np.maximum(cells.on_every_plane(sky) + horizon + ground, 0) * light.kwh_per_watt
 
 

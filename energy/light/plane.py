@@ -6,6 +6,7 @@ import numpy as np
 
 from energy.arrays import Floats
 from energy.light import cells
+from energy.light.albedo import Albedo, monthly_albedo
 from energy.light.shade import Shade
 from energy.light.sky_models import band_by_tilt
 from energy.light.year import YearLight
@@ -33,7 +34,7 @@ def sky_view_factor(dome: Floats, tilt: float, azimuth: float) -> float:
 
 
 def light_on_plane(
-    light: YearLight, shade: Shade, *, tilt: float, azimuth: float, albedo: float
+    light: YearLight, shade: Shade, *, tilt: float, azimuth: float, albedo: Albedo
 ) -> PlaneLight:
     """Each kind of light, times the share of it that the shade lets through."""
     facing = cells.normal(tilt, azimuth)
@@ -46,9 +47,14 @@ def light_on_plane(
         (light.beam * shade.beam + light.circumsolar * shade.circumsolar) * cos_incidence,
         # Perez's band is negative under cloud, but hiding it cannot add light.
         np.clip(from_sky, 0, np.maximum(isotropic + horizon, 0)),
-        light.ghi * shade.ground * albedo * (1 - facing[2]) / 2,
+        off_the_ground(light, shade, albedo) * (1 - facing[2]) / 2,
         cos_incidence,
     )
+
+
+def off_the_ground(light: YearLight, shade: Shade, albedo: Albedo) -> Floats:
+    """W/m² that the ground reflects in each row."""
+    return light.ghi * shade.ground * monthly_albedo(albedo)[light.month]
 
 
 def _open_share(shaded: Floats, unshaded: Floats, facing: Floats) -> float:

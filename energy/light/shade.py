@@ -8,7 +8,7 @@ import numpy as np
 from energy.arrays import Floats
 from energy.light import cells
 from energy.light.year import YearLight
-from energy.problems import EnergyError
+from energy.problems import require_one_of
 
 ShadingMode = Literal["full", "beam"]
 
@@ -34,8 +34,7 @@ def no_shade(light: YearLight) -> Shade:
 
 def shade_of(light: YearLight, openness: Floats, shading: ShadingMode = "full") -> Shade:
     """The shade of one of a sky map's grids. `beam` leaves all diffuse light alone."""
-    if shading not in get_args(ShadingMode):
-        raise EnergyError("invalid_field", f"shading is {shading!r}. Give full or beam.", "shading")
+    require_one_of("shading", shading, get_args(ShadingMode))
     samples = light.samples
     visible = np.add.reduceat(openness.take(samples.cell), samples.first) / samples.count
     if shading == "beam":

@@ -6,7 +6,7 @@ import numpy as np
 from pvlib import atmosphere, irradiance
 
 from energy.arrays import Floats
-from energy.problems import EnergyError
+from energy.problems import require_one_of
 
 SkyModel = Literal["perez", "hdkr", "haydavies", "isotropic"]
 
@@ -18,9 +18,7 @@ def split_diffuse(
 
     The parts do not depend on the plane, so they are read off pvlib's model on two planes.
     """
-    if model not in get_args(SkyModel):
-        message = f"sky_model is {model!r}. Give one of {', '.join(get_args(SkyModel))}."
-        raise EnergyError("invalid_field", message, "sky_model")
+    require_one_of("sky_model", model, get_args(SkyModel))
 
     def parts(tilt: float) -> dict[str, Floats]:
         sun = {"solar_zenith": zenith, "solar_azimuth": 0, "return_components": True}

@@ -83,7 +83,31 @@ def test_a_blocked_sky_gives_zeros_and_says_so(madrid):
     shading, irradiation, energy = as_json(found)
     assert shading["solar_access"] == irradiation["poa_kwh_m2"] == energy["annual_kwh"] == 0
     assert energy["annual_open_kwh"] > 1000
+    assert [step.factor for step in found.loss_breakdown[2:]] == [0] + [1] * 7
     assert [notice.code for notice in found.notices] == ["sun_never_visible"]
+
+
+def test_the_losses_multiply_out_from_horizontal_light_to_the_yield(madrid):
+    options = {"kwp": 4, "soiling": "high", "losses": 10, "dc_ac_ratio": 2}
+    found = assess(madrid, WEST_WALL, tilt=30, azimuth=180, **options)
+    steps = {step.name: step for step in found.loss_breakdown}
+    product = np.prod([step.factor for step in steps.values()])
+    assert 4 * madrid.weather.ghi_kwh_m2 * product == pytest.approx(found.energy.annual_kwh, 1e-12)
+    known = {"shade": 0.5, "soiling": 0.92, "low_light": 1, "system": 0.9}
+    assert {name: steps[name].factor for name in known} == pytest.approx(known, abs=0.005)
+    # A little under its nominal 96 %, for the hours at part load.
+    assert 0.94 < steps["inverter"].factor < 0.96
+    assert steps["orientation"].factor > 1 > steps["clipping"].factor
+    assert steps["temperature"].kwh == pytest.approx(sum(found.energy.monthly_dc_kwh))
+
+
+def test_peak_sun_hours_are_daily_kilowatt_hours(madrid):
+    found = assess(madrid, WEST_WALL, tilt=0)
+    hours, ghi = found.peak_sun_hours, madrid.weather.ghi
+    assert hours.horizontal == pytest.approx(ghi.mean() * 24 / 1000)
+    assert hours.monthly_horizontal[1] == pytest.approx(ghi[31 * 24 : 59 * 24].mean() * 24 / 1000)
+    assert hours.monthly_plane == pytest.approx(np.divide(hours.monthly_horizontal, 2), rel=0.02)
+    assert 365 * hours.plane == pytest.approx(sum(found.irradiation.monthly_poa_kwh_m2))
 
 
 def test_each_obstacle_costs_what_its_removal_gains(madrid):
@@ -120,7 +144,9 @@ def test_in_the_tropics_a_northern_wall_takes_june_and_spares_december(clear):
 
 def test_polar_night_and_midnight_sun():
     light = gather_light(estimate_weather(Site(78.2, 15.6)))
-    shading, _, energy = as_json(assess(light, SkyMap.from_profile([0], [5])))
+    found = assess(light, SkyMap.from_profile([0], [5]))
+    shading, _, energy = as_json(found)
+    assert found.optimum_monthly.tilt[11] is None
     assert shading["beam_by_month_hour"][11] == [None] * 24
     assert shading["beam_by_month_hour"][5] == [1] * 24
     assert shading["monthly_solar_access"][11] is shading["monthly_tsrf"][11] is None

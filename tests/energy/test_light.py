@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from energy.light import cells
-from energy.light.optimum import best_plane
+from energy.light.albedo import monthly_albedo
+from energy.light.optimum import best_monthly_tilts, best_plane
 from energy.light.plane import light_on_plane, sky_view_factor
 from energy.light.shade import no_shade, shade_of
+from energy.light.sky_models import band_by_tilt, split_diffuse
 from energy.light.year import gather_light
 from energy.problems import EnergyError
 from energy.sun import extraterrestrial
@@ -88,6 +90,56 @@ def test_a_higher_horizon_never_adds_light(madrid, heights, tilt, azimuth):
     assert np.all(high >= 0)
     assert np.all(low <= total(madrid, no_shade(madrid), tilt, azimuth) + 1e-6)
     assert high.sum() <= low.sum()
+
+
+@pytest.mark.parametrize("model", ["isotropic", "haydavies", "hdkr"])
+def test_the_simpler_skies_follow_their_textbook_formulas(model):
+    """Duffie and Beckman. In HDKR the root covers the beam fraction alone."""
+    ghi, dni, dhi, extra, zenith, tilt = 600, 800, 200, 1400, 60, np.radians(40)
+    values = {"ghi": ghi, "dni": dni, "dhi": dhi, "dni_extra": extra, "zenith": zenith}
+    even, glow, band = split_diffuse(model, **{k: np.array([v], float) for k, v in values.items()})
+    view, cos_incidence = (1 + np.cos(tilt)) / 2, np.cos(np.radians(20))
+    clear = 0 if model == "isotropic" else dni / extra
+    brightening = np.sqrt(1 - dhi / ghi) * np.sin(tilt / 2) ** 3 if model == "hdkr" else 0
+    expected = dhi * ((1 - clear) * view * (1 + brightening) + clear * cos_incidence / 0.5)
+    found = even * view + glow * cos_incidence + band * band_by_tilt(model, 40)
+    assert found == pytest.approx(expected)
+
+
+def test_albedo_by_name_and_by_month():
+    assert set(monthly_albedo(" Fresh_Snow")) == {0.75}
+    assert set(monthly_albedo("clean-cement")) == {0.55}
+    assert list(monthly_albedo(["snow", 0.4, *["gravel"] * 10])[:3]) == [0.65, 0.4, 0.18]
+
+
+@pytest.mark.parametrize(
+    ("albedo", "cause"),
+    [("moon", "grass"), ([0.2] * 11, "11 values"), ([20] * 12, "0 to 1"), (np.nan, "0 to 1")],
+)
+def test_an_unusable_albedo_is_refused(albedo, cause):
+    with pytest.raises(EnergyError, match=cause) as error:
+        monthly_albedo(albedo)
+    assert error.value.field == "albedo"
+
+
+def test_a_snowy_month_lights_a_wall_in_that_month_and_steepens_the_best_plane(madrid):
+    shade, snowy = no_shade(madrid), [0.2] * 5 + [0.9] + [0.2] * 6
+    wall = light_on_plane(madrid, shade, tilt=90, azimuth=180, albedo=snowy).total
+    gain = madrid.monthly(wall - total(madrid, shade, 90, 180))
+    june = madrid.weather.monthly_ghi_kwh_m2[5] * 0.7 / 2
+    assert gain == pytest.approx([0] * 5 + [june] + [0] * 6, rel=1e-3)
+    best = best_plane(madrid, shade, albedo=snowy)
+    assert best.grid[180, 90] == pytest.approx(madrid.monthly(wall).sum(), rel=0.002)
+    assert best.tilt > best_plane(madrid, shade, albedo=0.2).tilt + 1
+
+
+@pytest.mark.parametrize("azimuth", [180, 107.3])
+def test_each_months_best_tilt_is_that_of_trying_them_all(madrid, azimuth):
+    shade = shade_of(madrid, STREET.openness)
+    tried = np.array([madrid.monthly(total(madrid, shade, t, azimuth)) for t in range(91)])
+    best = best_monthly_tilts(madrid, shade, azimuth=azimuth, albedo=0.2)
+    assert best.tilt == pytest.approx(tried.argmax(axis=0), abs=1)
+    assert best.poa_kwh_m2 == pytest.approx(tried.max(axis=0), rel=1e-4)
 
 
 def test_unknown_models_are_refused(madrid):

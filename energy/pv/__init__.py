@@ -1,0 +1,1 @@
+"""From light on the plane to AC power: glass, module, system losses and inverter."""

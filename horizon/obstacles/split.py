@@ -16,7 +16,7 @@ from horizon.skymap import SHAPE, STEP, SkyMap
 MAX_OBSTACLES = 20
 _MAX_OVERHANGS = 4
 #: Cells less open than this give an obstacle its shape, so that a thin crown has one too.
-_SOLID = 0.7
+SOLID = 0.7
 #: Gaps narrower than this many cells, as between leaves, do not part things.
 _BRIDGE = 5
 #: Square degrees below which something in the air is a speck, which shapes nothing.
@@ -43,23 +43,29 @@ class Obstacle:
     overhang: bool
     cells: NDArray[np.bool_]
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """Its azimuths, the second carried on past 360 where it spans north."""
+        width = (self.azimuth_to - self.azimuth_from) % 360 or 360.0
+        return self.azimuth_from, self.azimuth_from + width
+
 
 def split_obstacles(sky: SkyMap) -> tuple[Obstacle, ...]:
     """What was seen to block the sky, by `azimuth_from`. Guessed sky belongs to no obstacle."""
     shading = sky.seen & (sky.openness < 1)
-    solid = _morph(sky.seen & (sky.openness < _SOLID), cv2.MORPH_CLOSE) & sky.seen
+    solid = _morph(sky.seen & (sky.openness < SOLID), cv2.MORPH_CLOSE) & sky.seen
     standing = solid & np.logical_and.accumulate(solid | ~sky.seen)
     overhangs, crowns = _parts_in_the_air(solid & ~standing, standing)
     obstacles = []
     for body in overhangs:
         cells = shading & _morph(body, cv2.MORPH_DILATE) & ~standing & ~crowns
         shading &= ~cells
-        obstacles.append(_obstacle(sky, body, cells, overhang=True))
+        obstacles.append(obstacle_of(sky, body, cells, overhang=True))
     grounded = standing | crowns
     skyline = np.where(grounded, _ROWS + 1, 0).max(axis=0) * STEP
     for columns in split_skyline(skyline, limit=MAX_OBSTACLES - len(overhangs)):
         sector = np.isin(np.arange(SHAPE[1]), columns)
-        obstacles.append(_obstacle(sky, grounded & sector, shading & sector, overhang=False))
+        obstacles.append(obstacle_of(sky, grounded & sector, shading & sector, overhang=False))
     return tuple(sorted((o for o in obstacles if o.cells.any()), key=lambda o: o.azimuth_from))
 
 
@@ -98,8 +104,9 @@ def _parts_in_the_air(
     return overhangs, is_crown[labels]
 
 
-def _obstacle(sky: SkyMap, body: np.ndarray, cells: np.ndarray, *, overhang: bool) -> Obstacle:
-    first, width = _extent(body.max(axis=0))
+def obstacle_of(sky: SkyMap, body: np.ndarray, cells: np.ndarray, *, overhang: bool) -> Obstacle:
+    """`body` holds the cells that give it its shape, and `cells` all that it shades."""
+    first, width = column_extent(body.max(axis=0))
     # Columns are centred on their azimuths, so an edge lies half a step before.
     start = 0.0 if width == SHAPE[1] else (first - 0.5) * STEP % 360
     end = 360.0 if width == SHAPE[1] else (start + width * STEP) % 360
@@ -109,7 +116,7 @@ def _obstacle(sky: SkyMap, body: np.ndarray, cells: np.ndarray, *, overhang: boo
     return Obstacle(outline, start, end, float(altitude), overhang, cells)
 
 
-def _extent(occupied: np.ndarray) -> tuple[int, int]:
+def column_extent(occupied: np.ndarray) -> tuple[int, int]:
     """The first column and the width of the shortest arc that holds every occupied column."""
     if occupied.all():
         return 0, len(occupied)

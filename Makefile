@@ -2,17 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test clean
+.PHONY: demo serve test clean
 
 demo: $(VENV)/.product
 	$(BIN)/shadeline analyze samples/garden.jpg --out out/demo
+
+serve: $(VENV)/.product
+	exec $(BIN)/shadeline serve $(ARGS)
 
 test: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadgroup
 
 clean:
 	rm -rf $(VENV) out

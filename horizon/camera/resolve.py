@@ -6,7 +6,7 @@ from datetime import date
 from typing import Literal
 
 from horizon.camera.fields import CameraFields, impossible
-from horizon.camera.fitting import fit_lens
+from horizon.camera.fitting import FittedLens, fit_lens
 from horizon.camera.lenses import Lens, Perspective
 from horizon.camera.magnetic import true_bearing
 from horizon.camera.pose import Pose
@@ -58,7 +58,13 @@ class CameraSetup:
 
 def resolve_camera(photo: Photo, metadata: Metadata, fields: CameraFields) -> CameraSetup:
     """Raises `HorizonError` if the projection or field of view cannot be known; never for north."""
-    fitted = fit_lens(photo, metadata.optics, fields)
+    return set_up_camera(fit_lens(photo, metadata.optics, fields), photo.name, metadata, fields)
+
+
+def set_up_camera(
+    fitted: FittedLens, name: str, metadata: Metadata, fields: CameraFields
+) -> CameraSetup:
+    """The part that needs no pixels: the pose of a lens that is already fitted."""
     attitude = metadata.attitude
     centre = _pose_of_centre(attitude, fitted.turn)
     has_tilt = attitude.pitch is not None or attitude.roll is not None
@@ -72,7 +78,7 @@ def resolve_camera(photo: Photo, metadata: Metadata, fields: CameraFields) -> Ca
     if attitude.heading:
         tagged, bearing_notices = replace(attitude.heading, degrees=centre.heading), ()
     else:
-        tagged, bearing_notices = _compass(photo.name, metadata, fitted.lens)
+        tagged, bearing_notices = _compass(name, metadata, fitted.lens)
     user = None
     if fields.heading is not None:
         user = Bearing(fields.heading % 360, fields.heading_ref or "true")
@@ -83,7 +89,7 @@ def resolve_camera(photo: Photo, metadata: Metadata, fields: CameraFields) -> Ca
     if "assumed" in (pitch_source, roll_source):
         sources = {"`pitch`": pitch_source, "`roll`": roll_source}
         assumed = " and ".join(name for name, source in sources.items() if source == "assumed")
-        message = f"{photo.name} was taken as level, with {assumed} 0. If it leans, give {assumed}."
+        message = f"{name} was taken as level, with {assumed} 0. If it leans, give {assumed}."
         tilt_notices = (*attitude.notices, Notice("level_assumed", message))
     return CameraSetup(
         lens=fitted.lens,

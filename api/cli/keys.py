@@ -1,0 +1,60 @@
+"""`shadeline keys`: who may use the service."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from api.cli.service_options import data_dir_option, refusing_bad_setup
+from api.cli.terminal import Refusal
+from worker.service.settings import read_settings
+
+if TYPE_CHECKING:
+    from worker.store.keys import Keys
+
+
+@click.group()
+def keys() -> None:
+    """Create, list and revoke API keys. A running service heeds them at once."""
+
+
+@keys.command()
+@click.argument("name", default="unnamed")
+@data_dir_option
+def create(name: str, data_dir: Path | None) -> None:
+    """Print a new key, this once. NAME says whose it is."""
+    if not (name.isprintable() and 0 < len(name) <= 100):
+        raise Refusal("A key's name should be one line of at most 100 characters.")
+    key_id, secret = _open(data_dir).create(name)
+    click.echo(f"Key {key_id} is made. Keep it now, since only its hash is stored.", err=True)
+    click.echo(secret)
+
+
+@keys.command("list")
+@data_dir_option
+def list_keys(data_dir: Path | None) -> None:
+    """Each key's id, day of making, state and name."""
+    for key in _open(data_dir).all():
+        made = datetime.fromtimestamp(key.created_at, UTC)
+        state = "revoked" if key.revoked_at else "active"
+        click.echo(f"{key.id}  {made:%Y-%m-%d}  {state:7}  {key.name}")
+
+
+@keys.command()
+@click.argument("key_id", metavar="ID")
+@data_dir_option
+def revoke(key_id: str, data_dir: Path | None) -> None:
+    """Shut a key out for good."""
+    stored = _open(data_dir)
+    if key_id not in [key.id for key in stored.all()]:
+        raise Refusal("No key has that id. `shadeline keys list` shows them.")
+    stored.revoke(key_id)
+    click.echo(f"Key {key_id} is revoked.")
+
+
+@refusing_bad_setup()
+def _open(data_dir: Path | None) -> "Keys":
+    from worker.store.store import prepare_store
+
+    return prepare_store(read_settings(data_dir)).keys

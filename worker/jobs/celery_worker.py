@@ -1,0 +1,102 @@
+"""The Celery worker: a pool of processes that each run one job at a time."""
+
+import sys
+from contextlib import closing, suppress
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from celery import Task, signals
+from celery.worker.request import Request
+
+from worker.errors import StudyError
+from worker.jobs.broker import TASK, Broker, celery_app
+from worker.jobs.failures import TIME_LIMIT, WORKER_LOST
+from worker.jobs.sweeper import Sweeper, repeat
+from worker.jobs.warm_up import warm_up
+from worker.service.logs import log, start_logging
+from worker.service.settings import Settings, read_settings
+from worker.store.database import Database
+from worker.store.errors import StoreUnavailable
+from worker.store.jobs import JobId, Jobs
+from worker.store.store import Store
+
+if TYPE_CHECKING:
+    from worker.jobs.runner import Runner
+
+
+class WatchedRequest(Request):
+    """In the pool's parent: hands a job back as soon as its process is killed or dies."""
+
+    def on_timeout(self, soft: bool, timeout: float) -> None:
+        self._hand_back(TIME_LIMIT)
+        super().on_timeout(soft, timeout)
+
+    def on_failure(self, *args: Any, **kwargs: Any) -> None:
+        self._hand_back(WORKER_LOST)
+        super().on_failure(*args, **kwargs)
+
+    def _hand_back(self, reason: StudyError) -> None:
+        settings, job = self.task.settings, JobId(*self.args)
+        # The parent forks again later, so it keeps no connection. Failing this, the lease runs out.
+        with closing(Database(settings)) as db, suppress(StoreUnavailable):
+            if Jobs(db, settings.lease_seconds, settings.max_attempts).retry(job, self.id, reason):
+                log("job_interrupted", study=job.study_id, job=job.name, code=reason.code)
+
+
+@cache
+def _start_pool_process(settings: Settings) -> tuple["Runner", Sweeper]:
+    from worker.jobs.runner import Runner
+
+    store, broker = Store(settings), Broker(settings)
+    sweeper = Sweeper(settings, store, broker)
+    sweeper.start()
+    repeat(broker.announce_worker, 2)
+    return Runner(store), sweeper
+
+
+def _run(task: Task, study_id: str, name: str) -> None:
+    runner, sweeper = _start_pool_process(task.settings)
+    try:
+        runner.run(JobId(study_id, name), task.request.id)
+    except StoreUnavailable as error:  # SQL still has the job as queued, or its lease runs out.
+        log("job_postponed", study=study_id, job=name, error=error)
+    sweeper.wake()
+
+
+def run_worker(settings: Settings, processes: int) -> int:
+    """Until SIGTERM or SIGINT, after which running jobs finish. Gives the exit status."""
+    start_logging()
+    warm_up()
+    app = celery_app(settings)
+    app.conf.update(
+        # With these two, a process is sent a job only when it is free.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        # The hard limit, since the soft one cannot interrupt OpenCV.
+        task_time_limit=settings.time_limit_seconds,
+        broker_connection_max_retries=None,
+        broker_connection_retry_on_startup=True,
+        broker_channel_error_retry=True,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_enable_prefetch_count_reduction=False,
+        worker_enable_remote_control=False,
+        worker_proc_alive_timeout=60,
+    )
+    app.task(_run, name=TASK, bind=True, Request=WatchedRequest, settings=settings)
+    signals.setup_logging.connect(lambda **_: start_logging(), weak=False)
+    signals.worker_process_init.connect(lambda **_: _start_pool_process(settings), weak=False)
+    signals.worker_ready.connect(lambda **_: log("worker_ready", processes=processes), weak=False)
+    worker = app.Worker(
+        concurrency=processes,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_heartbeat=True,
+        without_mingle=True,
+    )
+    worker.start()
+    return worker.exitcode or 0
+
+
+if __name__ == "__main__":
+    sys.exit(run_worker(read_settings(), int(sys.argv[1])))

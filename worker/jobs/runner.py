@@ -1,0 +1,108 @@
+"""Running one job: a study's result, or one of its files."""
+
+import json
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from threading import Event, Thread
+
+from worker.errors import StudyError
+from worker.jobs.failures import INTERNAL, store_failure
+from worker.outputs.files import study_files
+from worker.pipeline.reading import read_photo
+from worker.pipeline.study import Study, run_study
+from worker.request import parse_request
+from worker.service.logs import log
+from worker.store.errors import StoreUnavailable
+from worker.store.findings import StoredFindings
+from worker.store.jobs import RESULT, JobId
+from worker.store.records import Record, load_uploads, output_folder
+from worker.store.store import Store
+
+
+class Runner:
+    """Remembers its last study, so that each of that one's files need not work it out again."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._last: dict[str, Study] = {}
+
+    def run(self, job: JobId, holder: str) -> None:
+        """Does nothing unless the job is queued. `holder` names this try."""
+        store = self._store
+        record = store.studies.find(job.study_id)
+        if record is None or not store.jobs.claim(job, holder):
+            return
+        note = partial(log, study=job.study_id, job=job.name)
+        note("job_started")
+        started = time.monotonic()
+        try:
+            with self._keeping_lease(job, holder):
+                make = self._make_result if job.name == RESULT else self._make_file
+                kept = make(record, job, holder)
+            note(
+                "job_done" if kept else "job_dropped", seconds=round(time.monotonic() - started, 2)
+            )
+        except StudyError as error:
+            store.jobs.fail(job, holder, error)
+            note("job_failed", code=error.code)
+        except StoreUnavailable as error:
+            note("job_postponed", error=error)
+            store.jobs.postpone(job, holder, store_failure(error))
+        except Exception as error:
+            note("job_crashed", error=error)
+            store.jobs.retry(job, holder, INTERNAL)
+        # The study may have been deleted while this was writing.
+        for folder in (output_folder(record.id), record.upload_folder):
+            store.studies.remove_if_discarded(folder)
+
+    def _make_result(self, record: Record, job: JobId, holder: str) -> bool:
+        study = self._study(record, partial(self._store.jobs.renew, job, holder))
+        files = [name for name in study_files(study) if name != RESULT]
+        result = study.result.model_dump_json()
+        return self._store.jobs.finish(job, holder, result=result, files=files)
+
+    def _make_file(self, record: Record, job: JobId, holder: str) -> bool:
+        study = self._last.get(record.id) or self._study(record, lambda stage: None)
+        make = study_files(study).get(job.name)
+        if make is None or not _agrees(study, self._store.studies.result(record.id)):
+            message = (
+                "This study no longer works out as it did, so the file would not match its result. "
+                "An empty revision gives a new result with all its files."
+            )
+            raise StudyError("study_outdated", message)
+        self._store.files.write(f"{output_folder(record.id)}/{job.name}", make())
+        return self._store.jobs.finish(job, holder)
+
+    def _study(self, record: Record, on_stage: Callable[[str], object]) -> Study:
+        self._last.clear()
+        files = self._store.files
+        read = partial(read_photo, examine=StoredFindings(files, record.upload_folder).examine)
+        request, uploads = parse_request(record.fields), load_uploads(files, record)
+        self._last[record.id] = run_study(request, uploads, on_stage=on_stage, read=read)
+        return self._last[record.id]
+
+    @contextmanager
+    def _keeping_lease(self, job: JobId, holder: str) -> Iterator[None]:
+        jobs, over = self._store.jobs, Event()
+
+        def renew() -> None:
+            while not over.wait(jobs.lease_seconds / 5):
+                with suppress(StoreUnavailable):
+                    jobs.renew(job, holder)
+
+        Thread(target=renew, daemon=True).start()
+        try:
+            yield
+        finally:
+            over.set()
+
+
+def _agrees(study: Study, stored_result: str | None) -> bool:
+    """A later release, or a weather source that has changed, may give another yield."""
+    if stored_result is None:
+        return False
+    stored = json.loads(stored_result)["energy"]["annual_kwh"]
+    return math.isclose(study.result.energy.annual_kwh, stored, rel_tol=1e-3)

@@ -1,0 +1,1 @@
+"""Keeping studies: their state in SQL, and their files in a folder or a bucket."""

@@ -1,0 +1,57 @@
+"""A study as it is kept, and where its files lie."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from worker.errors import StudyError
+from worker.store.files import Files
+from worker.uploads import WEATHER_SOURCES, Upload, Uploads
+
+#: The request fields that name an uploaded file. Leaving one out leaves its file unused.
+FILE_FIELDS = ("horizon", "weather")
+
+
+@dataclass(frozen=True)
+class Record:
+    """`upload_names` has the user's name for the file in each slot (`photo-1`, `horizon`)."""
+
+    id: str
+    owner: str
+    created_at: float
+    revision_of: str | None
+    fields: dict[str, Any]
+    upload_folder: str
+    upload_names: dict[str, str]
+
+
+def output_folder(study_id: str) -> str:
+    return f"studies/{study_id}"
+
+
+def by_slot(uploads: Uploads) -> dict[str, Upload]:
+    slots = {f"photo-{number}": photo for number, photo in enumerate(uploads.photos, 1)}
+    return slots | {name: file for name in FILE_FIELDS if (file := getattr(uploads, name))}
+
+
+def field_naming(file_name: str) -> str:
+    """The value by which a request speaks of an uploaded file, and not of a weather source."""
+    return f"./{file_name}" if file_name in WEATHER_SOURCES else file_name
+
+
+def load_uploads(files: Files, record: Record) -> Uploads:
+    """The photos, and those of the other files that the record's fields name."""
+
+    def load(slot: str) -> Upload:
+        data = files.read(f"{record.upload_folder}/{slot}")
+        if data is None:
+            message = "The study's uploads are no longer in the storage. Upload them again."
+            raise StudyError("uploads_lost", message)
+        return Upload(names[slot], data)
+
+    names = record.upload_names
+    named = {
+        slot: load(slot)
+        for slot in FILE_FIELDS
+        if slot in names and record.fields.get(slot) == field_naming(names[slot])
+    }
+    return Uploads(tuple(load(slot) for slot in names if slot not in FILE_FIELDS), **named)

@@ -1,0 +1,80 @@
+"""The schema as it stands. A change here needs a migration. Times are seconds since 1970."""
+
+from sqlalchemy import (
+    JSON,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    String,
+    Table,
+    Text,
+)
+
+metadata = MetaData()
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("name", String, nullable=False),
+    Column("digest", String, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+    # The minute in which requests are being counted, and their count.
+    Column("minute_from", Double, nullable=False),
+    Column("requests", Integer, nullable=False),
+    Index("api_keys_by_digest", "digest", unique=True),
+)
+
+studies = Table(
+    "studies",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("owner", String, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("revision_of", String),
+    # Only the fields that were given, since the result says which were left to their defaults.
+    Column("fields", JSON, nullable=False),
+    # A study shares this folder, with its uploads and their sky masks, with its revisions.
+    Column("upload_folder", String, nullable=False),
+    Column("upload_names", JSON, nullable=False),
+    Column("retry_key", String),
+    Column("fingerprint", String, nullable=False),
+    # JSON, which is served as it was written whatever later releases add.
+    Column("result", Text),
+    Index("studies_by_owner", "owner", "created_at", "id"),
+    Index("studies_by_retry_key", "owner", "retry_key", unique=True),
+    Index("studies_by_upload_folder", "upload_folder"),
+    Index("studies_by_age", "created_at"),
+)
+
+#: One for each file of a study. The job that makes the result gives the study its status.
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("study_id", String, ForeignKey("studies.id", ondelete="CASCADE"), primary_key=True),
+    Column("name", String, primary_key=True),
+    Column("status", String, nullable=False),
+    # False for a file that nobody has asked for, which waits until the workers are idle.
+    Column("wanted", Boolean, nullable=False),
+    Column("stage", String),
+    Column("error", JSON(none_as_null=True)),
+    Column("attempts", Integer, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("sent_at", Double),
+    Column("holder", String),
+    Column("held_until", Double),
+    Index("jobs_by_status", "status", "wanted", "created_at"),
+)
+
+#: Folders that no study owns. They are noted here first, so that a crash cannot strand one.
+discards = Table(
+    "discards",
+    metadata,
+    Column("folder", String, primary_key=True),
+    Column("due_at", Double, nullable=False),
+)

@@ -5,7 +5,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-Source = Literal["user", "metadata", "sun", "picture", "weather", "best", "default"]
+Source = Literal[
+    "user", "metadata", "sun", "picture", "weather", "file", "derived", "best", "default"
+]
 
 
 class Part(BaseModel):
@@ -93,21 +95,52 @@ class Shading(Part):
 class Irradiation(Part):
     poa_kwh_m2: float
     poa_open_kwh_m2: float
+    monthly_poa_kwh_m2: list[float]
+    monthly_poa_open_kwh_m2: list[float]
 
 
 class Energy(Part):
-    """AC energy."""
+    """AC energy, and DC energy at the modules before system losses."""
 
     annual_kwh: float
     annual_open_kwh: float
     monthly_kwh: list[float]
     monthly_open_kwh: list[float]
+    annual_dc_kwh: float
+    annual_dc_open_kwh: float
+    monthly_dc_kwh: list[float]
+    monthly_dc_open_kwh: list[float]
+
+
+class PeakSunHours(Part):
+    """Hours a day at 1 kW/m²: on the open horizontal, and on the array's plane in its shade."""
+
+    horizontal: float
+    plane: float
+    monthly_horizontal: list[float]
+    monthly_plane: list[float]
+
+
+class LossStep(Part):
+    """`kwh` a year is left after this step: the step before's, times `factor`."""
+
+    name: str
+    factor: float
+    kwh: float
 
 
 class Optimum(Part):
     tilt: float
     azimuth: float
     poa_kwh_m2: float
+
+
+class MonthlyOptimum(Part):
+    """Each month's best tilt at the array's azimuth, under this sky."""
+
+    azimuth: float
+    tilt: list[float | None]
+    poa_kwh_m2: list[float]
 
 
 class Weather(Part):
@@ -142,6 +175,10 @@ class Result(Part):
     energy: Energy
     optimum: Optimum
     optimum_open: Optimum
+    optimum_monthly: MonthlyOptimum
+    peak_sun_hours: PeakSunHours
+    loss_breakdown: list[LossStep]
+    """From light on the horizontal to AC energy."""
     weather: Weather
     inputs: dict[str, Input]
     """By request field. Camera fields are the first photo's."""

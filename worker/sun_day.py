@@ -7,22 +7,20 @@ from datetime import UTC, date, datetime
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, field_validator
 
 from energy import daylight
 from energy.site import Site
 from energy.sun import sun_position
 from horizon.lines.line import Convention
-from horizon.lines.read import read_horizon
 from worker import result
 from worker.errors import StudyError
 from worker.pipeline.notes import Notes, as_study_errors
-from worker.request import Fields, Number
+from worker.pipeline.surroundings import horizon_at
+from worker.request import parse_fields
+from worker.request.base import Fields, Number
 from worker.result import Caveat, Input, Part
 from worker.uploads import Upload
-
-#: A horizon drawn farther away than this is another place's.
-_ELSEWHERE_KM = 1.0
 
 
 class SunRequest(Fields):
@@ -102,13 +100,7 @@ def parse_sun_request(fields: Mapping[str, Any]) -> SunRequest:
         if fields.get(name) is None:
             message = "The site is unknown. Give `lat` and `lon` in degrees."
             raise StudyError("site_unknown", message, name)
-    try:
-        return SunRequest.model_validate(fields)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        field, given = str(problem["loc"][0]), repr(problem["input"])[:80]
-        cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        raise StudyError("invalid_field", f"{field} is {given}: {cause}.", field) from None
+    return parse_fields(SunRequest, fields)
 
 
 @as_study_errors()
@@ -170,11 +162,7 @@ def _on_the_clock(day: daylight.Daylight, zone: ZoneInfo) -> Daylight:
 def _behind(
     file: Upload, convention: Convention | None, site: Site, at: datetime, notes: Notes
 ) -> BehindHorizon:
-    line = read_horizon(file.data, file.name, convention=convention, latitude=site.latitude)
-    notes.pass_on(line.notices)
-    if line.site and (distance := float(site.distance_km(*line.site))) > _ELSEWHERE_KM:
-        message = f"{file.name} is for a place {distance:,.0f} km away. Check `lat` and `lon`."
-        notes.warn("horizon_elsewhere", message)
+    line = horizon_at(site, file, convention, notes)
     sky = line.to_skymap()
     spans = daylight.sunlit_intervals(site, daylight.solar_noon(site, at.date()), sky)
     intervals = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 #: No file that a study takes may be larger, so nothing need read further.
 MAX_UPLOAD_BYTES = 100_000_000
 #: What the request's `weather` may name in place of a file.
-WEATHER_SOURCES = ("estimate",)
+WEATHER_SOURCES = ("estimate", "pvgis", "nasa-power")
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ _PATH = click.Path(path_type=Path, readable=False)
 @click.command()
 @click.argument("paths", nargs=-1, type=_PATH, metavar="[PHOTO]...")
 @click.option("--request", "request_file", type=_PATH, help="Fields as JSON. Flags override them.")
-@click.option("--out", type=_PATH, help="A folder for the result, the profile and the pictures.")
+@click.option("--out", type=_PATH, help="A folder for the result, the exports and the pictures.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result alone, as JSON.")
 @request_flags
 @refusing_bad_input()

@@ -22,6 +22,8 @@ def request_flags(command: Command) -> Command:
 
 
 def _metavar(name: str, schema: Mapping[str, Any]) -> str:
+    if name in ("albedo", "monthly_ghi"):
+        return "VALUES"
     if "enum" in schema:
         return f"[{'|'.join(schema['enum'])}]"
     if schema.get("format") == "date-time":

@@ -23,7 +23,7 @@ MAX_SKY_DEPTH = 2.5
 """Degrees. From a summit 3,000 m above the sea, the horizon dips 1.8°."""
 USUAL_TILT = 1.0
 """Degrees by which a photo is taken to lean when nothing in it shows."""
-CURE = "Give horizon_pixels (two or more pixels on the true horizon), or pitch and roll."
+CURE = "Give `horizon_pixels` (two or more pixels on the true horizon), or `pitch` and `roll`."
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def _from_user(lens: Lens, user: UserPose, tagged: Level) -> Level:
     level = Level(Pose(0.0, pitch, rest.roll if user.roll is None else user.roll), "user", 0.5)
     if marked and angle_between(marked.matrix[2], level.up) > LEAST_CORRECTION:
         message = (
-            f"The horizon_pixels give {_words(marked)}, but the pitch or roll given was used: "
+            f"The `horizon_pixels` give {_words(marked)}, but the pitch or roll given was used: "
             f"{_words(level.pose)}. Leave out whichever is wrong."
         )
         return replace(level, notices=(Notice("level_disagrees", message),))
@@ -100,7 +100,7 @@ def _from_edges(vertical: Vertical, tagged: Level) -> Level:
     claim = f" Its tags say {_words(tagged.pose)}." if tagged.source == "metadata" else ""
     message = (
         f"The photo leans {tilt:.1f}° and was levelled by its vertical edges: {_words(pose)}."
-        f"{claim} Give pitch and roll to override this."
+        f"{claim} Give `pitch` and `roll` to override this."
     )
     return Level(pose, "edges", vertical.error, (Notice("levelled", message),))
 
@@ -150,7 +150,7 @@ def _tags_overruled(tagged: Level) -> Notice:
     return Notice(
         "tilt_tags_ignored",
         f"The photo's tags say {_words(tagged.pose)}, but the picture is already level, so they "
-        "were not applied. Give pitch and roll to override this.",
+        "were not applied. Give `pitch` and `roll` to override this.",
     )
 
 

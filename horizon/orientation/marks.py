@@ -30,14 +30,14 @@ def heading_from_bearing(
     if pixel is None or bearing is None:
         raise HorizonError(
             "bearing_incomplete",
-            "bearing_pixel and bearing go together: give both a pixel and its bearing in degrees.",
+            "`bearing_pixel` and `bearing` go together: give a pixel and its bearing in degrees.",
             "bearing_pixel" if pixel is None else "bearing",
         )
     azimuth, altitude = seen_at(_ray(lens, pixel, "bearing_pixel"), level)
     if abs(altitude) > MAX_MARK_ALTITUDE:
         raise HorizonError(
             "mark_too_steep",
-            f"bearing_pixel lies at altitude {altitude:.0f}°, too steep to give a bearing. "
+            f"`bearing_pixel` lies at altitude {altitude:.0f}°, too steep to give a bearing. "
             "Mark something nearer the horizon.",
             "bearing_pixel",
         )
@@ -50,22 +50,22 @@ def heading_from_sun(lens: Lens, level: Pose, pixel: Pixel, sun: SunPosition | N
     if sun is None:
         raise HorizonError(
             "sun_unknown",
-            "sun_pixel gives north only with the time and the site. Give taken_at, lat and lon.",
+            "`sun_pixel` gives north only with the time. Give `taken_at`.",
             "taken_at",
         )
     if sun.altitude > MAX_MARK_ALTITUDE:
         raise HorizonError(
             "sun_too_high",
             f"The sun stood {sun.altitude:.0f}° high, too near the zenith to give a bearing. "
-            "Give heading, or bearing_pixel with bearing, instead of sun_pixel.",
+            "Give `heading`, or `bearing_pixel` with `bearing`, instead of `sun_pixel`.",
             "sun_pixel",
         )
     if abs(altitude - sun.altitude) > MAX_SUN_MISMATCH:
         raise HorizonError(
             "sun_mismatch",
-            f"sun_pixel lies at altitude {altitude:.1f}°, but the sun stood at "
-            f"{sun.altitude:.1f}° at that time and site. Check the mark and taken_at with its "
-            "time zone; if the photo is not level, give horizon_pixels, or pitch and roll.",
+            f"`sun_pixel` lies at altitude {altitude:.1f}°, but the sun stood at "
+            f"{sun.altitude:.1f}° at that time and site. Check the mark and `taken_at` with its "
+            "time zone; if the photo is not level, give `horizon_pixels`, or `pitch` and `roll`.",
             "sun_pixel",
         )
     return (sun.azimuth - azimuth) % 360
@@ -80,7 +80,7 @@ def level_from_horizon(lens: Lens, pixels: Sequence[Pixel]) -> Pose:
     if not 2 <= len(pixels) <= MAX_HORIZON_MARKS:
         raise refusal(
             "horizon_marks_count",
-            f"horizon_pixels takes 2 to {MAX_HORIZON_MARKS} pixels on the true horizon, "
+            f"`horizon_pixels` takes 2 to {MAX_HORIZON_MARKS} pixels on the true horizon, "
             f"not {len(pixels)}.",
         )
     rays = np.array([_ray(lens, pixel, "horizon_pixels") for pixel in pixels])
@@ -88,7 +88,7 @@ def level_from_horizon(lens: Lens, pixels: Sequence[Pixel]) -> Pose:
     if widest < np.sin(np.radians(min(MIN_HORIZON_SPREAD, lens.hfov / 3))):
         raise refusal(
             "horizon_marks_aligned",
-            "The horizon_pixels are too close together, or opposite each other, to fix the "
+            "The `horizon_pixels` are too close together, or opposite each other, to fix the "
             "horizon. Mark points far apart, at best a quarter of a turn.",
         )
     up = np.linalg.svd(rays)[2][2]
@@ -97,15 +97,15 @@ def level_from_horizon(lens: Lens, pixels: Sequence[Pixel]) -> Pose:
     if misses.max() > MAX_HORIZON_MISS:
         raise refusal(
             "horizon_marks_inconsistent",
-            f"The horizon_pixels do not lie on one horizon: they miss the best one by up to "
+            f"The `horizon_pixels` do not lie on one horizon: they miss the best one by up to "
             f"{misses.max():.1f}°. Mark only the sea's edge or points at the camera's height, not "
             "hills or roofs. If they are right, check hfov and horizon_row.",
         )
     if up[2] < 0.5:
         raise refusal(
             "horizon_marks_steep",
-            "The horizon_pixels would tilt the camera by more than 60°. Check that each is "
-            "[x, y] on the true horizon, or give pitch and roll instead.",
+            "The `horizon_pixels` would tilt the camera by more than 60°. Check that each is "
+            "[x, y] on the true horizon, or give `pitch` and `roll` instead.",
         )
     return Pose.from_up(up)
 

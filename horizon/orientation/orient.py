@@ -87,8 +87,8 @@ def _north_unknown(sighting: NoSighting) -> HorizonError:
     return HorizonError(
         "heading_unknown",
         "North is unknown: the photo has no usable compass tag, and the sun gives no bearing "
-        f"because {sighting.reason}. Give heading (the bearing of the picture's centre, or of a "
-        "fisheye's top), or bearing_pixel with bearing, or sun_pixel.",
+        f"because {sighting.reason}. Give `heading` (the bearing of the picture's centre, or of a "
+        "fisheye's top), or `bearing_pixel` with `bearing`, or `sun_pixel`.",
         "heading",
     )
 
@@ -110,14 +110,15 @@ def _sun_notices(sighting: Sighting | NoSighting, best: _North) -> tuple[Notice,
             return ()
         message = (
             f"North comes from the sun and may be off by {sighting.error:.0f}°, as the sun is "
-            "high or its glare wide. For better, give bearing_pixel with bearing."
+            "high or its glare wide. For better, give `bearing_pixel` with `bearing`."
         )
         return (Notice("heading_rough", message),)
     if best.source != "metadata":
         return sighting.notices
     message = (
         "North comes from the photo's compass tag, and such tags are often far off. The sun could "
-        f"not confirm it because {sighting.reason}. To be sure, give bearing_pixel with bearing."
+        f"not confirm it because {sighting.reason}. To be sure, give `bearing_pixel` with "
+        "`bearing`."
     )
     return (*sighting.notices, Notice("heading_unconfirmed", message))
 
@@ -131,5 +132,5 @@ def _disagreement(norths: list[_North]) -> tuple[Notice, ...]:
     message = f"The sources of north disagree by {gap:.1f}°: {claims}. The first was used."
     if any(north.source == "sun" for north in norths):
         # Either side of noon the sun has the same altitude, so a wrong clock can pass unseen.
-        message += " The sun's bearing rests on the time: check taken_at and its time zone."
+        message += " The sun's bearing rests on the time: check `taken_at` and its time zone."
     return (Notice("heading_disagrees", message),)

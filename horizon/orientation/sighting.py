@@ -40,9 +40,9 @@ def sight_sun(
 ) -> Sighting | NoSighting:
     """A heading if there is one spot and it stands at the sun's altitude, or why there is none."""
     if sun is None:
-        return NoSighting("the time or the site is unknown (give taken_at, lat and lon)")
+        return NoSighting("the time is unknown (give `taken_at`)")
     if not spots:
-        down = "it was below the horizon at that time (check taken_at and its time zone)"
+        down = "it was below the horizon at that time (check `taken_at` and its time zone)"
         return NoSighting(down if sun.altitude < SET else "it is not clearly visible in the photo")
     if len(spots) > 1:
         return NoSighting("more than one spot in the photo looks like it")
@@ -72,10 +72,10 @@ def _mismatch(altitude: float, sun: SunPosition) -> NoSighting:
     )
     message = (
         f"What looks like the sun {fact}. Either the photo is not level, or its time, site or "
-        f"field of view is wrong. Check taken_at and its time zone. {CURE}"
+        f"field of view is wrong. Check `taken_at` and its time zone. {CURE}"
     )
     return NoSighting(
-        f"what looks like it {fact} (check taken_at and its time zone; if the photo is not "
-        "level, give horizon_pixels)",
+        f"what looks like it {fact} (check `taken_at` and its time zone; if the photo is not "
+        "level, give `horizon_pixels`)",
         notices=(Notice("sun_altitude_mismatch", message),),
     )

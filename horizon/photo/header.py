@@ -56,7 +56,7 @@ def open_photo(data: bytes, name: str) -> tuple[ImageFile, Header]:
     except ImportError:
         raise _refusal(
             "heic_unsupported",
-            f"{name} is a HEIC file. Install the extra with `pip install 'shadeline[heic]'`, "
+            f"{name} is a HEIC file. Install shadeline[heic] (`pip install pillow-heif`), "
             "or export the photo as a JPEG.",
         ) from None
     except Exception as error:  # Pillow's parsers raise many types on a broken file.

@@ -28,7 +28,7 @@ def _other_sky(patch: Patch, rng: Generator) -> np.ndarray:
         flat = tinted(np.ones_like(patch.sky), mean)
         sky = np.maximum(flat + (sky - flat) * rng.uniform(1.2, 2.2), 0.45 * sky)
     # Dusk, but only for a sky with some shape to it: a flat brown field is a wall or a ceiling.
-    if rng.random() < 0.12 and cv2.meanStdDev(sky, mask=np.uint8(patch.sky > 0.9))[1][1] > 0.12:
+    if rng.random() < 0.12 and cv2.meanStdDev(sky, mask=(patch.sky > 0.9).view("u1"))[1][1] > 0.12:
         sky = _grade(sky, rng, gain=rng.uniform(0.8, 1.1), saturation=0.3, cast=0.03)
         sky = cv2.transform(sky, np.diag(np.array([1.1, 0.85, 0.5]) ** rng.uniform(0.3, 1.3)))
     return sky
@@ -36,7 +36,7 @@ def _other_sky(patch: Patch, rng: Generator) -> np.ndarray:
 
 def _other_land(patch: Patch, rng: Generator) -> np.ndarray:
     if rng.random() < 0.16:  # Whitewashed and in full sun.
-        gain = rng.uniform(0.9, 1.6) / (cv2.mean(patch.rgb, np.uint8(patch.sky < 0.1))[1] + 0.15)
+        gain = rng.uniform(0.9, 1.6) / (cv2.mean(patch.rgb, (patch.sky < 0.1).view("u1"))[1] + 0.15)
         land = _grade(patch.rgb, rng, gain=gain, saturation=rng.uniform(0, 0.4), cast=0.04)
         return np.tanh(land) * rng.uniform(0.88, 1.03)
     gain, saturation = log_uniform(rng, 0.5, 1.5), rng.uniform(0.2, 1.3)
@@ -92,7 +92,9 @@ def photograph(patch: Patch, rng: Generator) -> np.ndarray:
     tone += rng.uniform(-0.3, 0.7) * (tone * tone * (3 - 2 * tone) - tone)
     if rng.random() < 0.12:
         tone *= rng.uniform(0.6, 1)
-    picture = cv2.LUT(cv2.convertScaleAbs(np.maximum(rgb, 0), alpha=255), np.uint8(tone * 255.4))
+    picture = cv2.LUT(
+        cv2.convertScaleAbs(np.maximum(rgb, 0), alpha=255), (tone * 255.4).astype(np.uint8)
+    )
     if rng.random() < 0.4:
         quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(40, 95))]
         decoded = cv2.imdecode(cv2.imencode(".jpg", picture, quality)[1], cv2.IMREAD_COLOR)

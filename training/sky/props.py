@@ -37,7 +37,7 @@ def tinted(layer: np.ndarray, colour: np.ndarray) -> np.ndarray:
 
 
 def colour_cast(rng: Generator, strength: float) -> np.ndarray:
-    """Gains for red, green and blue. White balance errs between warm and cool far more than else."""
+    """Gains for red, green and blue. White balance errs mostly between warm and cool."""
     return np.exp(rng.normal(0, strength) * _WARM + rng.normal(0, strength / 3, 3))
 
 
@@ -182,12 +182,18 @@ def add_poles(patch: Patch, rng: Generator) -> Patch:
     for _ in range(rng.integers(1, 4)):
         x, y = int(rng.integers(2 * columns)), int(rng.integers(1.4 * rows))
         if rng.random() < 0.6:
-            cv2.line(cover, (x, y), (int(x + rng.normal(0, 12)), 2 * rows), 255, rng.integers(2, 9))
+            cv2.line(
+                cover, (x, y), (int(x + rng.normal(0, 12)), 2 * rows), 255, int(rng.integers(2, 9))
+            )
         for _ in range(rng.integers(3)):
             across, down, sag = rng.normal(0, (2 * columns, rows / 2, 2 * rows))
             cable = [x + across * along, y + down * along + sag * along * (1 - along)]
             cv2.polylines(
-                cover, [np.column_stack(cable).astype(np.int32)], False, 255, rng.integers(1, 3)
+                cover,
+                [np.column_stack(cable).astype(np.int32)],
+                False,
+                255,
+                int(rng.integers(1, 3)),
             )
     rgb = np.full_like(patch.rgb, rng.uniform(0.03, 0.45))
     share = cv2.resize(cover, (columns, rows)) * np.float32(1 / 255)

@@ -55,7 +55,7 @@ def _framing(rng: Generator, rows: int, columns: int) -> tuple[Lens, Pose, float
     pose = Pose(0, *tilt)
     kind = rng.random()
     if kind < 0.42:
-        width = round(log_uniform(rng, 500, 1600))
+        width = round(log_uniform(rng, 512, 1600))
         top = rng.uniform(-0.3, 1) * max(0.36 * width - rows, 0.03 * width)
         lens: Lens = Equirectangular.full(width, width // 2)
         return lens, pose, rng.uniform(0, width - columns), max(top, 0)

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
+from horizon.lines.exports import EXPORTS, Export
 from horizon.lines.plain_csv import write_profile_csv
 from worker.outputs.energy_charts import draw_monthly_yield, draw_orientations, draw_shade_table
+from worker.outputs.hourly import hourly_csv
 from worker.outputs.overlay import draw_overlay
 from worker.outputs.sky_chart import draw_sun_paths
 from worker.pipeline.study import Study
@@ -21,9 +23,15 @@ def study_files(study: Study) -> dict[str, Callable[[], bytes]]:
     return {
         "result.json": lambda: study.result.model_dump_json().encode(),
         "profile.csv": lambda: write_profile_csv(study.sky.profile()).encode(),
+        "hourly.csv": partial(hourly_csv, study),
+        **{name: partial(_horizon_export, study, export) for name, export in EXPORTS.items()},
         **overlays,
         "sun-paths.png": partial(draw_sun_paths, study),
         "orientations.png": partial(draw_orientations, study),
         "monthly-yield.png": partial(draw_monthly_yield, study),
         "shade-table.png": partial(draw_shade_table, study),
     }
+
+
+def _horizon_export(study: Study, export: Export) -> bytes:
+    return export.write(study.sky, study.site.latitude, study.site.longitude).encode()

@@ -5,6 +5,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.patheffects import withStroke
 
 from energy.site import Site
@@ -49,7 +50,7 @@ def draw_overlay(photo: AimedPhoto, site: Site) -> bytes:
         label = f"Sun at {photo.taken_at:%H:%M}"
         axes.plot(x, y, "o", ms=17, mfc="none", mec=style.TODAY, mew=1.6, label=label)
     key = figure.legend(loc="lower center", ncols=8, frameon=False, fontsize=8.5, columnspacing=1.2)
-    key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop={"size": 8})
+    key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop=FontProperties(size=8))
     return style.encoded(figure, "jpg")
 
 
@@ -67,7 +68,7 @@ def _marked(photo: AimedPhoto, size: tuple[int, int]) -> np.ndarray:
     hatched = stripes & (doubtful > 0)
     rgb[hatched] = rgb[hatched] * 0.25 + np.multiply(to_rgb(style.DOUBT), 191)
     edge = cv2.morphologyEx((sky > 127).view(np.uint8), cv2.MORPH_GRADIENT, np.ones((2, 2)))
-    rgb[(edge & cv2.erode(valid, np.ones((5, 5)))) > 0] = np.multiply(to_rgb(_SKYLINE), 255)
+    rgb[(edge > 0) & (cv2.erode(valid, np.ones((5, 5))) > 0)] = np.multiply(to_rgb(_SKYLINE), 255)
     return rgb
 
 

@@ -49,7 +49,7 @@ def draw_sun_paths(study: Study) -> bytes:
 def label_compass(axes: Axes, left: int) -> None:
     """Ticks for an axis that runs from 0 to 360 and starts at the azimuth `left`."""
     ticks = np.arange(0, 361, 45)
-    axes.set_xticks(ticks, [f"{compass_point(a)}\n{a}°" for a in (ticks + left) % 360])
+    axes.set_xticks(ticks, [f"{compass_point(a)}\n{a}°" for a in ((ticks + left) % 360).tolist()])
 
 
 def _coloured(sky: SkyMap) -> np.ndarray:

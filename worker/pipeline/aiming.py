@@ -141,4 +141,4 @@ def _record(setup: CameraSetup, given: PhotoFields, orientation: Orientation, no
         # The user may have given one of the two and left the other.
         own = _LEVEL_SOURCES[source] if orientation.level_source == "user" else level
         notes.used(name, getattr(orientation.pose, name), own)
-    notes.used("method", given.method, "user" if "method" in given.model_fields_set else "default")
+    notes.option(given, "method")

@@ -1,7 +1,9 @@
 """What is quick to refuse, before any work is done or anything is stored."""
 
+from energy.pv.array import Array
 from horizon.photo.header import check_photo
 from worker.errors import StudyError
+from worker.pipeline.array import array_options
 from worker.pipeline.notes import as_study_errors
 from worker.request import MAX_PHOTOS, Request
 from worker.uploads import WEATHER_SOURCES, Uploads
@@ -23,7 +25,11 @@ def check_study(request: Request, uploads: Uploads) -> None:
     if request.horizon and not uploads.horizon:
         raise StudyError("file_missing", "`horizon` names a file that was not given.", "horizon")
     if not uploads.weather and request.weather not in (None, *WEATHER_SOURCES):
-        message = f"`weather` is neither a file that was given nor {' or '.join(WEATHER_SOURCES)}."
+        message = f"`weather` should be a file, or one of {', '.join(WEATHER_SOURCES)}."
         raise StudyError("file_missing", message, "weather")
+    if request.monthly_ghi and request.weather:
+        message = "`monthly_ghi` and `weather` both give the weather. Leave one out."
+        raise StudyError("invalid_field", message, "monthly_ghi")
+    Array(0, 0, **array_options(request))
     for photo in uploads.photos:
         check_photo(photo.data, photo.name)

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from pydantic import BaseModel
+
 from energy.problems import EnergyError
 from energy.problems import Notice as EnergyNotice
 from horizon.problems import HorizonError
@@ -24,6 +26,11 @@ class Notes:
         """Record an input and hand it back. Of several photos', the first one's is kept."""
         self.inputs.setdefault(name, Input(value=value, source=source))
         return value
+
+    def option(self, request: BaseModel, name: str) -> None:
+        """Record a field that is either given or left at its default."""
+        value = request.model_dump(mode="json", include={name})[name]
+        self.used(name, value, "user" if name in request.model_fields_set else "default")
 
     def warn(self, code: str, message: str) -> None:
         caveat = Caveat(code=code, message=message)

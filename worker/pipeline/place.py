@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from energy.site import Site
-from energy.weather.series import Weather
 from horizon.photo.position import Position
 from worker.errors import StudyError
 from worker.pipeline.notes import Notes
@@ -11,23 +10,23 @@ from worker.request import Request
 from worker.result import Source
 
 #: Farther than a phone's fix is ever off.
-_ELSEWHERE_KM = 1.0
+ELSEWHERE_KM = 1.0
 
 
 def settle_site(
-    request: Request, positions: Sequence[Position], weather: Weather | None, notes: Notes
+    request: Request, positions: Sequence[Position], of_weather: Site | None, notes: Notes
 ) -> Site:
-    """`positions` are the photos', in order."""
+    """`positions` are the photos', in order, and `of_weather` is the weather file's site."""
     places: list[tuple[Source, Position | Site]] = [
         ("metadata", position) for position in positions if position.latitude is not None
     ]
     if request.lat is None or request.lon is None:
         unusable = [notice for position in positions for notice in position.notices]
-        if not places and weather is None:
+        if not places and of_weather is None:
             raise _site_unknown(request, [notice.message for notice in unusable], bool(positions))
-        if not places and weather:
+        if not places and of_weather:
             notes.pass_on(unusable)
-            places.append(("weather", weather.site))
+            places.append(("weather", of_weather))
             if positions:
                 notes.warn(
                     "site_from_weather",
@@ -37,14 +36,14 @@ def settle_site(
     latitude = _first("lat", request.lat, [(s, p.latitude) for s, p in places], notes)
     longitude = _first("lon", request.lon, [(s, p.longitude) for s, p in places], notes)
     ground = Site.on_the_ground(latitude, longitude)
-    if weather:
-        places.append(("weather", weather.site))
-    heights = [(s, p.elevation) for s, p in places if _distance_km(ground, p) < _ELSEWHERE_KM]
+    if of_weather:
+        places.append(("weather", of_weather))
+    heights = [(s, p.elevation) for s, p in places if _distance_km(ground, p) < ELSEWHERE_KM]
     elevation = _first(
         "elevation", request.elevation, [*heights, ("default", ground.elevation)], notes
     )
     for position in positions:
-        if (distance := _distance_km(ground, position)) > _ELSEWHERE_KM:
+        if (distance := _distance_km(ground, position)) > ELSEWHERE_KM:
             notes.warn(
                 "site_differs",
                 f"A photo's GPS position is {distance:,.0f} km from the site that was used. Check "
@@ -70,7 +69,9 @@ def _distance_km(site: Site, place: Position | Site) -> float:
 
 def _site_unknown(request: Request, causes: list[str], has_photo: bool) -> StudyError:
     missing = [name for name in ("lat", "lon") if getattr(request, name) is None]
-    cause = causes[0] if causes else "The photo has no GPS position." if has_photo else ""
     names = " and ".join(f"`{name}`" for name in missing)
-    message = f"The site is unknown. {cause} Give {names} in degrees, or a `weather` file."
-    return StudyError("site_unknown", " ".join(message.split()), missing[0])
+    cause = "The photo has no GPS position. " if has_photo else ""
+    cure = f"{cause}Give {names} in degrees, or a `weather` file that names the site."
+    return StudyError(
+        "site_unknown", f"The site is unknown. {causes[0] if causes else cure}", missing[0]
+    )

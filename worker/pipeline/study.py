@@ -3,28 +3,24 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from energy.assessment import Assessment, assess, obstacle_losses
-from energy.estimate.year import estimate_weather
+from energy.assessment import Assessment, obstacle_losses
 from energy.light.year import YearLight, gather_light
 from energy.site import Site
-from energy.weather.read import read_weather
-from energy.weather.series import Weather
-from horizon.lines.read import read_horizon
 from horizon.obstacles.split import split_obstacles
 from horizon.photo.metadata import Metadata, read_metadata
 from horizon.skymap import SkyMap
 from worker.pipeline.aiming import AimedPhoto, aim_photo
 from worker.pipeline.answer import build_result
+from worker.pipeline.array import assess_array
 from worker.pipeline.checks import check_study
 from worker.pipeline.notes import Notes, as_study_errors
 from worker.pipeline.place import settle_site
 from worker.pipeline.reading import Reading, read_photo
-from worker.pipeline.surroundings import map_surroundings
+from worker.pipeline.surroundings import horizon_at, map_surroundings
+from worker.pipeline.weather import open_weather_file, settle_weather
 from worker.request import PhotoFields, Request
 from worker.result import Result
 from worker.uploads import Upload, Uploads
-
-_PLAIN_OPTIONS = ("kwp", "albedo", "losses", "dc_ac_ratio", "shading")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +31,7 @@ class Study:
     site: Site
     sky: SkyMap
     photos: tuple[AimedPhoto, ...]
+    light: YearLight
     assessment: Assessment
 
 
@@ -54,9 +51,11 @@ def run_study(
     on_stage("reading")
     check_study(request, uploads)
     tags = [read_metadata(photo.data, photo.name) for photo in uploads.photos]
-    line = uploads.horizon and read_horizon(uploads.horizon.data, uploads.horizon.name)
-    weather = uploads.weather and read_weather(uploads.weather.data, uploads.weather.name)
-    site = settle_site(request, [metadata.position for metadata in tags], weather, notes)
+    weather_file = open_weather_file(request, uploads, notes)
+    positions = [metadata.position for metadata in tags]
+    site = settle_site(request, positions, weather_file.site if weather_file else None, notes)
+    convention = request.horizon_convention
+    line = horizon_at(site, uploads.horizon, convention, notes) if uploads.horizon else None
 
     on_stage("sky")
     photos = []
@@ -70,37 +69,12 @@ def run_study(
     sky = map_surroundings(photos, line, notes)
 
     on_stage("energy")
-    light = _year_of_light(request, site, weather, notes)
-    assessment = _assess(request, light, sky, notes)
+    weather = settle_weather(request, site, weather_file, notes, own_horizon=bool(photos or line))
+    light = gather_light(weather, site, sky_model=request.sky_model)
+    assessment = assess_array(request, light, sky, notes)
     obstacles = split_obstacles(sky)
     cells = (obstacle.cells for obstacle in obstacles)
     losses = obstacle_losses(light, sky, assessment.array, cells, shading=request.shading)
     priced = list(zip(obstacles, losses, strict=True))
     result = build_result(light.weather, photos, sky, priced, assessment, notes)
-    return Study(result, site, sky, tuple(photos), assessment)
-
-
-def _year_of_light(
-    request: Request, site: Site, weather: Weather | None, notes: Notes
-) -> YearLight:
-    weather = weather or estimate_weather(site)
-    notes.used("weather", weather.source, "user" if request.weather else "default")
-    _record_option(request, "sky_model", notes)
-    return gather_light(weather, site, sky_model=request.sky_model)
-
-
-def _assess(request: Request, light: YearLight, sky: SkyMap, notes: Notes) -> Assessment:
-    options = request.model_dump(include={"tilt", "azimuth", *_PLAIN_OPTIONS})
-    assessment = assess(light, sky, **options)
-    notes.pass_on(assessment.notices)
-    for name in ("tilt", "azimuth"):
-        chosen = getattr(assessment.array, name)
-        notes.used(name, chosen, "best" if options[name] is None else "user")
-    for name in _PLAIN_OPTIONS:
-        _record_option(request, name, notes)
-    return assessment
-
-
-def _record_option(request: Request, name: str, notes: Notes) -> None:
-    given = name in request.model_fields_set
-    notes.used(name, getattr(request, name), "user" if given else "default")
+    return Study(result, site, sky, tuple(photos), light, assessment)

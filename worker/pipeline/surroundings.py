@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 
-from horizon.lines.line import HorizonLine
+from energy.site import Site
+from horizon.lines.exports import lost_in_a_line
+from horizon.lines.line import Convention, HorizonLine
+from horizon.lines.read import read_horizon
 from horizon.mapping.area import sky_share
 from horizon.mapping.fill import fill_unseen
 from horizon.mapping.merge import merge_photos, merge_with_line
@@ -11,16 +14,29 @@ from horizon.skymap import SkyMap
 from worker.errors import StudyError
 from worker.pipeline.aiming import AimedPhoto
 from worker.pipeline.notes import Notes
+from worker.pipeline.place import ELSEWHERE_KM
+from worker.uploads import Upload
 
 #: Shares of what the photos show above the horizon.
 _NO_SKY, _LITTLE_SKY, _NOTABLE_DOUBT = 0.005, 0.15, 0.03
 
 
+def horizon_at(
+    site: Site, file: Upload, convention: Convention | None, notes: Notes
+) -> HorizonLine:
+    line = read_horizon(file.data, file.name, convention=convention, latitude=site.latitude)
+    notes.pass_on(line.notices)
+    notes.used("horizon", f"{file.name} ({line.format})", "user")
+    notes.used("horizon_convention", line.convention, "user" if convention else "file")
+    if line.site and (distance := float(site.distance_km(*line.site))) > ELSEWHERE_KM:
+        message = f"{file.name} is for a place {distance:,.0f} km away. Check `lat` and `lon`."
+        notes.warn("horizon_elsewhere", message)
+    return line
+
+
 def map_surroundings(
     photos: Sequence[AimedPhoto], line: HorizonLine | None, notes: Notes
 ) -> SkyMap:
-    if line:
-        notes.pass_on(line.notices)
     if not photos:
         if line is None:
             notes.warn("site_open", "With no photo or horizon file, the site is taken as unshaded.")
@@ -29,7 +45,9 @@ def map_surroundings(
     sky, guesses = fill_unseen(seen)
     _judge(seen, notes)
     notes.pass_on((*disputes, *guesses))
-    return merge_with_line(sky, line.to_skymap()) if line else sky
+    sky = merge_with_line(sky, line.to_skymap()) if line else sky
+    notes.pass_on(filter(None, [lost_in_a_line(sky)]))
+    return sky
 
 
 def _judge(sky: SkyMap, notes: Notes) -> None:

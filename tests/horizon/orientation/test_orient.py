@@ -74,7 +74,7 @@ def test_a_tag_alone_is_used_with_a_caveat():
 @pytest.mark.parametrize(
     ("evidence", "sun", "reason"),
     [
-        (SUNNY, None, "taken_at, lat and lon"),
+        (SUNNY, None, "time is unknown .give `taken_at`"),
         (Evidence(), SUN, "not clearly visible"),
         (Evidence(), SunPosition(0, -20), "below the horizon"),
         (SUNNY, SunPosition(200, 44), "altitude 40°.*44°"),

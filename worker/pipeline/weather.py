@@ -1,0 +1,64 @@
+"""Which weather a study uses: typed means, a named source, a file, or the deployment's default."""
+
+from energy.estimate.monthly import weather_from_monthly
+from energy.estimate.year import estimate_weather
+from energy.site import Site
+from energy.weather.read import WeatherFile, open_weather
+from energy.weather.series import Weather
+from worker.pipeline.notes import Notes
+from worker.request import Request
+from worker.sources.fetch import default_source, fetch_weather
+from worker.uploads import WEATHER_SOURCES, Uploads
+
+_FILE_OPTIONS = ("weather_utc_offset", "monthly_unit", "monthly_model", "diffuse_model")
+
+
+def open_weather_file(request: Request, uploads: Uploads, notes: Notes) -> WeatherFile | None:
+    """The request wins over an uploaded file, so that a revision can try other weather."""
+    file = uploads.weather
+    if file and (request.monthly_ghi or request.weather in WEATHER_SOURCES):
+        message = f"{file.name} was not used, since the request asks for other weather."
+        notes.warn("weather_file_unused", message)
+        return None
+    return open_weather(file.data, file.name) if file else None
+
+
+def settle_weather(
+    request: Request, site: Site, file: WeatherFile | None, notes: Notes, *, own_horizon: bool
+) -> Weather:
+    """`own_horizon` says that the study has its hills already, so the weather should not."""
+    if file:
+        weather = file.weather(
+            site,
+            split=request.diffuse_model,
+            utc_offset=request.weather_utc_offset,
+            monthly_unit=request.monthly_unit,
+            monthly_model=request.monthly_model,
+        )
+    elif request.monthly_ghi:
+        weather = weather_from_monthly(
+            site,
+            request.monthly_ghi,
+            unit=request.monthly_unit,
+            model=request.monthly_model,
+            split=request.diffuse_model,
+        )
+    else:
+        weather = _from_source(request, site, notes, own_horizon=own_horizon)
+    chosen = file or request.monthly_ghi or request.weather
+    notes.used("weather", weather.source, "user" if chosen else "default")
+    for name in _FILE_OPTIONS:
+        if name in request.model_fields_set:
+            notes.option(request, name)
+    return weather
+
+
+def _from_source(request: Request, site: Site, notes: Notes, *, own_horizon: bool) -> Weather:
+    for name in _FILE_OPTIONS:
+        if name in request.model_fields_set:
+            message = f"`{name}` was not used: it applies to a weather file or to `monthly_ghi`."
+            notes.warn("field_unused", message)
+    source = request.weather or default_source()
+    if source == "estimate":
+        return estimate_weather(site)
+    return fetch_weather(source, site, with_terrain=not own_horizon)

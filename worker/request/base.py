@@ -1,0 +1,42 @@
+"""The kinds of value that fields hold, taken as people type them."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+
+def _as_typed(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    if isinstance(value, str) and re.fullmatch(r"\s*[1-9]\d{0,2},\d00\s*", value):
+        raise ValueError("the comma could mark thousands or decimals; write it without one")
+    return value.replace(",", ".").replace("−", "-") if isinstance(value, str) else value
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def listed(value: Any) -> Any:
+    """Text as a list. Semicolons or spaces part the values where commas mark their decimals."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip("[] \t\r\n;")
+    spaced = len(text.split()) == 12 and not re.search(r",\s", text)
+    parts = text.split(";") if ";" in text else text.split() if spaced else text.split(",")
+    return [part.strip().strip('"') for part in parts]
+
+
+Number = Annotated[float, BeforeValidator(_as_typed)]
+Bearing = Annotated[Number, Field(ge=-360, le=360)]
+Pixel = tuple[Number, Number]
+AnyCase = BeforeValidator(_lower)
+
+
+class Fields(BaseModel):
+    """Refuses names it does not know, and numbers that are not finite."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )

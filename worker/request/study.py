@@ -1,0 +1,23 @@
+"""The whole request."""
+
+from pydantic import Field
+
+from worker.request.array import ArrayFields
+from worker.request.photo import PhotoFields
+from worker.request.site import SiteFields
+
+MAX_PHOTOS = 12
+
+
+# Fields are listed from the last base to the first.
+class Request(ArrayFields, PhotoFields, SiteFields):
+    """Everything that a study can be told. All of it is optional."""
+
+    photos: list[PhotoFields] = Field([], max_length=MAX_PHOTOS)
+    """Camera fields for each of several photos, in their order, as [{"heading": 90}, ...]."""
+
+    def fields_of_photo(self, index: int) -> PhotoFields:
+        """The shared camera fields, with this photo's own laid over them."""
+        own = self.photos[index].model_dump(exclude_unset=True) if self.photos else {}
+        shared = self.model_dump(include=set(PhotoFields.model_fields), exclude_unset=True)
+        return PhotoFields(**shared | own)

@@ -38,7 +38,12 @@ def pick(
 
 
 def claim(
-    sky: SkyMap, found: Sequence[Obstacle], span: tuple[float, float], ceiling: np.ndarray
+    sky: SkyMap,
+    found: Sequence[Obstacle],
+    span: tuple[float, float],
+    ceiling: np.ndarray | float,
+    *,
+    trimmings: float = _TRIMMINGS,
 ) -> tuple[Obstacle, list[Obstacle]]:
     """The obstacle that fills a span of azimuths up to `ceiling`, and what is left of the found.
 
@@ -55,7 +60,7 @@ def claim(
         taken |= inside
         for piece in _pieces(obstacle.cells & ~region):
             body = piece & (sky.openness < SOLID)
-            if _area(body) < max(MIN_AREA, _TRIMMINGS * _area(inside)):
+            if _area(body) < max(MIN_AREA, trimmings * _area(inside)):
                 taken |= piece
             else:
                 left.append(obstacle_of(sky, body, piece, overhang=obstacle.overhang))

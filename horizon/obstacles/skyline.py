@@ -22,9 +22,10 @@ class Skyline:
     altitude: Floats
     #: Whether it reaches down to the horizontal there.
     standing: NDArray[np.bool_]
-    #: Whether the picture ends at its top, or at one of its sides.
+    #: Whether the picture ends at its top.
     top_cut_off: bool
-    side_cut_off: bool
+    #: Whether sky shows beside both its ends, so that it goes on behind nothing.
+    sides_clear: bool
 
 
 def columns_between(start: float, end: float) -> NDArray[np.intp]:
@@ -45,11 +46,12 @@ def skyline_of(sky: SkyMap, cells: np.ndarray, span: tuple[float, float]) -> Sky
     cut_off = present & ((top == last) | ~sky.seen[above, columns])
     altitude = (top + blocked[top, each] + blocked[above, each]) * STEP
     beside = (unwrapped[[0, -1]] + (-2, 2)) % SHAPE[1]
-    middle = top[present].min() // 2 if present.any() else 0
+    inside = top[[min(2, each[-1]), max(each[-1] - 2, 0)]] * 9 // 10
+    sky_beside = sky.seen[inside, beside] & (sky.openness[inside, beside] > 0.5)
     return Skyline(
         unwrapped * STEP,
         np.where(present & ~cut_off, altitude, np.nan),
         solid[:_LOW_ROWS].any(axis=0),
         top_cut_off=bool(cut_off.mean() > _FEW),
-        side_cut_off=not sky.seen[middle, beside].all(),
+        sides_clear=bool(sky_beside.all()),
     )

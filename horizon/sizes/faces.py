@@ -15,7 +15,7 @@ from horizon.camera.pose import Floats
 from horizon.obstacles.skyline import Skyline
 from horizon.sizes.plan import Plan, bearings
 
-_MOST_FACES, _TRIED_POINTS = 5, 20
+_MOST_FACES, _TRIED_POINTS = 8, 24
 #: A face has at least this many points, and this share of them all.
 _LEAST_POINTS, _LEAST_SHARE = 6, 0.04
 #: A face runs on through a gap while this share of its points still fit.

@@ -26,6 +26,7 @@ _WIDE = 45.0
 _UPRIGHT_DETAIL = 1.6
 
 HIDDEN = "Its foot is hidden, or makes no straight edge on the ground. Mark `foot`."
+NOT_SHOWN = "No photo shows its foot. Give its `distance_m` in `obstacles`."
 _FAR = "Its foot is too near the horizon to tell the distance. Give `distance_m`."
 _SEVERAL = "Several edges could be its foot: a plinth, a kerb or a shadow. Mark `foot`."
 _IN_FRONT = "Something stands in front of its foot. Mark `foot`, or give `distance_m`."
@@ -49,7 +50,10 @@ class Wall:
     def in_step(self) -> float:
         """The share of columns in which the skyline runs parallel to the edge."""
         heights = np.tan(np.radians(self.altitude)) / self.slope
-        return float(np.mean(np.abs(heights / typical(heights, 0) - 1) < 0.05))
+        # Stretch by stretch, since the houses of a terrace differ in height.
+        along = np.searchsorted(self.azimuth, self.azimuth + min(6, np.ptp(self.azimuth) / 2))
+        paired = along < len(heights)
+        return float(np.mean(np.abs(heights[along[paired]] / heights[paired] - 1) < 0.025))
 
     @property
     def dip(self) -> float:
@@ -70,7 +74,8 @@ def doubt_about(colours: Colours, wall: Wall, span: tuple[float, float]) -> str 
 
 def reaches_top(colours: Colours, wall: Wall) -> bool:
     """Whether the wall itself makes the skyline, rather than a roof that slopes away."""
-    return _is_wall(colours, wall, np.linspace(0.86, 0.96, 6)).mean() >= 0.5
+    alike = _is_wall(colours, wall, np.linspace(0.87, 0.98, 10))
+    return bool(alike.any(axis=0).mean() > 0.85 and alike.mean() > 0.45)
 
 
 def _along(colours: Colours, wall: Wall, depths: Floats) -> Floats:
@@ -79,20 +84,22 @@ def _along(colours: Colours, wall: Wall, depths: Floats) -> Floats:
 
 
 def _is_wall(colours: Colours, wall: Wall, shares: Floats) -> np.ndarray:
-    """At each share of the way up to the skyline, whether much of it has the wall's colour."""
+    """By share of the way up to the skyline, and by column: whether it has the wall's colour."""
     rise = np.tan(np.radians(np.nan_to_num(wall.altitude, nan=20.0)))
     seen = colours.at(wall.azimuth, np.degrees(np.arctan(shares[:, None] * rise)))
-    return (difference(seen, wall.paint) < 1.5 * SAME_COLOUR).mean(axis=1) > 0.35
+    return difference(seen, wall.paint) < 1.5 * SAME_COLOUR
 
 
 def _doubt_above(colours: Colours, wall: Wall, blend: float) -> str | None:
     lines = _along(colours, wall, np.linspace(0, 1 - blend, 24))
-    if (difference(lines, wall.paint) < SAME_COLOUR).mean(axis=1).min() < 0.3:
+    painted = (difference(lines, wall.paint) < SAME_COLOUR).mean(axis=1)
+    if painted.min() < 0.12 or painted[-3:].mean() < 0.5:
         return _SEVERAL
-    if _is_wall(colours, wall, np.linspace(0.02, _UNDER_ROOF, 20)).mean() < 0.85:
+    storeys = _is_wall(colours, wall, np.linspace(0.02, _UNDER_ROOF, 20)).mean(axis=1)
+    if (storeys > 0.2).mean() < 0.85:
         return _OTHER
     # Under a level top, the skyline keeps in step with the foot. A gable is wall to its peak.
-    return None if wall.in_step >= 0.6 or _is_gable(colours, wall) else _OTHER
+    return None if wall.in_step >= 0.5 or _is_gable(colours, wall) else _OTHER
 
 
 def _is_gable(colours: Colours, wall: Wall) -> bool:

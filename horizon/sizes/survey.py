@@ -12,7 +12,8 @@ from horizon.obstacles.skyline import Skyline, columns_between, skyline_of
 from horizon.obstacles.split import Obstacle
 from horizon.sizes.colours import Colours
 from horizon.sizes.faces import shape_from_skyline
-from horizon.sizes.feet import Foot, find_foot
+from horizon.sizes.feet import Foot, find_feet
+from horizon.sizes.foot_checks import HIDDEN, NOT_SHOWN
 from horizon.sizes.marks import Marks, directions_of, feet_of
 from horizon.sizes.measure import (
     Direction,
@@ -34,7 +35,7 @@ _NOMINAL_WIDTH = 1.0
 _LEVEL_TOP = 0.04
 
 _NO_SCALE = "Give `camera_height`, or mark it in `obstacles` with `distance_m` or `height_m`."
-_NO_PHOTO = "No photo shows its foot. Give its `distance_m` in `obstacles`."
+_PART_MARKED = "It lies beside or behind a marked obstacle. Mark it too, in `obstacles`."
 _NO_SIDES = "Its sides were not seen against the sky. Mark `left` and `right`."
 _SET_BACK = "Its top is a roof or something further back. Give `height_m`, or mark `top`."
 
@@ -62,7 +63,8 @@ def survey(
     sky: SkyMap, found: Sequence[Obstacle], entries: Sequence[Marks], station: Station
 ) -> list[Surveyed]:
     """Entries come first, in their order. Each takes its part of the sky from the found."""
-    remaining = list(found)
+    feet = _searched(sky, found, station)
+    remaining = list(feet)
     surveyed: list[Surveyed] = []
     for index, marks in enumerate(entries):
         seen = directions_of(marks, station.cameras)
@@ -71,10 +73,14 @@ def survey(
             obstacle, sizes, remaining = _marked(sky, remaining, picked, marks, seen, station)
         else:
             assert picked is not None
-            obstacle, sizes = picked, _unmarked(sky, picked, station, marks.foot_height_m)
+            foot = feet.get(picked, _PART_MARKED)
+            obstacle, sizes = picked, _unmarked(sky, picked, foot, station, marks.foot_height_m)
             remaining.remove(picked)
         surveyed.append(Surveyed(obstacle, sizes, index))
-    return surveyed + [Surveyed(each, _unmarked(sky, each, station)) for each in remaining]
+    for obstacle in remaining:
+        foot = feet.get(obstacle, _PART_MARKED)
+        surveyed.append(Surveyed(obstacle, _unmarked(sky, obstacle, foot, station)))
+    return surveyed
 
 
 def _picked(
@@ -135,7 +141,7 @@ def _marked(
         obstacle, left = claim(sky, rivals, span, _ceiling(plan, span, seen.get("top")))
         left += [each for each in found if each not in rivals]
     whole = picked is not None and obstacle.altitude > 0.8 * picked.altitude
-    if sizes.plan and not has_sides and (skyline.side_cut_off or not whole):
+    if sizes.plan and not has_sides and not (skyline.sides_clear and whole):
         sizes = replace(sizes, width=Size(reason=_NO_SIDES))
     return obstacle, sizes, left
 
@@ -195,17 +201,39 @@ def _top(plan: Plan, skyline: Skyline) -> Direction | None:
     return Direction(float(azimuth[chosen]), float(altitude[chosen]))
 
 
-def _unmarked(sky: SkyMap, obstacle: Obstacle, station: Station, foot_height: float = 0) -> Sizes:
-    if station.camera_height is None:
-        return Sizes.unknown(_NO_SCALE)
-    skyline = skyline_of(sky, obstacle.cells, obstacle.span)
-    tries = [find_foot(colours, skyline, obstacle.span) for colours in station.colours]
-    foot = next((each for each in tries if isinstance(each, Foot)), None)
-    if foot is None:
-        return Sizes.unknown(next((each for each in tries if isinstance(each, str)), _NO_PHOTO))
+def _searched(
+    sky: SkyMap, obstacles: Sequence[Obstacle], station: Station
+) -> dict[Obstacle, Foot | str]:
+    """The found obstacles. Where only a part of one has a clear foot, that part stands alone."""
+    sized: dict[Obstacle, Foot | str] = {}
+    for obstacle in obstacles:
+        if station.camera_height is None:
+            sized[obstacle] = _NO_SCALE
+            continue
+        skyline = skyline_of(sky, obstacle.cells, obstacle.span)
+        tries = [find_feet(colours, skyline, obstacle.span) for colours in station.colours]
+        feet = max(tries, key=lambda t: (isinstance(t, list), t != NOT_SHOWN), default=NOT_SHOWN)
+        if isinstance(feet, str) or feet[0].span == obstacle.span:
+            sized[obstacle] = feet if isinstance(feet, str) else feet[0]
+            continue
+        rest = [obstacle]
+        for foot in feet:
+            part, rest = claim(sky, rest, foot.span, 90.0, trimmings=0)
+            sized[part] = foot
+        sized |= dict.fromkeys(rest, HIDDEN)
+    return sized
+
+
+def _unmarked(
+    sky: SkyMap, obstacle: Obstacle, foot: Foot | str, station: Station, foot_height: float = 0
+) -> Sizes:
+    if isinstance(foot, str):
+        return Sizes.unknown(foot)
+    assert station.camera_height is not None
+    skyline = skyline_of(sky, obstacle.cells, (foot.plan.azimuth[0], foot.plan.azimuth[-1]))
     dips = np.degrees(np.arctan(1 / foot.plan.reach))
     sighting = Sighting(
-        obstacle.span,
+        foot.span,
         foot.plan,
         tuple(map(Direction, foot.plan.azimuth.tolist(), (-dips).tolist())),
         top=_top(foot.plan, skyline),
@@ -218,6 +246,6 @@ def _unmarked(sky: SkyMap, obstacle: Obstacle, station: Station, foot_height: fl
     )
     if sizes.plan and not foot.wall_reaches_top:
         height = Size(reason=_SET_BACK)
-    if sizes.plan and (skyline.side_cut_off or not foot.ends_seen):
+    if sizes.plan and not (skyline.sides_clear and foot.ends_seen):
         width = Size(reason=_NO_SIDES)
     return replace(sizes, distance=distance, height=height, width=width)

@@ -3,21 +3,26 @@
 import argparse
 import csv
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
 from energy.assessment import assess
+from energy.estimate.mean_day import year_of_mean_days
 from energy.estimate.synthesis import year_from_monthly
 from energy.estimate.year import estimate_weather
 from energy.light.plane import light_on_plane
 from energy.light.shade import Shade, no_shade, shade_of
 from energy.light.year import YearLight, gather_light
-from energy.problems import EnergyError
 from energy.site import Site
+from energy.sun import mean_cos_zenith
 from energy.weather.read import read_weather
 from energy.weather.series import Weather
+from energy.weather.split import Split, closed, diffuse_part
+from energy.weather.sun_fit import fit_by_symmetry
 from horizon.skymap import SkyMap
 
 #: Signed errors in per cent or points, one for each case, by what was measured.
@@ -30,14 +35,8 @@ def cases(path: Path) -> list[dict[str, str]]:
 
 
 @cache
-def weather_of(path: Path) -> Weather | None:
-    """None for a format that is not read."""
-    try:
-        return read_weather(path.read_bytes(), path.name)
-    except EnergyError as error:
-        if error.code != "weather_format":
-            raise
-        return None
+def weather_of(path: Path) -> Weather:
+    return read_weather(path.read_bytes(), path.name)
 
 
 def percent(ours: float, reference: str | float) -> float:
@@ -54,7 +53,6 @@ def energy_errors(data: Path) -> Errors:
     errors: Errors = defaultdict(list)
     for case in cases(data / "expected_energy.csv"):
         weather = weather_of(data / "weather" / case["weather"])
-        assert weather
         light = gather_light(weather)
         profile = np.loadtxt(data / "horizons" / case["horizon"], delimiter=",", skiprows=1)
         sky = SkyMap.from_profile(*profile.T)
@@ -81,11 +79,10 @@ def file_errors(data: Path) -> Errors:
     """An east-facing plane shows up a wrong clock."""
     errors: Errors = defaultdict(list)
     for case in cases(data / "expected_weather.csv"):
-        if weather := weather_of(data / "weather" / case["weather"]):
-            light = gather_light(weather)
-            east = irradiation(light, no_shade(light), 30, 90)
-            errors["file GHI, %"].append(percent(weather.ghi_kwh_m2, case["ghi_kwh_m2"]))
-            errors["east plane, %"].append(percent(east, case["poa_east_30"]))
+        weather = weather_of(data / "weather" / case["weather"])
+        errors["file GHI, %"].append(percent(weather.ghi_kwh_m2, case["ghi_kwh_m2"]))
+        if expected := case["poa_east_30"]:
+            errors["east plane, %"].append(percent(open_plane(weather, 90), expected))
     return dict(errors)
 
 
@@ -96,12 +93,41 @@ def estimate_errors(data: Path) -> Errors:
         site = Site.on_the_ground(float(case["latitude"]), float(case["longitude"]))
         estimate = estimate_weather(site).ghi_kwh_m2
         errors["offline GHI, %"].append(percent(estimate, case["ghi_kwh_m2"]))
-        if real := weather_of(data / "weather" / case["weather"]):
-            made = year_from_monthly(real.site, real.monthly_ghi_kwh_m2)
-            expected = losses_behind_20_degrees(real)
-            for name, loss in losses_behind_20_degrees(made).items():
-                errors[name].append(loss - expected[name])
+        real = weather_of(data / "weather" / case["weather"])
+        made = year_from_monthly(real.site, real.monthly_ghi_kwh_m2)
+        expected = losses_behind_20_degrees(real)
+        for name, loss in losses_behind_20_degrees(made).items():
+            errors[name].append(loss - expected[name])
     return dict(errors)
+
+
+def modelled_light_errors(data: Path) -> Errors:
+    """What is modelled from GHI alone, against each file's own DNI and DHI."""
+    errors: Errors = defaultdict(list)
+    for case in cases(data / "expected_weather.csv"):
+        if not case["poa_east_30"]:
+            continue
+        real = weather_of(data / "weather" / case["weather"])
+        site, times, ghi = real.site, real.times, real.ghi
+        errors["clock from GHI alone, minutes"].append(fit_by_symmetry(site, times, ghi).shift)
+        cos_zenith = mean_cos_zenith(site, times, real.step_minutes)
+        equator = 180 if site.latitude >= 0 else 0
+        for split in get_args(Split):
+            dhi = diffuse_part(ghi, cos_zenith, times, split=split)
+            dni, dhi = closed(ghi, dhi, cos_zenith, times)
+            ours = open_plane(replace(real, dni=dni, dhi=dhi), equator)
+            errors[f"tilt 30 by {split}, %"].append(percent(ours, open_plane(real, equator)))
+        mean_days = year_of_mean_days(site, real.monthly_ghi_kwh_m2, source="mean days")
+        expected = losses_behind_20_degrees(real)
+        for name, loss in losses_behind_20_degrees(mean_days).items():
+            errors[f"mean days: {name}"].append(loss - expected[name])
+    return dict(errors)
+
+
+def open_plane(weather: Weather, azimuth: float) -> float:
+    """kWh/m² a year at a tilt of 30°."""
+    light = gather_light(weather)
+    return irradiation(light, no_shade(light), 30, azimuth)
 
 
 def losses_behind_20_degrees(weather: Weather) -> dict[str, float]:
@@ -122,12 +148,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds expected_energy.csv")
     data = parser.parse_args().data
-    print(f"{'error':42}{'cases':>6}{'mean':>8}{'worst':>8}{'bias':>8}")
-    for measure in (energy_errors, file_errors, estimate_errors):
+    print(f"{'error':58}{'cases':>6}{'mean':>8}{'worst':>8}{'bias':>8}")
+    for measure in (energy_errors, file_errors, estimate_errors, modelled_light_errors):
         for name, signed in measure(data).items():
             size = np.abs(signed)
             print(
-                f"{name:42}{len(size):6}{size.mean():8.2f}{size.max():8.2f}{np.mean(signed):+8.2f}"
+                f"{name:58}{len(size):6}{size.mean():8.2f}{size.max():8.2f}{np.mean(signed):+8.2f}"
             )
 
 

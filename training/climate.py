@@ -54,6 +54,29 @@ def fit_coefficients(table: Floats) -> list[float]:
     return solution.round(5).tolist()
 
 
+def fit_antarctica(table: Floats) -> tuple[list[float], float]:
+    """Least squares over the months of Antarctic places, and the mean error of the years."""
+    # Fewer places on the shorter circles, so that each stands for a like area.
+    places = (
+        Site(lat, lon)
+        for lat in range(-89, climate.ANTARCTIC, 2)
+        for lon in range(-179, 180, round(3 / np.cos(np.radians(lat))))
+    )
+    sites = [
+        site
+        for site in places
+        if site.latitude <= climate.ICE_SHELVES or not site.timezone.startswith("Etc/")
+    ]
+    above = climate.above_air(np.array([site.latitude for site in sites]))
+    terms = np.array([climate.antarctic_terms(site) for site in sites])
+    in_kwh = terms * (above * DAYS_IN_MONTH * 24 / 1000)[..., None]
+    truth = np.array([at_corner(table, site) for site in sites])
+    lit = above > climate.DARK
+    coefficients = np.linalg.lstsq(in_kwh[lit], truth[lit])[0].round(5).tolist()
+    years = np.array([climate.antarctic_ghi(site, coefficients).sum() for site in sites])
+    return coefficients, round(float(np.abs(years / truth.sum(axis=1) - 1).mean()), 3)
+
+
 def refit(table: Floats) -> climate.Calibration:
     """The fit, with its error at places far from any node, which is where islands lie."""
     coefficients = fit_coefficients(table)
@@ -64,7 +87,8 @@ def refit(table: Floats) -> climate.Calibration:
         if distance > climate.NEAR_KM:
             ratio = climate.monthly_ghi(site, coefficients).sum() / at_corner(table, site).sum()
             (remote if distance > climate.REMOTE_KM else far).append(abs(ratio - 1))
-    return climate.Calibration(coefficients, *(round(float(np.mean(e)), 3) for e in (far, remote)))
+    far_error, remote_error = (round(float(np.mean(errors)), 3) for errors in (far, remote))
+    return climate.Calibration(coefficients, far_error, remote_error, *fit_antarctica(table))
 
 
 def main() -> None:

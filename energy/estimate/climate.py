@@ -21,6 +21,13 @@ from energy.site import DAYS_IN_MONTH, REFERENCE_YEAR, Site
 NEAR_KM, REMOTE_KM = 250, 750
 #: W/m² above the air, below which a month is too dark to have a clearness index.
 DARK = 30.0
+#: The latitude south of which the grid has no land.
+ANTARCTIC = -60
+#: South of here, land and ice shelves may have no time zone, which elsewhere marks the sea.
+ICE_SHELVES = -69
+#: The fit runs too low at its northern edge, where the table stays near this clearness.
+_DULLEST_COAST = 0.38
+_POLE_METRES = 2835
 _NEAREST_NODES, _BAND_DEGREES = 4, 3
 
 
@@ -37,11 +44,16 @@ class Nodes:
 
 @dataclass(frozen=True)
 class Calibration:
-    """The weights of `fit_terms`, and the mean error of yearly GHI away from the nodes."""
+    """The weights of `fit_terms`, and the mean error of yearly GHI away from the nodes.
+
+    Antarctica has no nodes, so it has weights of its own, for `antarctic_terms`.
+    """
 
     coefficients: list[float]
     far_error: float
     remote_error: float
+    antarctic_coefficients: list[float]
+    antarctic_error: float
 
 
 @cache
@@ -109,7 +121,27 @@ def monthly_ghi(site: Site, coefficients: list[float]) -> Floats:
     """kWh/m² in each month."""
     weights = _node_weights(site)
     terms = fit_terms(site, weights @ nodes().clearness, weights @ nodes().spread)
-    clearness = np.clip(terms @ coefficients, 0.15, 0.8)
+    return _in_kwh(site, terms @ coefficients)
+
+
+def antarctic_terms(site: Site) -> Floats:
+    """12 × 6: the sky clears on the high plateau, towards the pole, and with a higher sun."""
+    out, around = (90 + site.latitude) / 30, np.radians(site.longitude)
+    # pvlib's map of heights ends at 85° S, so from there the ground rises evenly to the pole's.
+    edge = Site.on_the_ground(max(site.latitude, -84.5), site.longitude).elevation
+    high = np.interp(site.latitude, [-90, -84.5], [_POLE_METRES, max(edge, 0)]) / 1000
+    sun = above_air(np.array([site.latitude]))[0] / 500
+    terms = np.broadcast_arrays(1.0, out**2, out * np.cos(around), out * np.sin(around), sun, high)
+    return np.stack(terms, axis=1)
+
+
+def antarctic_ghi(site: Site, coefficients: list[float]) -> Floats:
+    """kWh/m² in each month, south of `ANTARCTIC`."""
+    return _in_kwh(site, np.maximum(antarctic_terms(site) @ coefficients, _DULLEST_COAST))
+
+
+def _in_kwh(site: Site, clearness: Floats) -> Floats:
+    clearness = np.clip(clearness, 0.15, 0.8)
     return clearness * above_air(np.array([site.latitude]))[0] * DAYS_IN_MONTH * 24 / 1000
 
 

@@ -11,26 +11,41 @@ from energy.weather.series import Weather
 SOURCE = "estimate (MERRA-2 climate, calibrated to NASA SSE)"
 #: Of yearly GHI against real weather files, as `bench/energy_accuracy.py` measures it.
 MEAN_ERROR, WORST_ERROR = 0.073, 0.262
-_ANTARCTIC = -60
+ANTARCTIC_SOURCE = "estimate (Antarctic fit to NASA SSE)"
 
 
 def estimate_weather(site: Site) -> Weather:
     """A typical year with clear and dull days, the same on every run.
 
-    Raises `EnergyError` on the open ocean and in Antarctica, which the data does not reach.
+    Raises `EnergyError` on the open ocean, which the data does not reach.
     """
-    distance = climate.distance_to_data(site)
-    at_sea = site.timezone.startswith("Etc/")
-    if distance > climate.REMOTE_KM and (at_sea or site.latitude < _ANTARCTIC):
+    distance, fit = climate.distance_to_data(site), climate.calibration()
+    at_sea = site.timezone.startswith("Etc/") and site.latitude > climate.ICE_SHELVES
+    if distance > climate.REMOTE_KM and at_sea:
         message = (
             f"There is no climate data within {distance:,.0f} km of {site.latitude:g}, "
-            f"{site.longitude:g}, which is on the open ocean or in Antarctica. Check the signs of "
-            "`lat` and `lon`, or give a `weather` file."
+            f"{site.longitude:g}, which is on the open ocean. Check the signs of `lat` and `lon`, "
+            "or give a `weather` file."
         )
         raise EnergyError("no_climate_data", message, "weather")
-    monthly = climate.monthly_ghi(site, climate.calibration().coefficients)
-    year = year_from_monthly(site, monthly, source=SOURCE)
-    return replace(year, notices=(*_caveats(distance, at_sea=at_sea), *year.notices))
+    if site.latitude < climate.ANTARCTIC:
+        monthly = climate.antarctic_ghi(site, fit.antarctic_coefficients)
+        source, caveats = ANTARCTIC_SOURCE, [_antarctic_caveat(fit.antarctic_error)]
+    else:
+        monthly = climate.monthly_ghi(site, fit.coefficients)
+        source, caveats = SOURCE, _caveats(distance, at_sea=at_sea)
+    year = year_from_monthly(site, monthly, source=source)
+    return replace(year, notices=(*caveats, *year.notices))
+
+
+def _antarctic_caveat(error: float) -> Notice:
+    message = (
+        "The weather is a rough estimate for Antarctica, from one smooth fit over the continent. "
+        f"Its yearly sunlight is off by {error:.0%} on average against the satellite table that it "
+        "was fitted to, which is itself unsure over snow. Give a `weather` file before spending "
+        "money on this figure, and an `albedo` for snow."
+    )
+    return Notice("weather_estimated", message)
 
 
 def _caveats(distance: float, *, at_sea: bool) -> list[Notice]:

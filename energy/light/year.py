@@ -53,8 +53,8 @@ class YearLight:
 
     @property
     def kwh_per_watt(self) -> float:
-        """What one watt yields over one row."""
-        return self.weather.step_minutes / 60_000
+        """What one watt over one row adds to the mean year."""
+        return self.weather.kwh_per_watt
 
 
 def gather_light(

@@ -1,19 +1,20 @@
-"""A file's dates: their instants, their step, and whether they make one whole year."""
+"""A file's dates: their instants, their step, and their place in the year."""
 
 import numpy as np
 
-from energy.arrays import Floats, Times
-from energy.site import REFERENCE_YEAR, duration
+from energy.arrays import Floats, Integers, Times
+from energy.site import DAYS_IN_MONTH, REFERENCE_YEAR, duration
 from energy.weather.record import unusable
 
 _LEAP_YEAR = np.datetime64("2024-01", "M")
-_LEAP_DAY = 59
+_LONGEST_MONTHS = DAYS_IN_MONTH + (np.arange(12) == 1)
 
 
 def instants(year: Floats, month: Floats, day: Floats, minutes: Floats) -> Times:
     """Dates plus minutes since their midnight, on whatever clock the file keeps."""
     sound = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     sound &= (minutes >= 0) & (minutes <= 1440)
+    sound &= day <= _LONGEST_MONTHS[np.where(sound, month, 1).astype(int) - 1]
     if not sound.all():
         row = int(sound.argmin())
         raise unusable(
@@ -30,19 +31,19 @@ def instants(year: Floats, month: Floats, day: Floats, minutes: Floats) -> Times
     return months.astype("datetime64[s]") + seconds
 
 
-def step_of(times: Times) -> float:
+def step_of(times: Times) -> int:
     """The usual minutes from one row to the next."""
     gaps = np.diff(np.unique(times)) / duration(minutes=1)
     if len(gaps) == 0:
         raise unusable("too_short", "The weather file has no run of data rows. Give a whole year.")
     step = float(np.median(gaps))
-    if not 1 <= step <= 60 or 60 % step:
+    if not 1 <= round(step) <= 60 or abs(step - round(step)) > 0.05:
         raise unusable(
             "step",
-            f"The weather file has a row every {step:g} minutes. "
-            "Give hourly rows, or a step of whole minutes that divides the hour.",
+            f"The weather file has a row every {step:g} minutes. Give a step of 1 to 60 whole "
+            "minutes, or twelve monthly means.",
         )
-    return step
+    return round(step)
 
 
 def spoken(time: np.datetime64) -> str:
@@ -51,32 +52,29 @@ def spoken(time: np.datetime64) -> str:
     return f"{when.day} {when:%B} at {when:%H:%M}"
 
 
-def require_one_year(times: Times, step: float) -> None:
-    """Refuse rows that miss or repeat any time of the year. 29 February may be left out."""
-    per_day = round(1440 / step)
+def spoken_date(time: np.datetime64) -> str:
+    """A date with its year, for messages."""
+    when = time.astype("datetime64[D]").item()
+    return f"{when.day} {when:%B %Y}"
+
+
+def slots_in_year(times: Times, step_minutes: float) -> Integers:
+    """How many whole steps each instant lies into a leap year, whatever its own year."""
     months = times.astype("datetime64[M]")
     first = (_LEAP_YEAR + months.astype(np.int64) % 12).astype("datetime64[s]")
-    slots = (first - _LEAP_YEAR + (times - months)) // duration(minutes=step)
-    counts = np.bincount(slots, minlength=366 * per_day).reshape(366, per_day)
-    if not counts[_LEAP_DAY].all():
-        # Where the day is left out, 00:00 on 1 March closes 28 February.
-        counts[_LEAP_DAY - 1] = np.maximum(counts[_LEAP_DAY - 1], counts[_LEAP_DAY])
-        counts[_LEAP_DAY] = 1
-    missing, repeated = np.flatnonzero(counts == 0), np.flatnonzero(counts > 1)
-    if len(missing):
-        start, end = (
-            _LEAP_YEAR + slot * duration(minutes=step) for slot in missing[[0, -1]] + [0, 1]
-        )
+    return (first - _LEAP_YEAR + (times - months)) // duration(minutes=step_minutes)
+
+
+def require_a_year(times: Times) -> None:
+    """Refuse rows whose first and last are less than a year apart, naming what is missing."""
+    first, last = times.min(), times.max()
+    # The night at either end may have been left out.
+    if last - first < duration(hours=364 * 24):
+        start = last + duration(minutes=step_of(times))
+        lacking = 365 - (start - first) / duration(hours=24)
         raise unusable(
             "too_short",
-            f"The weather file is less than a year: it lacks {len(missing) * step / 60:,g} of its "
-            f"hours, between {spoken(start)} and {spoken(end)}. Give a whole year with no gaps, "
-            "or leave out `weather` for an estimate.",
-        )
-    if len(repeated):
-        start = _LEAP_YEAR + repeated[0] * duration(minutes=step)
-        raise unusable(
-            "too_long",
-            f"The weather file is more than one year: {len(repeated) * step / 60:,g} of its hours "
-            f"come twice or more, first {spoken(start)}. Give one year, or a typical year.",
+            f"The weather file is less than a year: it lacks {lacking:.0f} of its days, from "
+            f"{spoken(start)} to {spoken(first)}. Give a whole year, or leave out `weather` for "
+            "an estimate.",
         )

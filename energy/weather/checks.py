@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from energy.arrays import Floats, Times
+from energy.arrays import Flags, Floats, Times
 from energy.problems import Notice
 from energy.weather.calendar import spoken
 from energy.weather.record import QUANTITIES, unusable
@@ -13,6 +13,8 @@ _RANGES = dict.fromkeys(LIGHT, _LIGHT_RANGE) | {
     "temp_air": (-90, 60, "°C"),
     "wind_speed": (0, 75, "m/s"),
 }
+#: Up to this share of absurd values are a logger's spikes, and count as gaps.
+_SPIKES = 0.001
 _AIR_CODES = (99, 99.9, 99.99, 999, 999.9)
 #: The year's GHI over that above the air. Real sites lie within the first pair.
 _USUAL_CLEARNESS, _POSSIBLE_CLEARNESS = (0.27, 0.8), (0.15, 0.9)
@@ -23,38 +25,34 @@ _LOOSE_CLOSURE, _BROKEN_CLOSURE = 0.05, 0.2
 def without_codes(name: str, values: Floats, local_times: Times) -> Floats:
     """With NaN for missing-value codes. Other values that no weather has are refused."""
     low, high, unit = _RANGES[name]
-    coded = (values >= 9999) | (values <= -99) | np.isinf(values)
-    if name not in LIGHT:
-        coded |= np.isin(values, _AIR_CODES)
+    # A file has a code or two. Many different values up there are a wrong unit.
+    coded = (values >= 9999) & (len(np.unique(values[values >= 9999])) <= 3)
+    coded |= (values <= -99) | np.isinf(values)
+    coded |= _nines_as_code(values, local_times) if name in LIGHT else np.isin(values, _AIR_CODES)
     if name != "temp_air":
         coded |= values < low
     values = np.where(coded, np.nan, values)
     absurd = (values < low) | (values > high)
-    if absurd.any():
+    if absurd.sum() > _SPIKES * len(values):
         row = absurd.argmax()
         raise unusable(
             "units",
             f"The weather file's {QUANTITIES[name]} is {values[row]:g} on "
             f"{spoken(local_times[row])}, which cannot be {unit}. Give it in {unit}.",
         )
+    values = np.where(absurd, np.nan, values)
     return np.maximum(values, 0) if name in LIGHT else values
 
 
-def dark_at_night(
-    name: str, values: Floats, cos_zenith: Floats, local_times: Times
-) -> tuple[Floats, list[Notice]]:
-    """Light with no gaps: one at night is darkness, and one by day is refused."""
-    missing = np.isnan(values)
-    by_day = missing & (cos_zenith > 0.02)
-    if by_day.any():
-        raise unusable(
-            "missing",
-            f"The weather file's {QUANTITIES[name]} is empty or a missing-value code in "
-            f"{by_day.sum():,} of its daytime rows, first on {spoken(local_times[by_day][0])}. "
-            "Fill them in, or give another file.",
-        )
-    message = f"{QUANTITIES[name]} is missing in {missing.sum():,} night rows, taken as dark."
-    return np.nan_to_num(values), [Notice("weather_filled", message)] if missing.any() else []
+def _nines_as_code(light: Floats, times: Times) -> Flags:
+    """999 W/m² can be sunshine. It is a code if it comes at night, or far more than its like."""
+    nines = np.isin(light, (999, 999.9, 999.99))
+    if not nines.any():
+        return nines
+    hour = times.astype("datetime64[h]").astype(np.int64) % 24
+    dark = np.bincount(hour, ~nines & (light > 20), 24)[hour] == 0
+    common = 2 * nines.sum() > 4 + np.sum(~nines & (np.abs(light - 999) < 25))
+    return nines if common else np.isin(light, light[nines & dark])
 
 
 def check_amount(ghi: Floats, above_air: Floats, local_times: Times) -> list[Notice]:
@@ -62,7 +60,7 @@ def check_amount(ghi: Floats, above_air: Floats, local_times: Times) -> list[Not
     clearness = ghi.sum() / above_air.sum()
     amount = f"The weather file's GHI is {clearness:.1%} of the light above the atmosphere"
     if not _POSSIBLE_CLEARNESS[0] <= clearness <= _POSSIBLE_CLEARNESS[1]:
-        cure = "Give irradiance in W/m², and check the latitude in its header."
+        cure = "Give irradiance in W/m², or name its unit in the heading, and check the latitude."
         raise unusable("units", f"{amount}, which no place on Earth has. {cure}")
     notices = []
     if not _USUAL_CLEARNESS[0] <= clearness <= _USUAL_CLEARNESS[1]:
@@ -86,8 +84,7 @@ def check_closure(ghi: Floats, dni: Floats, dhi: Floats, cos_zenith: Floats) -> 
     misfit = (np.abs(dni * cos_zenith + dhi - ghi).sum() + at_night) / ghi.sum()
     message = (
         f"The weather file's GHI, DNI and DHI disagree with each other or with the sun by "
-        f"{misfit:.0%} of its light. Check its columns, its units, the site in its header, "
-        "and that its clock keeps no summer time."
+        f"{misfit:.0%} of its light. Check its columns, its units, its site and its clock."
     )
     if misfit > _BROKEN_CLOSURE:
         raise unusable("inconsistent", message)

@@ -1,103 +1,137 @@
-"""From a weather file's bytes to a checked year."""
+"""From a weather file's bytes to checked weather, in two steps or in one."""
 
-import numpy as np
+from dataclasses import dataclass, replace
 
-from energy.arrays import Floats, Times
-from energy.problems import Notice
-from energy.site import Site, duration
-from energy.sun import extraterrestrial, mean_cos_zenith
-from energy.weather import checks
-from energy.weather.air import ASSUMED_WIND, assumed_temperature
-from energy.weather.calendar import require_one_year, step_of
-from energy.weather.clock import set_by_the_sun
-from energy.weather.formats import epw, pvgis, sam, tmy3
-from energy.weather.record import QUANTITIES, Record, unusable
+from energy.estimate.monthly import MonthlyModel, weather_from_monthly
+from energy.problems import EnergyError, Notice, require_within
+from energy.site import Site
+from energy.weather.formats import (
+    epw,
+    meteonorm,
+    monthly,
+    nasa_power,
+    plain,
+    pvgis,
+    sam,
+    solargis,
+    tmy2,
+    tmy3,
+)
+from energy.weather.prepare import checked_values, prepare
+from energy.weather.record import MonthlyRecord, Record, unusable
 from energy.weather.series import Weather
-from energy.weather.text import Sheet
+from energy.weather.split import Split, require_split
+from energy.weather.text import Sheet, decode
+from energy.weather.workbook import is_workbook, sheets_as_text
 
 MAX_BYTES = 60_000_000
-_READERS = (pvgis.read_json, epw.read, tmy3.read, sam.read, pvgis.read_csv)
-#: Temperature and wind are interpolated when no more than this share of them is missing.
-_FILLABLE = 0.05
+#: Those that ask least of a file come last.
+_READERS = (pvgis.read_json, epw.read, tmy3.read, nasa_power.read, solargis.read, sam.read)
+_LOOSE_READERS = (pvgis.read_csv, tmy2.read, meteonorm.read, monthly.read, plain.read)
 
 
-def read_weather(data: bytes, name: str) -> Weather:
-    """A year from an EPW, TMY3, NSRDB/SAM CSV or PVGIS TMY file, recognised by its content.
+@dataclass(frozen=True, eq=False)
+class WeatherFile:
+    """A file that has been parsed and has passed the checks that need no site."""
 
-    `name` only labels the source. Raises `EnergyError` for a file that cannot be trusted.
+    source: str
+    record: Record | MonthlyRecord
+
+    @property
+    def site(self) -> Site | None:
+        """The file's own site. A plain table and monthly means have none."""
+        return self.record.site
+
+    def weather(
+        self,
+        site: Site | None = None,
+        *,
+        split: Split = "erbs",
+        utc_offset: float | None = None,
+        monthly_unit: str | None = None,
+        monthly_model: MonthlyModel = "varied-days",
+    ) -> Weather:
+        """The weather at the file's own site, or at `site` where it has none.
+
+        `utc_offset` is the hours that the file's clock is ahead of UTC, where it does not say.
+        """
+        require_split(split)
+        record, site = self.record, self.site or site
+        if site is None:
+            message = "The weather file names no site. Give `lat` and `lon` in degrees."
+            raise EnergyError("site_unknown", message, "lat")
+        if isinstance(record, MonthlyRecord):
+            return weather_from_monthly(
+                site,
+                record.ghi,
+                unit=monthly_unit,
+                model=monthly_model,
+                split=split,
+                source=self.source,
+                heading=record.unit,
+            )
+        return prepare(_with_zone(record, utc_offset), site, self.source, split=split)
+
+
+def open_weather(data: bytes, name: str) -> WeatherFile:
+    """Recognise a file by its content and parse it. `name` only labels the source.
+
+    Raises `EnergyError` for a file that cannot be trusted, as `WeatherFile.weather` does.
     """
     if len(data) > MAX_BYTES:
         limit = f"{MAX_BYTES / 1e6:.0f} MB"
-        raise unusable("too_large", f"The weather file is over {limit}. Give one year, hourly.")
-    sheet = Sheet.of(data)
-    if not sheet.lines:
+        raise unusable("too_large", f"The weather file is over {limit}. Give fewer years, hourly.")
+    empty = True
+    for sheet in map(Sheet.of, sheets_as_text(data) if is_workbook(data) else [decode(data)]):
+        empty &= not sheet.lines
+        for reader in (*_READERS, *_LOOSE_READERS):
+            if record := reader(sheet):
+                if isinstance(record, Record):
+                    record = replace(record, values=checked_values(record))
+                return WeatherFile(f"{name} ({record.format})", record)
+    if empty:
         raise unusable("empty", "The weather file is empty. Give another, or leave out `weather`.")
-    for reader in _READERS:
-        if record := reader(sheet):
-            return _checked(record, f"{name} ({record.format})")
     raise unusable(
         "format",
-        "The weather file is not EPW, TMY3, NSRDB/SAM CSV or a PVGIS typical year (TMY). "
-        "Give one of those with its header lines, or leave out `weather` for an estimate.",
+        "The weather file is not EPW, TMY2, TMY3, NSRDB/SAM, PVGIS, SolarAnywhere, Solargis, "
+        "Meteonorm or NASA POWER; nor a table with headings such as `time` and `GHI`; nor twelve "
+        "monthly means. Give one of those, or leave out `weather` for an estimate.",
     )
 
 
-def _checked(record: Record, source: str) -> Weather:
-    site, local = record.site, record.local_times
-    step = step_of(local)
-    require_one_year(local, step)
-    if not abs(record.utc_offset) <= 14:
-        message = "The weather file's header has no valid time zone. Give it in hours from UTC."
-        raise unusable("header", message)
-    values = {name: checks.without_codes(name, v, local) for name, v in record.values.items()}
-    values = {name: column for name, column in values.items() if not np.isnan(column).all()}
-    if lacking := [QUANTITIES[name] for name in checks.LIGHT if name not in values]:
-        message = f"The weather file has no {' or '.join(lacking)}. Give one with GHI, DNI and DHI."
-        raise unusable("missing", message)
-
-    times, notices = set_by_the_sun(
+def read_weather(
+    data: bytes,
+    name: str,
+    *,
+    site: Site | None = None,
+    split: Split = "erbs",
+    utc_offset: float | None = None,
+    monthly_unit: str | None = None,
+    monthly_model: MonthlyModel = "varied-days",
+) -> Weather:
+    """`open_weather` and `WeatherFile.weather` in one step."""
+    return open_weather(data, name).weather(
         site,
-        local - duration(hours=record.utc_offset),
-        beam_horizontal=values["ghi"] - values["dhi"],
-        dni=values["dni"],
-    )
-    cos_zenith = mean_cos_zenith(site, times, step)
-    for name in checks.LIGHT:
-        values[name], filled = checks.dark_at_night(name, values[name], cos_zenith, local)
-        notices += filled
-    ghi, dni, dhi = (values[name] for name in checks.LIGHT)
-    notices += checks.check_amount(ghi, extraterrestrial(times) * cos_zenith, local)
-    notices += checks.check_closure(ghi, dni, dhi, cos_zenith)
-    for name in ("temp_air", "wind_speed"):
-        given = values.get(name, np.full(len(times), np.nan))
-        values[name], filled = _whole_air(name, given, site, times)
-        notices += filled
-    return Weather(
-        source,
-        site,
-        times,
-        step,
-        **values,
-        includes_horizon=record.includes_horizon,
-        notices=tuple(notices),
+        split=split,
+        utc_offset=utc_offset,
+        monthly_unit=monthly_unit,
+        monthly_model=monthly_model,
     )
 
 
-def _whole_air(name: str, values: Floats, site: Site, times: Times) -> tuple[Floats, list[Notice]]:
-    """Temperature or wind with its gaps filled, since neither moves the yield much."""
-    missing = np.isnan(values)
-    if not missing.any():
-        return values, []
-    filling: Floats
-    if missing.mean() <= _FILLABLE:
-        rows = np.arange(len(values))
-        filling, how = np.interp(rows, rows[~missing], values[~missing]), "interpolated"
-    elif name == "wind_speed":
-        filling, how = np.full(len(values), ASSUMED_WIND), f"taken as {ASSUMED_WIND:g} m/s"
-    else:
-        filling, how = assumed_temperature(site, times), "assumed from latitude and elevation"
-    message = (
-        f"The weather file's {QUANTITIES[name]} is missing in {missing.sum():,} of "
-        f"{len(values):,} rows, where it was {how}."
-    )
-    return np.where(missing, filling, values), [Notice("weather_filled", message)]
+def _with_zone(record: Record, given: float | None) -> Record:
+    stated = record.utc_offset
+    if given is not None:
+        require_within("weather_utc_offset", given, -14, 14)
+    if stated is None or not abs(stated) <= 14:
+        if stated is not None and given is None:
+            message = (
+                "The weather file's header has no valid time zone. Give `weather_utc_offset`, "
+                "the hours that its clock is ahead of UTC."
+            )
+            raise EnergyError("weather_header", message, "weather_utc_offset")
+        return replace(record, utc_offset=given)
+    if given is None or given == stated:
+        return record
+    message = "The weather file states its own time zone, so `weather_utc_offset` was not used."
+    return replace(record, notices=(*record.notices, Notice("weather_offset_unused", message)))

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from energy.arrays import Floats, Times
-from energy.problems import EnergyError
+from energy.arrays import Flags, Floats, Integers, Times
+from energy.problems import EnergyError, Notice
 from energy.site import Site
 
 #: The quantities that are read, by their names in `Weather` and in messages.
@@ -21,14 +21,42 @@ class Record:
     """A file's rows on the file's own clock."""
 
     format: str
-    site: Site
-    #: The middle of each row's interval.
+    site: Site | None
+    #: The middle of each row's interval; or its stamp as written, where `stamps_placed` is false.
     local_times: Times
-    #: Hours to take from `local_times` to reach UTC.
-    utc_offset: float
-    #: Those of `QUANTITIES` that the file has. An empty cell is NaN.
+    #: Hours to take from `local_times` to reach UTC. `None` where the file does not say.
+    utc_offset: float | None
+    #: Those of `QUANTITIES` that the file has, in the units of `Weather`. An empty cell is NaN.
     values: dict[str, Floats]
     includes_horizon: bool = False
+    #: Whether the format says where in its interval a stamp lies.
+    stamps_placed: bool = True
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class MonthlyRecord:
+    """Twelve values of GHI, January first."""
+
+    format: str
+    site: Site | None
+    ghi: Floats
+    #: The words in which the file may name its unit.
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Values at instants on the file's clock, a whole number of steps apart."""
+
+    times: Times
+    step_minutes: int
+    values: dict[str, Floats]
+
+    def take(self, which: Flags | Integers) -> "Rows":
+        """Some of the rows."""
+        values = {name: column[which] for name, column in self.values.items()}
+        return Rows(self.times[which], self.step_minutes, values)
 
 
 def unusable(kind: str, message: str) -> EnergyError:

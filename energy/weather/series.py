@@ -11,7 +11,11 @@ from energy.site import Site
 
 @dataclass(frozen=True, eq=False)
 class Weather:
-    """One whole year with no gaps. The months of a typical year keep their own years."""
+    """Whole years with no gaps. The months of a typical year keep their own years.
+
+    Several years lie end to end, so that each keeps its clear and dull days. A sum over the rows
+    times `kwh_per_watt` is then the mean year's.
+    """
 
     source: str
     site: Site
@@ -29,6 +33,12 @@ class Weather:
     #: Whether the source has already taken away the beam that hills hide.
     includes_horizon: bool = False
     notices: tuple[Notice, ...] = ()
+    years: int = 1
+
+    @property
+    def kwh_per_watt(self) -> float:
+        """What one watt over one row adds to the mean year."""
+        return self.step_minutes / 60_000 / self.years
 
     @property
     def ghi_kwh_m2(self) -> float:
@@ -39,4 +49,4 @@ class Weather:
     def monthly_ghi_kwh_m2(self) -> Floats:
         """Each month's light on the horizontal."""
         month, _ = self.site.month_and_hour(self.times)
-        return np.bincount(month, self.ghi, 12) * self.step_minutes / 60_000
+        return np.bincount(month, self.ghi, 12) * self.kwh_per_watt

@@ -4,8 +4,10 @@ import codecs
 import csv
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,8 +15,8 @@ from energy.arrays import Floats
 from energy.weather.record import QUANTITIES, unusable
 
 #: How far down a file its header is looked for.
-HEAD_LINES = 100
-MAX_LINES = 600_000
+HEAD_LINES = 150
+MAX_LINES = 1_200_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,29 +26,47 @@ _MARKS = (
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")
 _NO_VALUE = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
 _FILLER = " \t,;|\"'\x1a\0"
+#: A number, or a date that starts with its month's name.
+_FIGURE = re.compile(r"\s*(\d|[A-Za-z]{3,10}\.? \d\d?,? \d{4})")
+
+Parsed = TypeVar("Parsed")
 
 
 def decode(data: bytes) -> str:
     """The text, by its byte-order mark, else as UTF-8 or UTF-16.
 
-    Only ASCII carries meaning in a weather file, so a legacy code page need not be identified.
+    Anything else is read as Latin-1. Only accents in headings hang on that, never a number.
     """
     if data.startswith(_PACKED):
         raise unusable(
             "format",
-            "The weather file is an archive or a spreadsheet. "
-            "Unpack it, or save it as CSV, and give that file.",
+            "The weather file is an archive or an old kind of spreadsheet. "
+            "Unpack it, or save it as xlsx or CSV, and give that file.",
         )
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:400].count(0) > len(data[:400]) / 4:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    text = unicodedata.normalize("NFKC", data.decode(encoding, "replace"))
-    return text.replace("\ufeff", "").replace("−", "-")
+    try:
+        text = data.decode(encoding, "strict" if encoding == "utf-8" else "replace")
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+    return text
+
+
+def folded(text: str) -> str:
+    """In lower case and without accents."""
+    if text.isascii():
+        return text.lower()
+    return "".join(
+        char
+        for char in unicodedata.normalize("NFD", text.lower())
+        if not unicodedata.combining(char)
+    )
 
 
 def label(cell: str) -> str:
     """A heading reduced to its lower-case words, without the unit that may follow in brackets."""
-    words = re.split(r"\s[(\[]", cell.lower())[0]
+    words = re.split(r"\s[(\[]", folded(cell[:200]).strip(" #'"))[0]
     return " ".join(re.sub("[_-]", " ", words).split())
 
 
@@ -78,14 +98,18 @@ class Columns:
                 raise self._bad_cell(name, int(row), "a number")
         return values
 
-    def parts(self, name: str, pattern: re.Pattern[str]) -> list[tuple[str, ...]]:
-        """The pattern's groups in each cell of a column of dates or times."""
-        found = [pattern.search(cell[:40]) for cell in self.cells[name]]
-        if None in found:
-            raise self._bad_cell(name, found.index(None), f"a {name} in the format's own form")
-        return [match.groups() for match in found if match]
+    def parsed(self, name: str, parse: Callable[[str], Parsed | None], wanted: str) -> list[Parsed]:
+        """A column through a function that gives `None` for a bad cell. Each text is read once."""
+        known: dict[str, Parsed] = {}
+        for cell in dict.fromkeys(self.cells[name]):
+            value = parse(cell.strip(" '")[:60])
+            if value is None:
+                raise self._bad_cell(name, self.cells[name].index(cell), wanted)
+            known[cell] = value
+        return [known[cell] for cell in self.cells[name]]
 
     def _bad_cell(self, name: str, row: int, wanted: str) -> Exception:
+        """The error for a cell that does not hold what its column should."""
         return unusable(
             "value",
             f"{self.counted_as} {self.line_numbers[row]} of the weather file has "
@@ -112,45 +136,51 @@ class Sheet:
     text: str
     lines: list[str]
     line_numbers: list[int]
-    separator: str
+    #: `None` stands for any run of spaces.
+    separator: str | None
 
     @classmethod
-    def of(cls, data: bytes) -> "Sheet":
-        """Decode a file and find its separator."""
-        text = decode(data).replace("\r\n", "\n").replace("\r", "\n")
-        if text.count("\n") > 2 * MAX_LINES:
-            raise unusable(
-                "too_large", f"The weather file has over {MAX_LINES:,} lines. Give one year."
-            )
+    def of(cls, text: str) -> "Sheet":
+        """Split a file's text into lines and find its separator."""
+        text = unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("−", "-")
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if text.count("\n") > MAX_LINES:
+            message = f"The weather file has over {MAX_LINES:,} lines. Give fewer years, or hours."
+            raise unusable("too_large", message)
         every = text.split("\n")
-        kept = [
-            index
-            for index, line in enumerate(every)
-            if line.strip(_FILLER) and not line.startswith("#")
-        ]
+        kept = [index for index, line in enumerate(every) if line.strip(_FILLER)]
         lines = [every[index] for index in kept]
-        # Commas may be decimal marks, so any other separator in the body comes first.
-        middle = lines[len(lines) // 2] if lines else ""
-        separator = next((mark for mark in "\t;|" if middle.count(mark) >= 3), ",")
-        return cls(text, lines, [index + 1 for index in kept], separator)
+        return cls(text, lines, [index + 1 for index in kept], _separator(lines))
+
+    @cached_property
+    def top(self) -> str:
+        """The text of the first lines, where a header would be."""
+        return "\n".join(line[:1000] for line in self.lines[:HEAD_LINES])
 
     def row(self, index: int) -> list[str]:
         """The trimmed cells of one line."""
         return [cell.strip() for cell in self._split(self.lines[index])]
 
-    def head(self) -> Iterator[tuple[int, list[str]]]:
-        """The first lines, as their index and their cells' labels."""
-        for index in range(min(HEAD_LINES, len(self.lines))):
-            yield index, [label(cell) for cell in self.row(index)]
+    @cached_property
+    def _head(self) -> list[list[str]]:
+        """The labels of the first lines' cells. Rows of data, which come in runs, have none."""
+        count = min(HEAD_LINES, len(self.lines))
+        data = [line.lstrip(_FILLER)[:1].isdigit() for line in self.lines[: count + 2]]
+        return [
+            [""]
+            if all(data[index : index + 3])
+            else [label(cell) for cell in self.row(index)] or [""]
+            for index in range(count)
+        ]
 
     def find(self, test: Callable[[list[str]], bool]) -> int | None:
         """The first line of the head whose labels pass the test."""
-        return next((index for index, labels in self.head() if test(labels)), None)
+        return next((index for index, labels in enumerate(self._head) if test(labels)), None)
 
     def stated(self, caption: str) -> float:
         """The number after `caption (unit):` in the head, or NaN."""
-        head = "\n".join(line[:500] for line in self.lines[:HEAD_LINES])
-        found = re.search(rf"(?i){caption}[^:\n]*:[ \t\";,]*([-+]?\d+(?:[.,;\t]\d+)?)", head)
+        between = r"(?:[^:=\n]{0,60}[:=])?[ \t\";,|']{0,20}"
+        found = re.search(rf"(?i)(?:{caption}){between}([-+]?\d+(?:[.,;\t]\d+)?)", self.top)
         return number(re.sub("[;\t]", ".", found[1])) if found else np.nan
 
     def positions(self, heading: int, aliases: Mapping[str, Sequence[str]]) -> dict[str, int]:
@@ -161,13 +191,13 @@ class Sheet:
 
     def columns(self, start: int, positions: Mapping[str, int]) -> Columns:
         """Columns from line `start` on. Lines of words, such as units or a legend, are left out."""
-        width = max(positions.values()) + 1
+        width, first = max(positions.values()) + 1, min(positions.values())
         cells: dict[str, list[str]] = {name: [] for name in positions}
         line_numbers = []
         for line, line_number in zip(self.lines[start:], self.line_numbers[start:], strict=True):
-            if line.lstrip(_FILLER)[:1].isdigit():
-                row = self._split(line, width)
-                row += [""] * (width - len(row))
+            row = self._split(line, width)
+            row += [""] * (width - len(row))
+            if line.lstrip(_FILLER)[:1].isdigit() or (line[0] != "#" and _FIGURE.match(row[first])):
                 line_numbers.append(line_number)
                 for name, position in positions.items():
                     cells[name].append(row[position])
@@ -176,5 +206,18 @@ class Sheet:
     def _split(self, line: str, most: int = 200) -> list[str]:
         if '"' not in line:
             return line.split(self.separator, most)[:most]
-        quoted = csv.reader([line[:20_000]], delimiter=self.separator, skipinitialspace=True)
-        return next(quoted)[:most]
+        quoted = csv.reader([line[:20_000]], delimiter=self.separator or " ", skipinitialspace=True)
+        first, *others = next(quoted)
+        # A spreadsheet that expects another separator keeps each line whole, in one quoted cell.
+        if self.separator and self.separator in first and not "".join(others).strip(_FILLER):
+            return first.split(self.separator, most)[:most]
+        return [first, *others][:most]
+
+
+def _separator(lines: list[str]) -> str | None:
+    """The mark that most lines with figures have. Commas may be decimal marks, so they are last."""
+    sample = [line[:1000] for line in lines[:: len(lines) // 200 + 1]]
+    body = [line for line in sample if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))]
+    body = body or [line for line in sample if re.search(r"\d", line)]
+    marks = (mark for mark in ";\t|," if sum(mark in line for line in body) > len(body) / 2)
+    return next(marks, None)

@@ -106,3 +106,8 @@ def clear():
 @pytest.fixture(scope="session")
 def madrid():
     return gather_light(clear_weather(MADRID))
+
+
+@pytest.fixture(scope="session")
+def clear_table():
+    return clear_year

@@ -57,11 +57,20 @@ def test_islands_and_the_arctic_against_satellite_data(data):
         assert "climate_data_far" in [notice.code for notice in year.notices]
 
 
-@pytest.mark.parametrize("place", [(0, -140), (-77.8, 166.7)])
-def test_where_there_is_no_data_a_file_is_asked_for(place):
+def test_on_the_open_ocean_a_file_is_asked_for():
     with pytest.raises(EnergyError, match="give a `weather` file") as error:
-        estimate_weather(Site(*place))
+        estimate_weather(Site(0, -140))
     assert error.value.code == "no_climate_data"
+
+
+def test_antarctica_gets_a_rough_estimate_that_says_so(data):
+    table = training.read_table(data / training.TABLE)
+    pole, concordia, mcmurdo, palmer = (-90, 0), (-75.1, 123.3), (-77.8, 166.7), (-64.8, -64.1)
+    for latitude, longitude in (pole, concordia, mcmurdo, palmer):
+        year = estimate_weather(Site(latitude, longitude))
+        expected = table[int(latitude + 90), int(longitude + 180)].sum()
+        assert year.ghi_kwh_m2 == pytest.approx(expected, rel=0.25)
+        assert "rough estimate for Antarctica" in year.notices[0].message
 
 
 def test_a_site_off_the_coast_is_questioned():

@@ -26,7 +26,7 @@ def test_irradiation_shade_best_plane_and_yield(data):
 
 def test_every_file_is_read_with_the_right_clock(data):
     errors = energy_accuracy.file_errors(data)
-    assert len(errors["file GHI, %"]) >= 22
+    assert (len(errors["file GHI, %"]), len(errors["east plane, %"])) == (25, 24)
     assert np.abs(errors["file GHI, %"]).max() < 0.5
     assert np.abs(errors["east plane, %"]).max() < 1.5
 
@@ -48,6 +48,9 @@ def test_pvgis_is_one_year_in_all_three_forms(data):
     for other in others:
         assert other.includes_horizon
         assert np.array_equal(other.times, first.times)
+        assert other.ghi_kwh_m2 == pytest.approx(first.ghi_kwh_m2, rel=0.003)
+        east = energy_accuracy.open_plane(other, 90)
+        assert east == pytest.approx(energy_accuracy.open_plane(first, 90), rel=0.003)
 
 
 def test_the_offline_year_is_within_8_per_cent_and_states_its_error(estimate_errors):

@@ -1,65 +1,130 @@
-"""PVGIS's typical year as CSV or JSON: UTC stamps, plus the header's irradiance time offset."""
+"""PVGIS's typical year, hourly series and monthly sums, as CSV or JSON. Stamps are in UTC."""
 
 import json
 import re
 
 import numpy as np
 
+from energy.arrays import Floats, Times
+from energy.problems import EnergyError
 from energy.site import Site
-from energy.weather.calendar import instants
-from energy.weather.record import QUANTITIES, Record, site_in_header, unusable
+from energy.weather.calendar import instants, require_a_year
+from energy.weather.record import QUANTITIES, MonthlyRecord, Record, site_in_header, unusable
 from energy.weather.text import Columns, Sheet, label, number
 
 _HEADINGS = {
-    "time": ["time(utc)", "time"],
-    "ghi": ["g(h)"],
+    "time": ["time(utc)", "time", "hora(utc)", "hora", "fecha", "fecha y hora", "tiempo"],
+    "ghi": ["g(h)", "g(i)"],
     "dni": ["gb(n)"],
-    "dhi": ["gd(h)"],
+    "dhi": ["gd(h)", "gd(i)"],
+    "beam": ["gb(i)"],
     "temp_air": ["t2m"],
     "wind_speed": ["ws10m"],
 }
-_STAMP = re.compile(r"\s*(\d{4})(\d\d)(\d\d):(\d\d)(\d\d)")
+_STAMP = re.compile(r"(\d{4})(\d\d)(\d\d):(\d\d)(\d\d)")
+_JSON_KEYS = re.compile(r'"(tmy_hourly|hourly|G\(h\)|H\(h\)_m)"')
+_PLACE = ("latitude", "longitude", "elevation")
 
 
 def read_csv(sheet: Sheet) -> Record | None:
     """The CSV does not say whether the terrain horizon is in it; by default it is."""
-    heading = sheet.find(lambda labels: "g(h)" in labels and bool({*_HEADINGS["time"]} & {*labels}))
+    light = {"g(h)", "g(i)", "gb(i)"}
+    heading = sheet.find(
+        lambda labels: bool(light & {*labels} and {*_HEADINGS["time"]} & {*labels})
+    )
     if heading is None:
         return None
-    site = site_in_header(*map(sheet.stated, ("latitude", "longitude", "elevation")))
-    columns = sheet.columns(heading + 1, sheet.positions(heading, _HEADINGS))
-    return _record(site, columns, sheet.stated("irradiance time offset"), includes_horizon=True)
+    typical = "g(h)" in map(label, sheet.row(heading))
+    place = [
+        sheet.stated(caption) for caption in ("latitude?", "longitude?", "elevaci[oó]n|elevation")
+    ]
+    return _record(
+        None if np.isnan(place).all() else site_in_header(*place),
+        sheet.columns(heading + 1, sheet.positions(heading, _HEADINGS)),
+        offset=sheet.stated("irradiance time offset"),
+        slope=None if typical else sheet.stated("slope"),
+        includes_horizon=True,
+    )
 
 
-def read_json(sheet: Sheet) -> Record | None:
-    """The reply of PVGIS's `tmy` service."""
-    if not sheet.text.lstrip().startswith("{") or '"tmy_hourly"' not in sheet.text:
+def read_json(sheet: Sheet) -> Record | MonthlyRecord | None:
+    """The reply of PVGIS's `tmy`, `seriescalc` or `MRcalc` service, or a typical year's rows."""
+    if not re.match(r"\s*(\[\s*)?\{", sheet.top) or not _JSON_KEYS.search(sheet.text):
         return None
     try:
         reply = json.loads(sheet.text)
-        rows, place = reply["outputs"]["tmy_hourly"], reply["inputs"]["location"]
+        bare = isinstance(reply, list)
+        inputs = {"location": {}} if bare else reply["inputs"]
+        outputs = {"tmy_hourly": reply} if bare else reply["outputs"]
+        *place, offset = (
+            number(str(inputs["location"].get(key))) for key in (*_PLACE, "irradiance_time_offset")
+        )
+        site = None if bare else site_in_header(*place)
+        if "monthly" in outputs:
+            return MonthlyRecord("PVGIS monthly", site, _means(outputs["monthly"]), "kWh/m2/month")
+        typical = "tmy_hourly" in outputs
+        rows = outputs["tmy_hourly" if typical else "hourly"]
         keys = {name: key for key in rows[0] for name in _HEADINGS if label(key) in _HEADINGS[name]}
         cells = {name: [str(row.get(keys[name])) for row in rows] for name in {"time", *keys}}
-        latitude, longitude, elevation, offset = (
-            number(str(place.get(key)))
-            for key in ("latitude", "longitude", "elevation", "irradiance_time_offset")
-        )
-        horizon = bool(reply["inputs"].get("meteo_data", {}).get("use_horizon", True))
+        horizon = bool(inputs.get("meteo_data", {}).get("use_horizon", True))
+        fixed = inputs.get("mounting_system", {}).get("fixed", {})
+        slope = None if typical else number(str(fixed.get("slope", {}).get("value")))
+    except EnergyError:
+        raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        message = "The weather file is PVGIS JSON, but cut short or altered. Download it again."
+        message = "The weather file is JSON, but not PVGIS's, or cut short. Download it again."
         raise unusable("format", message) from error
-    site = site_in_header(latitude, longitude, elevation)
     columns = Columns(cells, range(1, len(rows) + 1), counted_as="Hour")
-    return _record(site, columns, offset, includes_horizon=horizon)
+    return _record(site, columns, offset=offset, slope=slope, includes_horizon=horizon)
 
 
-def _record(site: Site, columns: Columns, offset: float, *, includes_horizon: bool) -> Record:
-    year, month, day, hour, minute = np.array(columns.parts("time", _STAMP), float).reshape(-1, 5).T
+def _means(rows: list[dict[str, float]]) -> Floats:
+    month = np.array([range(1, 13).index(int(row["month"])) for row in rows])
+    sums = np.bincount(month, [float(row["H(h)_m"]) for row in rows], 12)
+    counts = np.bincount(month, minlength=12)
+    return np.divide(sums, counts, out=np.full(12, np.nan), where=counts > 0)
+
+
+def _record(
+    site: Site | None,
+    columns: Columns,
+    *,
+    offset: float,
+    slope: float | None,
+    includes_horizon: bool,
+) -> Record:
+    """`slope` is `None` for a typical year, and NaN for a tracker."""
+    stamps = columns.parsed("time", _stamp, "a time such as 20200131:2310")
+    year, month, day, hour, minute = np.array(stamps, float).reshape(-1, 5).T
+    times = instants(year, month, day, 60 * hour + minute)
+    if slope is not None and slope != 0:
+        raise _not_level(slope, times)
+    values = {name: columns.numbers(name) for name in QUANTITIES if name in columns.cells}
+    if "beam" in columns.cells and "dhi" in values:
+        values["ghi"] = columns.numbers("beam") + values["dhi"]
     return Record(
-        "PVGIS TMY",
+        "PVGIS TMY" if slope is None else "PVGIS hourly",
         site,
-        instants(year, month, day, 60 * hour + minute),
+        times,
         0.0 if np.isnan(offset) else -offset,
-        {name: columns.numbers(name) for name in QUANTITIES if name in columns.cells},
+        values,
         includes_horizon,
     )
+
+
+def _stamp(cell: str) -> tuple[str, ...] | None:
+    found = _STAMP.match(cell)
+    return found.groups() if found else None
+
+
+def _not_level(slope: float, times: Times) -> EnergyError:
+    plane = "a tracker or an unstated plane" if np.isnan(slope) else f"a plane tilted {slope:g}°"
+    message = (
+        f"The weather file is PVGIS hourly data for {plane}, so it lacks the light on the "
+        "horizontal. Download it with a fixed slope of 0 and the radiation components, or as a TMY."
+    )
+    try:
+        require_a_year(times)
+    except EnergyError as short:
+        return unusable("too_short", f"{short} {message}")
+    return unusable("tilted", message)

@@ -3,21 +3,22 @@
 import numpy as np
 
 from energy.weather.calendar import instants
+from energy.weather.formats.headings import quantity_columns
 from energy.weather.record import QUANTITIES, Record, site_in_header
 from energy.weather.text import Sheet, number
 
 _SITE = {
-    "latitude": ["latitude", "lat"],
-    "longitude": ["longitude", "lon", "long", "lng"],
-    "zone": ["time zone", "timezone", "tz"],
-    "elevation": ["elevation", "elev", "el", "site elevation"],
+    "latitude": ["latitude", "lat", "latitud"],
+    "longitude": ["longitude", "lon", "long", "lng", "longitud"],
+    "zone": ["time zone", "timezone", "tz", "zona horaria", "huso horario"],
+    "elevation": ["elevation", "elev", "el", "site elevation", "elevacion", "altitud"],
 }
 _HEADINGS = {
-    "year": ["year", "yr"],
-    "month": ["month", "mo"],
-    "day": ["day"],
-    "hour": ["hour", "hr"],
-    "minute": ["minute", "min"],
+    "year": ["year", "yr", "ano"],
+    "month": ["month", "mo", "mes"],
+    "day": ["day", "dia"],
+    "hour": ["hour", "hr", "hora"],
+    "minute": ["minute", "min", "minuto"],
     "ghi": ["ghi", "gh", "global", "global horizontal", "global horizontal irradiance"],
     "dni": ["dni", "dn", "beam", "direct normal", "direct normal irradiance"],
     "dhi": ["dhi", "df", "diffuse", "diffuse horizontal", "diffuse horizontal irradiance"],
@@ -35,7 +36,8 @@ def read(sheet: Sheet) -> Record | None:
     given = dict(enumerate(sheet.row(top + 1)))
     where = sheet.positions(top, _SITE)
     latitude, longitude, zone, elevation = (number(given.get(where.get(n, -1), "")) for n in _SITE)
-    columns = sheet.columns(heading + 1, sheet.positions(heading, _HEADINGS))
+    positions = quantity_columns(sheet.row(heading)) | sheet.positions(heading, _HEADINGS)
+    columns = sheet.columns(heading + 1, positions)
     values = {name: columns.numbers(name) for name in columns.cells}
     hour = values["hour"]
     first_hour = 1 if np.any(hour == 24) and not np.any(hour == 0) else 0

@@ -1,7 +1,8 @@
 """Everything that a sky map means for an array over a year."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from energy.losses import LossStep, loss_breakdown
 from energy.problems import Notice
 from energy.pv.array import Array
 from energy.pv.power import Power, light_on, power_through_year
+from energy.roof.yields import yields_under
 from energy.site import DAYS_IN_MONTH
 from horizon.skymap import SkyMap
 
@@ -98,6 +100,7 @@ def assess(
     light: YearLight,
     sky: SkyMap,
     *,
+    by_month: Sequence[SkyMap] = (),
     tilt: float | None = None,
     azimuth: float | None = None,
     shading: ShadingMode = "full",
@@ -105,10 +108,12 @@ def assess(
 ) -> Assessment:
     """Shading, best planes and yield. `options` are the other fields of `Array`.
 
-    A tilt or azimuth that is not given is the best under this sky, given the other.
+    A tilt or azimuth that is not given is the best under this sky, given the other. Twelve maps in
+    `by_month` take the place of `sky` in all but the sky view factor.
     """
     array = Array(tilt or 0.0, azimuth or 0.0, **options)
-    shade, unshaded = shade_of(light, sky.openness, shading), no_shade(light)
+    months = by_month or [sky] * 12
+    shade, unshaded = shade_of(light, [each.openness for each in months], shading), no_shade(light)
     optimum = best_plane(light, shade, albedo=array.albedo)
     optimum_open = best_plane(light, unshaded, albedo=array.albedo)
     if tilt is None:
@@ -122,7 +127,7 @@ def assess(
     power, open_power = (power_through_year(array, light, plane) for plane in planes)
     return Assessment(
         array,
-        _shading(light, sky, array, shading, optimum_open),
+        _shading(light, sky, months, array, shading, optimum_open),
         Irradiation(float(poa.sum()), float(poa_open.sum()), poa.tolist(), poa_open.tolist()),
         _energy(light, power, open_power),
         optimum,
@@ -144,12 +149,9 @@ def obstacle_losses(
 ) -> list[float]:
     """For each grid of sky-map cells, the AC kWh a year gained if those cells alone were open."""
 
-    def annual_kwh(openness: Floats) -> float:
-        plane = light_on(array, light, shade_of(light, openness, shading))
-        return float(light.monthly(power_through_year(array, light, plane).ac).sum())
-
-    as_it_is = annual_kwh(sky.openness)
-    return [max(annual_kwh(np.maximum(sky.openness, mask)) - as_it_is, 0.0) for mask in obstacles]
+    opened = (np.maximum(sky.openness, mask) for mask in obstacles)
+    as_it_is, *freed = yields_under(light, array, chain([sky.openness], opened), shading=shading)
+    return [max(each.annual_kwh - as_it_is.annual_kwh, 0.0) for each in freed]
 
 
 def _energy(light: YearLight, power: Power, open_power: Power) -> Energy:
@@ -176,9 +178,15 @@ def _peak_sun_hours(light: YearLight, poa: Floats) -> PeakSunHours:
 
 
 def _shading(
-    light: YearLight, sky: SkyMap, array: Array, mode: ShadingMode, best_open: Optimum
+    light: YearLight,
+    sky: SkyMap,
+    months: Sequence[SkyMap],
+    array: Array,
+    mode: ShadingMode,
+    best_open: Optimum,
 ) -> Shading:
-    shades = [shade_of(light, grid, mode) for grid in (sky.openness, sky.least_open, sky.most_open)]
+    grids = list(zip(*((m.openness, m.least_open, m.most_open) for m in months), strict=True))
+    shades = [shade_of(light, twelve, mode) for twelve in grids]
     shaded, least, most = (light.monthly(light_on(array, light, shade).total) for shade in shades)
     open_watts = light_on(array, light, no_shade(light)).total
     unshaded = light.monthly(open_watts)
@@ -201,7 +209,7 @@ def _shading(
         monthly_solar_access=_listed(monthly_access),
         monthly_tof=_listed(monthly_tof),
         monthly_tsrf=_listed(monthly_access * monthly_tof),
-        beam_by_month_hour=[_listed(row) for row in sunlit_by_month_hour(light, sky.openness)],
+        beam_by_month_hour=[_listed(row) for row in sunlit_by_month_hour(light, grids[0])],
     )
 
 

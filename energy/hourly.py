@@ -1,6 +1,7 @@
 """A year's results hour by hour, whatever the weather's step or number of years."""
 
 from calendar import isleap
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,11 +62,16 @@ class _Hours:
 
 
 def hourly_results(
-    light: YearLight, sky: SkyMap, array: Array, *, shading: ShadingMode = "full"
+    light: YearLight,
+    sky: SkyMap,
+    array: Array,
+    *,
+    by_month: Sequence[SkyMap] = (),
+    shading: ShadingMode = "full",
 ) -> Hourly:
     """8,760 rows, or 8,784 if the weather has a 29 February. `array` is the assessment's."""
     weather, hours = light.weather, _hours_of(light)
-    shade = shade_of(light, sky.openness, shading)
+    shade = shade_of(light, [each.openness for each in by_month] or sky.openness, shading)
     plane = light_on(array, light, shade)
     power = power_through_year(array, light, plane)
     sun = sun_through(weather.site, hours.starts + duration(hours=0.5 - weather.site.utc_offset), 1)

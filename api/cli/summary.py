@@ -8,9 +8,10 @@ import click
 
 from api.cli.terminal import for_terminal
 from worker.compass import compass_point
-from worker.result import Array, Optimum, Result
+from worker.result import Array, Obstacle, Optimum, Result, WhatIf
 
 _LISTED_OBSTACLES = 5
+_FATES = {"remove": ", removed", "trim": ", trimmed", "leafless": ", leafless"}
 _NORTH = {"user": "as given", "sun": "from the sun", "metadata": "from the photo's compass tag"}
 
 
@@ -18,6 +19,8 @@ def summarise(result: Result, out: Path | None) -> str:
     sections = [_table(_figures(result)), _table(_setting(result))]
     if result.obstacles:
         sections.append(f"{_bold('Costliest obstacles')}\n{_table(_obstacles(result), indent=2)}")
+    if result.what_if:
+        sections.append(f"{_bold('What if')}\n{_table(_changes(result.what_if), indent=2)}")
     if result.warnings:
         lines = [_bullet(warning.message) for warning in result.warnings]
         sections.append("\n".join([_bold("Warnings"), *lines]))
@@ -37,7 +40,21 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         ("TOF, TSRF", f"{shading.tof:.1%}, {shading.tsrf:.1%}"),
         ("Array", f"{result.array.kwp:g} kWp, {_plane(result.array)}"),
         ("Best plane", f"{_plane(result.optimum)}; without shade {_plane(result.optimum_open)}"),
+        *_placement(result),
     ]
+
+
+def _placement(result: Result) -> list[tuple[str, str]]:
+    rows = []
+    if point := result.viewpoint:
+        offsets = f"{point.east:.1f} m east, {point.north:.1f} m north, {point.up:.1f} m up"
+        rows.append(("Viewpoint", f"{offsets} from the camera"))
+    if roof := result.roof:
+        total = f"{roof.module_count} modules, {roof.annual_kwh:,.0f} kWh in all"
+        rows.append(
+            ("Roof", f"{total}; worst TSRF {roof.worst_tsrf:.1%} (no. {roof.worst_module})")
+        )
+    return rows
 
 
 def _setting(result: Result) -> list[tuple[str, str]]:
@@ -58,9 +75,25 @@ def _obstacles(result: Result) -> list[tuple[str, str]]:
         (
             for_terminal(obstacle.name),
             f"{obstacle.loss_kwh:6,.0f} kWh a year   azimuth {obstacle.azimuth_from:.0f}° to "
-            f"{obstacle.azimuth_to:.0f}°, up to {obstacle.altitude:.0f}°",
+            f"{obstacle.azimuth_to:.0f}°, up to {obstacle.altitude:.0f}°{_sizes(obstacle)}",
         )
         for obstacle in result.obstacles[:_LISTED_OBSTACLES]
+    ]
+
+
+def _sizes(obstacle: Obstacle) -> str:
+    sizes = {"away": obstacle.distance_m, "high": obstacle.height_m, "wide": obstacle.width_m}
+    return "".join(f", {metres:.1f} m {word}" for word, metres in sizes.items() if metres)
+
+
+def _changes(what_if: WhatIf) -> list[tuple[str, str]]:
+    return [
+        (
+            for_terminal(change.name) + _FATES.get(change.kind, ""),
+            f"{change.kwh:+6,.0f} kWh a year   {'' if change.in_headline else 'not '}in the "
+            "figures above",
+        )
+        for change in what_if.changes
     ]
 
 

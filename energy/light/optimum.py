@@ -77,24 +77,25 @@ def best_monthly_tilts(
 def _monthly_grid(light: YearLight, shade: Shade, azimuth: float, albedo: Albedo) -> Floats:
     from_sun = light.beam * shade.beam + light.circumsolar * shade.circumsolar
     grid = cells.on_every_tilt(light.sun * from_sun * light.kwh_per_watt, azimuth, light.month)
-    dome, band, open_band = (
-        cells.on_every_tilt(part, azimuth)[0] for part in (shade.dome, shade.band, cells.OPEN_BAND)
-    )
-    for watts, share_by_tilt in (
-        (light.isotropic, dome),
-        (light.horizon, band_by_tilt(light.sky_model, PLANE_TILTS) * band / open_band),
-        (off_the_ground(light, shade, albedo), _GROUND_VIEW),
-    ):
-        grid += np.outer(light.monthly(watts), share_by_tilt)
+    grid += np.outer(light.monthly(off_the_ground(light, shade, albedo)), _GROUND_VIEW)
+    open_band = cells.on_every_tilt(cells.OPEN_BAND, azimuth)[0]
+    for season in shade.seasons:
+        dome, band = (cells.on_every_tilt(part, azimuth)[0] for part in (season.dome, season.band))
+        band_share = band_by_tilt(light.sky_model, PLANE_TILTS) * band / open_band
+        grid += np.outer(light.monthly(light.isotropic) * season.months, dome)
+        grid += np.outer(light.monthly(light.horizon) * season.months, band_share)
     return grid
 
 
 def _irradiation_grid(light: YearLight, shade: Shade, albedo: Albedo) -> Floats:
     from_sun = light.beam * shade.beam + light.circumsolar * shade.circumsolar
-    sky = cells.summed(light.sun * from_sun, light.sun_cell) + light.isotropic.sum() * shade.dome
-    tilts = PLANE_TILTS[:, None]
-    band_share = cells.on_every_plane(shade.band) / _open_band()
-    horizon = light.horizon.sum() * band_by_tilt(light.sky_model, tilts) * band_share
+    sky = cells.summed(light.sun * from_sun, light.sun_cell)
+    horizon = np.zeros_like(_open_band())
+    for season in shade.seasons:
+        rows = season.months[light.month]
+        sky += light.isotropic[rows].sum() * season.dome
+        horizon += light.horizon[rows].sum() * cells.on_every_plane(season.band) / _open_band()
+    horizon *= band_by_tilt(light.sky_model, PLANE_TILTS[:, None])
     ground = off_the_ground(light, shade, albedo).sum() * _GROUND_VIEW[:, None]
     return np.maximum(cells.on_every_plane(sky) + horizon + ground, 0) * light.kwh_per_watt
 

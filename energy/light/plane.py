@@ -7,7 +7,7 @@ import numpy as np
 from energy.arrays import Floats
 from energy.light import cells
 from energy.light.albedo import Albedo, monthly_albedo
-from energy.light.shade import Shade
+from energy.light.shade import Shade, by_row
 from energy.light.sky_models import band_by_tilt
 from energy.light.year import YearLight
 
@@ -41,8 +41,9 @@ def light_on_plane(
     cos_incidence = np.clip(facing @ light.sun, 0, 1)
     isotropic = light.isotropic * (1 + facing[2]) / 2
     horizon = light.horizon * band_by_tilt(light.sky_model, tilt)
-    from_sky = isotropic * _open_share(shade.dome, cells.OPEN_DOME, facing)
-    from_sky += horizon * _open_share(shade.band, cells.OPEN_BAND, facing)
+    dome = by_row(light, shade.seasons, lambda s: _open_share(s.dome, cells.OPEN_DOME, facing))
+    band = by_row(light, shade.seasons, lambda s: _open_share(s.band, cells.OPEN_BAND, facing))
+    from_sky = isotropic * dome + horizon * band
     return PlaneLight(
         (light.beam * shade.beam + light.circumsolar * shade.circumsolar) * cos_incidence,
         # Perez's band is negative under cloud, but hiding it cannot add light.

@@ -1,16 +1,27 @@
 """What a sky map does to each kind of light, whatever the plane."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
 
-from energy.arrays import Floats
+from energy.arrays import Flags, Floats
 from energy.light import cells
+from energy.light.seasons import ALL_YEAR, Openness, seasons_of
 from energy.light.year import YearLight
 from energy.problems import require_one_of
 
 ShadingMode = Literal["full", "beam"]
+
+
+@dataclass(frozen=True, eq=False)
+class Season:
+    """Months that share a sky, with the sky cells of its even sky and of its horizon band."""
+
+    months: Flags
+    dome: Floats
+    band: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,36 +32,54 @@ class Shade:
     beam: Floats
     circumsolar: Floats
     ground: Floats
-    #: Sky cells of the even sky and of the horizon band.
-    dome: Floats
-    band: Floats
+    #: Every month is in one of them.
+    seasons: tuple[Season, ...]
 
 
 def no_shade(light: YearLight) -> Shade:
     """An open site."""
     whole = np.ones(len(light.rows))
-    return Shade(whole, whole, whole, cells.OPEN_DOME, cells.OPEN_BAND)
+    return Shade(whole, whole, whole, (Season(ALL_YEAR, cells.OPEN_DOME, cells.OPEN_BAND),))
 
 
-def shade_of(light: YearLight, openness: Floats, shading: ShadingMode = "full") -> Shade:
+def shade_of(light: YearLight, openness: Openness, shading: ShadingMode = "full") -> Shade:
     """The shade of one of a sky map's grids. `beam` leaves all diffuse light alone."""
     require_one_of("shading", shading, get_args(ShadingMode))
     samples = light.samples
-    visible = np.add.reduceat(openness.take(samples.cell), samples.first) / samples.count
+    visible = np.add.reduceat(_sun_in_view(light, openness), samples.first) / samples.count
     if shading == "beam":
         return replace(no_shade(light), beam=visible)
-    dome = cells.dome(openness)
+    seasons = tuple(
+        Season(months, cells.dome(grid), cells.band(grid)) for months, grid in seasons_of(openness)
+    )
     # The ground is as shaded as a level plane here, and obstacles reflect nothing.
     from_sun = (light.beam + light.circumsolar) * light.sun[2]
-    sky_view = dome[2].sum() / cells.OPEN_DOME[2].sum()
+    sky_view = by_row(light, seasons, lambda each: each.dome[2].sum() / cells.OPEN_DOME[2].sum())
     shaded, unshaded = from_sun * visible + light.isotropic * sky_view, from_sun + light.isotropic
-    ground = np.divide(shaded, unshaded, out=np.full_like(shaded, sky_view), where=unshaded > 0)
-    return Shade(visible, visible, np.clip(ground, 0, 1), dome, cells.band(openness))
+    ground = np.divide(shaded, unshaded, out=sky_view, where=unshaded > 0)
+    return Shade(visible, visible, np.clip(ground, 0, 1), seasons)
 
 
-def sunlit_by_month_hour(light: YearLight, openness: Floats) -> Floats:
+def by_row(light: YearLight, seasons: Sequence[Season], value: Callable[[Season], float]) -> Floats:
+    """For each row of the year's light, the value of its season."""
+    monthly = np.sum([season.months * float(value(season)) for season in seasons], axis=0)
+    return monthly[light.month]
+
+
+def sunlit_by_month_hour(light: YearLight, openness: Openness) -> Floats:
     """12 × 24: the share of each hour's daylight with the sun in view. NaN where it has none."""
     slots = light.samples.month_hour
-    sunlit = np.bincount(slots, openness.take(light.samples.cell), 12 * 24)
+    sunlit = np.bincount(slots, _sun_in_view(light, openness), 12 * 24)
     with np.errstate(invalid="ignore"):
         return (sunlit / np.bincount(slots, minlength=12 * 24)).reshape(12, 24)
+
+
+def _sun_in_view(light: YearLight, openness: Openness) -> Floats:
+    """How open the sun's direction is, at each of its samples."""
+    samples = light.samples
+    (_, first), *others = seasons_of(openness)
+    in_view = first.take(samples.cell)
+    for months, grid in others:
+        during = months[samples.month_hour // 24]
+        in_view[during] = grid.take(samples.cell[during])
+    return in_view

@@ -17,6 +17,8 @@ from horizon.viewpoint.sheet import Sheet
 NEAREST_UNMEASURED = 10.0
 #: What a sheet hides may stand at any distance behind it. These multiples stand for them all.
 _BEHIND = (1.2, 1.5, 2.0, 3.0, 6.0, 1e6)
+#: No tree is leafless in the last.
+_MONTHS = range(1, 14)
 
 
 def redraw(
@@ -26,20 +28,23 @@ def redraw(
     *,
     regions: Sequence[np.ndarray],
     errors: Sequence[float],
+    uncut: Scene | None = None,
 ) -> list[SkyMap]:
     """A sky map for each month, and last the one with every tree in leaf.
 
     `regions` are the cells of `sky` that the scene's first things were cut from, and `errors`
     the uncertainty of their distances, as shares. The range spans those errors, all that a
-    moved thing had hidden, and unmeasured things standing near.
+    moved thing had hidden, and unmeasured things standing near. `uncut` is the scene before
+    anything was removed or trimmed, since its like may stand behind it.
     """
-    bare = [*scene.by_month(point), scene.in_leaf(point)]
-    if not any(thing and thing.leafless_months for thing in scene.things):
-        bare = [bare[0]] * len(bare)
-    lows = highs = bare
+    bare = lows = highs = scene.by_month(point, _MONTHS)
     for variant in _variants(scene, point, errors):
-        grids = [*variant.by_month(point), variant.in_leaf(point)]
+        grids = variant.by_month(point, _MONTHS)
         lows, highs = _each(np.minimum, lows, grids), _each(np.maximum, highs, grids)
+    behind_cuts = np.zeros(SHAPE, bool)
+    if uncut and uncut.things != scene.things:
+        grids = uncut.by_month(point, _MONTHS)
+        lows, behind_cuts = _each(np.minimum, lows, grids), bare[-1] - grids[-1] > 0.5
 
     covered, hidden = np.ones(SHAPE, np.float32), np.zeros(SHAPE, bool)
     doubt_low, doubt_high = sky.openness - sky.least_open, sky.most_open - sky.openness
@@ -55,6 +60,7 @@ def redraw(
     # Whatever was guessed behind a moved thing may be open after all.
     doubt_high += (1 - scene.backdrop) * covered * (hidden & sky.seen)
     seen = (sky.seen & ~hidden) | ((covered < 0.5) & (doubt_high < 0.5))
+    seen &= ~behind_cuts
 
     maps: dict[int, SkyMap] = {}
     for best, low, high in zip(bare, lows, highs, strict=True):

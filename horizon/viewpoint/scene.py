@@ -1,6 +1,6 @@
 """A site as separate things before a backdrop, which can be seen from any point."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -46,7 +46,7 @@ class Scene:
             darken(openness, thing.shape.patches(point))
         return openness
 
-    def by_month(self, point: Point) -> list[Floats]:
+    def by_month(self, point: Point, months: Iterable[int] = range(1, 13)) -> list[Floats]:
         """The same for each month. Months that are alike share one grid."""
         trees = [thing for thing in self.things if thing and thing.leafless_months]
         rest = tuple(thing for thing in self.things if thing not in trees)
@@ -60,7 +60,6 @@ class Scene:
                 darken(openness, hidden, most=1 - tree.transmittance * is_bare)
             return openness
 
-        months = range(1, 13)
         return [season(tuple(month in tree.leafless_months for tree in trees)) for month in months]
 
 

@@ -45,8 +45,9 @@ class Sheet:
         return replace(self, plan=self.plan and self.plan.scaled(factor))
 
     def trimmed(self, rise: float) -> "Sheet":
-        """Cut off level, `rise` metres above the camera. The sheet must have a plan."""
-        assert self.plan is not None
+        """Cut off level, `rise` metres above the camera. Without a plan it has no metres."""
+        if self.plan is None:
+            return self
         line = np.degrees(np.arctan(rise / self.plan.reach_at(self.azimuth)))
         kept = np.clip(line / STEP - np.arange(len(self.blocked))[:, None], 0, 1)
         return replace(self, blocked=np.minimum(self.blocked, kept, dtype=np.float32))

@@ -6,17 +6,22 @@ from functools import partial
 from horizon.lines.exports import EXPORTS, Export
 from horizon.lines.plain_csv import write_profile_csv
 from worker.outputs.energy_charts import draw_monthly_yield, draw_orientations, draw_shade_table
+from worker.outputs.footprints import footprints
+from worker.outputs.geojson import site_geojson
 from worker.outputs.hourly import hourly_csv
 from worker.outputs.overlay import draw_overlay
+from worker.outputs.roof_map import draw_roof_shade, modules_csv
+from worker.outputs.site_plan import draw_site_plan
 from worker.outputs.sky_chart import draw_sun_paths
 from worker.pipeline.study import Study
+from worker.result import Result
 
 
 def study_files(study: Study) -> dict[str, Callable[[], bytes]]:
     """Each file's name, and how to make it. Nothing is drawn until it is asked for."""
     overlays = {
         "overlay.jpg" if number == 1 else f"overlay-{number}.jpg": partial(
-            draw_overlay, photo, study.site
+            draw_overlay, photo, study.site, study.sizes
         )
         for number, photo in enumerate(study.photos, 1)
     }
@@ -30,7 +35,18 @@ def study_files(study: Study) -> dict[str, Callable[[], bytes]]:
         "orientations.png": partial(draw_orientations, study),
         "monthly-yield.png": partial(draw_monthly_yield, study),
         "shade-table.png": partial(draw_shade_table, study),
+        **_plans(study.result),
     }
+
+
+def _plans(result: Result) -> dict[str, Callable[[], bytes]]:
+    """Only where there is something in metres to show."""
+    makers: dict[str, Callable[[Result], bytes]] = {}
+    if footprints(result):
+        makers |= {"site-plan.png": draw_site_plan, "site.geojson": site_geojson}
+    if result.roof:
+        makers |= {"roof-shade.png": draw_roof_shade, "modules.csv": modules_csv}
+    return {name: partial(make, result) for name, make in makers.items()}
 
 
 def _horizon_export(study: Study, export: Export) -> bytes:

@@ -27,7 +27,9 @@ _COLUMNS = {
 def hourly_csv(study: Study) -> bytes:
     """Each row is the mean of the hour that starts at its time, in the site's standard time."""
     shading = study.result.inputs["shading"].value
-    hours = hourly_results(study.light, study.sky, study.assessment.array, shading=shading)
+    hours = hourly_results(
+        study.light, study.sky, study.assessment.array, by_month=study.by_month, shading=shading
+    )
     zone = timezone(timedelta(hours=study.site.utc_offset))
     times = [
         start.replace(tzinfo=zone).isoformat(timespec="minutes") for start in hours.time.tolist()

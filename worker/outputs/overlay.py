@@ -1,5 +1,7 @@
 """The photo with its skyline, doubtful sky, compass points and sun paths drawn on it."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,17 +14,19 @@ from energy.site import Site
 from energy.sun import sun_position
 from horizon.camera.model import Camera
 from horizon.photo.decode import decode_photo
+from horizon.sizes.measure import Sizes
 from worker.compass import POINTS
 from worker.outputs import style
 from worker.outputs.sun_paths import DASHES, SEASONS, Path, broken_at_jumps, path_on
 from worker.pipeline.aiming import AimedPhoto
+from worker.pipeline.obstacle_list import foot_pixels
 
 _LONG_SIDE, _LEAST_WIDTH, _LEGEND_HEIGHT = 2048, 1300, 90
-_SKYLINE, _SEASON = "#00d5ff", "#ffd23f"
+_SKYLINE, _SEASON, _FOOT = "#00d5ff", "#ffd23f", "#3ddc97"
 _HALO = [withStroke(linewidth=2.6, foreground="black", alpha=0.6)]
 
 
-def draw_overlay(photo: AimedPhoto, site: Site) -> bytes:
+def draw_overlay(photo: AimedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> bytes:
     """A JPEG, with the key in a strip below the photo."""
     camera, lens = photo.camera, photo.camera.lens
     scale = _LONG_SIDE / max(lens.width, lens.height)
@@ -40,6 +44,7 @@ def draw_overlay(photo: AimedPhoto, site: Site) -> bytes:
     if photo.mask.doubtful.any():
         axes.plot([], [], "s", color=style.DOUBT, markersize=9, label="Doubtful")
     _draw_compass(axes, camera)
+    _draw_feet(axes, camera, sizes)
     for name, day in SEASONS.items():
         _draw_path(axes, camera, path_on(site, day), name, _SEASON, DASHES[name])
     if photo.taken_at:
@@ -49,7 +54,7 @@ def draw_overlay(photo: AimedPhoto, site: Site) -> bytes:
         x, y = camera.to_pixels(sun.azimuth, sun.altitude)
         label = f"Sun at {photo.taken_at:%H:%M}"
         axes.plot(x, y, "o", ms=17, mfc="none", mec=style.TODAY, mew=1.6, label=label)
-    key = figure.legend(loc="lower center", ncols=8, frameon=False, fontsize=8.5, columnspacing=1.2)
+    key = figure.legend(loc="lower center", ncols=9, frameon=False, fontsize=8.5, columnspacing=1.2)
     key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop=FontProperties(size=8))
     return style.encoded(figure, "jpg")
 
@@ -79,6 +84,17 @@ def _draw_compass(axes: Axes, camera: Camera) -> None:
     lift = 4 if camera.lens.projection == "fisheye" else 0
     for point, x, y in zip(POINTS, *camera.to_pixels(np.arange(0, 360, 45), lift), strict=True):
         _label(axes, point, x, y, size=12 if len(point) == 1 else 9, offset=0)
+
+
+def _draw_feet(axes: Axes, camera: Camera, sizes: Sequence[Sizes]) -> None:
+    label: str | None = "Foot"
+    for each in sizes:
+        x, y = foot_pixels(each, camera).T
+        if len(x):
+            line = broken_at_jumps(x, span=camera.lens.width)
+            axes.plot(line, y, color=_FOOT, lw=1.8, label=label, path_effects=_HALO)
+            middle, label = len(x) // 2, None
+            _label(axes, f"{each.distance.metres:.1f} m", x[middle], y[middle], size=8, offset=-9)
 
 
 def _draw_path(axes: Axes, camera: Camera, path: Path, name: str, colour: str, dash: str) -> None:

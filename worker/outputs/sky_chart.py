@@ -60,7 +60,8 @@ def _coloured(sky: SkyMap) -> np.ndarray:
 
 def _number_obstacles(axes: Axes, study: Study, left: int) -> None:
     badge = {"boxstyle": "circle,pad=0.25", "facecolor": style.BLUE, "edgecolor": "white"}
-    costliest = study.result.obstacles[:_NUMBERED_OBSTACLES]
+    # Outlines are the camera's, and would miss their obstacles from another point.
+    costliest = [] if study.result.viewpoint else study.result.obstacles[:_NUMBERED_OBSTACLES]
     for rank, obstacle in enumerate(costliest, 1):
         azimuth, altitude = np.array(max(obstacle.outline, key=len)).T
         x = np.clip(((azimuth.min() + azimuth.max()) / 2 - left) % 360, 5, 355)

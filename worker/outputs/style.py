@@ -4,6 +4,7 @@ from io import BytesIO
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 
 INK, MUTED, RULE = "#1f2933", "#5f6b76", "#d9dee3"
 OBSTACLE, SKY, UNSEEN = "#55616d", "#f3f8fc", "#e3ddcf"
@@ -30,3 +31,9 @@ def encoded(figure: Figure, kind: str = "png") -> bytes:
     buffer = BytesIO()
     figure.savefig(buffer, format=kind, pil_kwargs={"quality": 88} if kind == "jpg" else None)
     return buffer.getvalue()
+
+
+def printable(text: str) -> str:
+    """A user's text, with a mark in place of each character that the font lacks."""
+    known = get_font(findfont(FontProperties())).get_charmap()
+    return "".join(each if each == "\n" or ord(each) in known else "\ufffd" for each in text)

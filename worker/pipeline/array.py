@@ -1,5 +1,6 @@
 """The request's array, put under the site's light."""
 
+from collections.abc import Sequence
 from math import isclose
 from typing import Any
 
@@ -23,9 +24,13 @@ def array_options(request: Request) -> dict[str, Any]:
     }
 
 
-def assess_array(request: Request, light: YearLight, sky: SkyMap, notes: Notes) -> Assessment:
+def assess_array(
+    request: Request, light: YearLight, sky: SkyMap, notes: Notes, *, by_month: Sequence[SkyMap]
+) -> Assessment:
     plane: dict[str, Any] = {"tilt": request.tilt, "azimuth": request.azimuth}
-    assessment = assess(light, sky, shading=request.shading, **plane, **array_options(request))
+    assessment = assess(
+        light, sky, by_month=by_month, shading=request.shading, **plane, **array_options(request)
+    )
     notes.pass_on(assessment.notices)
     for name, given in plane.items():
         notes.used(name, getattr(assessment.array, name), "best" if given is None else "user")

@@ -4,7 +4,8 @@ from energy.pv.array import Array
 from horizon.photo.header import check_photo
 from worker.errors import StudyError
 from worker.pipeline.array import array_options
-from worker.pipeline.notes import as_study_errors
+from worker.pipeline.notes import Notes, as_study_errors
+from worker.pipeline.roof import lay_out
 from worker.request import MAX_PHOTOS, Request
 from worker.uploads import WEATHER_SOURCES, Uploads
 
@@ -30,6 +31,17 @@ def check_study(request: Request, uploads: Uploads) -> None:
     if request.monthly_ghi and request.weather:
         message = "`monthly_ghi` and `weather` both give the weather. Leave one out."
         raise StudyError("invalid_field", message, "monthly_ghi")
-    Array(0, 0, **array_options(request))
+    _check_photo_numbers(request, count)
+    Array(0, 0, **array_options(lay_out(request, Notes())[0]))
     for photo in uploads.photos:
         check_photo(photo.data, photo.name)
+
+
+def _check_photo_numbers(request: Request, count: int) -> None:
+    numbers = {f"corrections.{i}": stroke.photo for i, stroke in enumerate(request.corrections)}
+    if request.reference:
+        numbers["reference"] = request.reference.photo
+    for field, number in numbers.items():
+        if number > count:
+            message = f"{field} has pixels of photo {number}, which was not given."
+            raise StudyError("mark_outside_photo", f"{message} Give it, or mend `photo`.", field)

@@ -1,21 +1,23 @@
 """The pipeline: a request and its uploads in, a study out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from energy.assessment import Assessment, obstacle_losses
+from energy.assessment import Assessment
 from energy.light.year import YearLight, gather_light
 from energy.site import Site
-from horizon.obstacles.split import split_obstacles
 from horizon.photo.metadata import Metadata, read_metadata
+from horizon.sizes.measure import Sizes
 from horizon.skymap import SkyMap
 from worker.pipeline.aiming import AimedPhoto, aim_photo
 from worker.pipeline.answer import build_result
-from worker.pipeline.array import assess_array
 from worker.pipeline.checks import check_study
 from worker.pipeline.notes import Notes, as_study_errors
 from worker.pipeline.place import settle_site
 from worker.pipeline.reading import Reading, read_photo
+from worker.pipeline.retouching import corrected, levelled
+from worker.pipeline.roof import lay_out
+from worker.pipeline.siting import site_array
 from worker.pipeline.surroundings import horizon_at, map_surroundings
 from worker.pipeline.weather import open_weather_file, settle_weather
 from worker.request import PhotoFields, Request
@@ -33,6 +35,9 @@ class Study:
     photos: tuple[AimedPhoto, ...]
     light: YearLight
     assessment: Assessment
+    #: A sky for each month, where trees drop their leaves. `sky` has them in leaf.
+    by_month: Sequence[SkyMap]
+    sizes: Sequence[Sizes]
 
 
 @as_study_errors()
@@ -50,6 +55,7 @@ def run_study(
     notes = Notes()
     on_stage("reading")
     check_study(request, uploads)
+    request, layout = lay_out(request, notes)
     tags = [read_metadata(photo.data, photo.name) for photo in uploads.photos]
     weather_file = open_weather_file(request, uploads, notes)
     positions = [metadata.position for metadata in tags]
@@ -66,15 +72,22 @@ def run_study(
     if len(photos) > 1 and request.heading is not None and not request.photos:
         message = "All the photos were given the same `heading`. `photos` gives each its own."
         notes.warn("heading_shared", message)
-    sky = map_surroundings(photos, line, notes)
+    unpainted = levelled(request, photos, notes)
+    photos = corrected(request, unpainted)
+    uncorrected = unpainted if request.corrections else []
+    around = map_surroundings(photos, line, notes, uncorrected=uncorrected)
 
     on_stage("energy")
     weather = settle_weather(request, site, weather_file, notes, own_horizon=bool(photos or line))
     light = gather_light(weather, site, sky_model=request.sky_model)
-    assessment = assess_array(request, light, sky, notes)
-    obstacles = split_obstacles(sky)
-    cells = (obstacle.cells for obstacle in obstacles)
-    losses = obstacle_losses(light, sky, assessment.array, cells, shading=request.shading)
-    priced = list(zip(obstacles, losses, strict=True))
-    result = build_result(light.weather, photos, sky, priced, assessment, notes)
-    return Study(result, site, sky, tuple(photos), light, assessment)
+    siting = site_array(request, layout, photos, around, light, notes)
+    return Study(
+        build_result(light.weather, photos, siting, notes),
+        site,
+        siting.outlook.sky,
+        tuple(photos),
+        light,
+        siting.assessment,
+        siting.outlook.by_month,
+        [each.sizes for each in siting.measured.obstacles],
+    )

@@ -1,6 +1,7 @@
 """One sky map from a study's photos and horizon file."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from energy.site import Site
 from horizon.lines.exports import lost_in_a_line
@@ -10,6 +11,7 @@ from horizon.mapping.area import sky_share
 from horizon.mapping.fill import fill_unseen
 from horizon.mapping.merge import merge_photos, merge_with_line
 from horizon.mapping.project import to_skymap
+from horizon.problems import Notice
 from horizon.skymap import SkyMap
 from worker.errors import StudyError
 from worker.pipeline.aiming import AimedPhoto
@@ -19,6 +21,15 @@ from worker.uploads import Upload
 
 #: Shares of what the photos show above the horizon.
 _NO_SKY, _LITTLE_SKY, _NOTABLE_DOUBT = 0.005, 0.15, 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """The sky at the camera. `terrain` is a horizon file's, which lies behind the photos'."""
+
+    sky: SkyMap
+    terrain: SkyMap | None = None
+    uncorrected: SkyMap | None = None
 
 
 def horizon_at(
@@ -35,19 +46,31 @@ def horizon_at(
 
 
 def map_surroundings(
-    photos: Sequence[AimedPhoto], line: HorizonLine | None, notes: Notes
-) -> SkyMap:
+    photos: Sequence[AimedPhoto],
+    line: HorizonLine | None,
+    notes: Notes,
+    *,
+    uncorrected: Sequence[AimedPhoto] = (),
+) -> Surroundings:
+    """`uncorrected` are the same photos before their masks were painted over, if any was."""
     if not photos:
         if line is None:
             notes.warn("site_open", "With no photo or horizon file, the site is taken as unshaded.")
-        return line.to_skymap() if line else SkyMap.open_site()
+        return Surroundings(line.to_skymap() if line else SkyMap.open_site())
+    terrain = line.to_skymap() if line else None
+    sky, seen, notices = _mapped(photos, terrain)
+    _judge(seen, notes)
+    notes.pass_on(filter(None, [*notices, lost_in_a_line(sky)]))
+    return Surroundings(sky, terrain, _mapped(uncorrected, terrain)[0] if uncorrected else None)
+
+
+def _mapped(
+    photos: Sequence[AimedPhoto], terrain: SkyMap | None
+) -> tuple[SkyMap, SkyMap, tuple[Notice, ...]]:
+    """The whole sky, and the part of it that the photos show."""
     seen, disputes = merge_photos([to_skymap(photo.mask, photo.camera) for photo in photos])
     sky, guesses = fill_unseen(seen)
-    _judge(seen, notes)
-    notes.pass_on((*disputes, *guesses))
-    sky = merge_with_line(sky, line.to_skymap()) if line else sky
-    notes.pass_on(filter(None, [lost_in_a_line(sky)]))
-    return sky
+    return merge_with_line(sky, terrain) if terrain else sky, seen, (*disputes, *guesses)
 
 
 def _judge(sky: SkyMap, notes: Notes) -> None:

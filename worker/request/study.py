@@ -3,14 +3,16 @@
 from pydantic import Field
 
 from worker.request.array import ArrayFields
+from worker.request.obstacles import ObstacleFields
 from worker.request.photo import PhotoFields
+from worker.request.roof import RoofFields
 from worker.request.site import SiteFields
 
 MAX_PHOTOS = 12
 
 
 # Fields are listed from the last base to the first.
-class Request(ArrayFields, PhotoFields, SiteFields):
+class Request(RoofFields, ObstacleFields, ArrayFields, PhotoFields, SiteFields):
     """Everything that a study can be told. All of it is optional."""
 
     photos: list[PhotoFields] = Field([], max_length=MAX_PHOTOS)

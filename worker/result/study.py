@@ -1,19 +1,15 @@
-"""What a study answers. Ratios run from 0 to 1, and what was not measured is null."""
+"""The whole result, and its parts about the site, the light and the yield."""
 
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from worker.result.base import Part
+from worker.result.obstacles import Obstacle, Viewpoint, WhatIf
+from worker.result.roof import Roof
 
 Source = Literal[
     "user", "metadata", "sun", "picture", "weather", "file", "derived", "best", "default"
 ]
-
-
-class Part(BaseModel):
-    """A result never holds NaN or infinity, which JSON cannot carry."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
 
 class Site(Part):
@@ -50,21 +46,6 @@ class Profile(Part):
     """The highest obstruction at each azimuth."""
     observed: list[bool]
     """False where the altitude is a guess."""
-
-
-class Obstacle(Part):
-    name: str
-    azimuth_from: float
-    azimuth_to: float
-    """Clockwise from `azimuth_from`, so smaller than it where the obstacle spans north."""
-    altitude: float
-    distance_m: float | None = None
-    height_m: float | None = None
-    width_m: float | None = None
-    loss_kwh: float
-    """AC energy a year that the array would gain without it."""
-    outline: list[list[tuple[float, float]]]
-    """Closed rings of [azimuth, altitude], holes included. Across north, azimuths pass 360."""
 
 
 class Array(Part):
@@ -166,6 +147,8 @@ class Result(Part):
     camera: Camera | None
     """Of the first photo."""
     cameras: list[Camera]
+    viewpoint: Viewpoint | None = None
+    """Where the profile, the shading and the yield are taken. Null at the camera."""
     profile: Profile
     obstacles: list[Obstacle]
     """The costliest first."""
@@ -179,6 +162,8 @@ class Result(Part):
     peak_sun_hours: PeakSunHours
     loss_breakdown: list[LossStep]
     """From light on the horizontal to AC energy."""
+    what_if: WhatIf | None = None
+    roof: Roof | None = None
     weather: Weather
     inputs: dict[str, Input]
     """By request field. Camera fields are the first photo's."""

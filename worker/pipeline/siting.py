@@ -1,0 +1,97 @@
+"""The array among the obstacles: where it stands, what each costs it, and what changes would do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from energy.assessment import Assessment
+from energy.light.year import YearLight
+from energy.roof.layout import Layout
+from horizon.viewpoint.patches import Point
+from worker import result
+from worker.pipeline.aiming import AimedPhoto
+from worker.pipeline.array import assess_array
+from worker.pipeline.measuring import Measured, measure_site
+from worker.pipeline.notes import Notes
+from worker.pipeline.obstacle_list import list_obstacles, name_obstacles
+from worker.pipeline.outlook import Outlook, look_from, own_up_to_move, price_obstacles
+from worker.pipeline.roof import describe_roof, module_yields, roof_kwh, typical_module
+from worker.pipeline.staging import Stage, set_stage
+from worker.pipeline.surroundings import Surroundings
+from worker.pipeline.what_if import own_up_to_changes, weigh_changes, weigh_corrections
+from worker.request import Request
+
+
+@dataclass(frozen=True, eq=False)
+class Siting:
+    measured: Measured
+    outlook: Outlook
+    assessment: Assessment
+    obstacles: list[result.Obstacle]
+    what_if: result.WhatIf | None
+    roof: result.Roof | None
+
+
+def site_array(
+    request: Request,
+    layout: Layout | None,
+    photos: Sequence[AimedPhoto],
+    around: Surroundings,
+    light: YearLight,
+    notes: Notes,
+) -> Siting:
+    measured = measure_site(request, photos, around.sky, notes)
+    stage = set_stage(request, around.sky, measured, around.terrain, notes)
+    point, points, yields = Point(), [], []
+    if stage and layout:
+        yields = module_yields(request, light, layout, stage.headline)
+        point, points = typical_module(layout, yields), [Point(*c) for c in layout.centres.tolist()]
+    if request.viewpoint:
+        point = Point(**notes.used("viewpoint", request.viewpoint.model_dump(), "user"))
+    elif layout:
+        notes.used("viewpoint", point._asdict(), "derived")
+    outlook = look_from(point, around.sky, stage, measured)
+    assessment = assess_array(request, light, outlook.sky, notes, by_month=outlook.by_month)
+    losses = price_obstacles(request, light, assessment, measured, stage, outlook)
+    names = name_obstacles(request, measured.obstacles, losses)
+
+    what_if = roof = None
+    if stage:
+        open_kwh = assessment.energy.annual_open_kwh
+        own_up_to_move(
+            stage.headline,
+            [point, *points],
+            names=names,
+            losses=losses,
+            open_kwh=open_kwh,
+            notes=notes,
+        )
+    if stage and (stage.leaf_fall or stage.proposals):
+        what_if = weigh_changes(request, light, assessment, stage, point, names)
+        own_up_to_changes(request, what_if, photos, notes)
+        if layout and stage.proposals:
+            gain = _roof_gain(request, light, layout, stage, roof_kwh(yields))
+            what_if = what_if.model_copy(update={"roof_kwh": gain})
+    if around.uncorrected:
+        painted = weigh_corrections(
+            request, light, assessment, before=around.uncorrected, after=around.sky
+        )
+        what_if = _with_change(what_if, painted, assessment.energy.annual_kwh)
+    if layout:
+        roof = describe_roof(request, layout, yields, tof=assessment.shading.tof, notes=notes)
+    camera = photos[0].camera if photos else None
+    obstacles = list_obstacles(measured.obstacles, names, losses, camera)
+    return Siting(measured, outlook, assessment, obstacles, what_if, roof)
+
+
+def _roof_gain(
+    request: Request, light: YearLight, layout: Layout, stage: Stage, headline_kwh: float
+) -> float:
+    if stage.proposals_apply:
+        return headline_kwh - roof_kwh(module_yields(request, light, layout, stage.as_it_is))
+    return roof_kwh(module_yields(request, light, layout, stage.proposed)) - headline_kwh
+
+
+def _with_change(what_if: result.WhatIf | None, change: result.Change, kwh: float) -> result.WhatIf:
+    if what_if is None:
+        return result.WhatIf(changes=[change], annual_kwh_without=kwh, annual_kwh_with=kwh)
+    return what_if.model_copy(update={"changes": [change, *what_if.changes]})

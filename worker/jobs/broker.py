@@ -21,7 +21,9 @@ def _url(settings: Settings) -> str:
 def celery_app(settings: Settings, **transport_options: object) -> Celery:
     app = Celery("shadeline", set_as_current=False)
     app.conf.update(
-        broker_url=_url(settings),
+        # `broker_url` would give way to another program's CELERY_BROKER_URL.
+        broker_read_url=_url(settings),
+        broker_write_url=_url(settings),
         broker_transport_options=transport_options,
         task_queues=[Queue(name, routing_key=name) for name in (_STUDIES, _FILES)],
         task_default_queue=_STUDIES,

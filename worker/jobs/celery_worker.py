@@ -5,7 +5,9 @@ from contextlib import closing, suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from billiard.util import get_logger
 from celery import Task, signals
+from celery.exceptions import TimeLimitExceeded
 from celery.worker.request import Request
 
 from worker.errors import StudyError
@@ -27,13 +29,9 @@ if TYPE_CHECKING:
 class WatchedRequest(Request):
     """In the pool's parent: hands a job back as soon as its process is killed or dies."""
 
-    def on_timeout(self, soft: bool, timeout: float) -> None:
-        self._hand_back(TIME_LIMIT)
-        super().on_timeout(soft, timeout)
-
-    def on_failure(self, *args: Any, **kwargs: Any) -> None:
-        self._hand_back(WORKER_LOST)
-        super().on_failure(*args, **kwargs)
+    def on_failure(self, exc_info: Any, *args: Any, **kwargs: Any) -> None:
+        self._hand_back(TIME_LIMIT if exc_info.type is TimeLimitExceeded else WORKER_LOST)
+        super().on_failure(exc_info, *args, **kwargs)
 
     def _hand_back(self, reason: StudyError) -> None:
         settings, job = self.task.settings, JobId(*self.args)
@@ -63,6 +61,12 @@ def _run(task: Task, study_id: str, name: str) -> None:
     sweeper.wake()
 
 
+def _set_up_logging(**_: Any) -> None:
+    """In place of Celery's own. The pool keeps its logger apart, and would write plain text."""
+    start_logging()
+    get_logger().propagate = True
+
+
 def run_worker(settings: Settings, processes: int) -> int:
     """Until SIGTERM or SIGINT, after which running jobs finish. Gives the exit status."""
     start_logging()
@@ -83,7 +87,7 @@ def run_worker(settings: Settings, processes: int) -> int:
         worker_proc_alive_timeout=60,
     )
     app.task(_run, name=TASK, bind=True, Request=WatchedRequest, settings=settings)
-    signals.setup_logging.connect(lambda **_: start_logging(), weak=False)
+    signals.setup_logging.connect(_set_up_logging, weak=False)
     signals.worker_process_init.connect(lambda **_: _start_pool_process(settings), weak=False)
     signals.worker_ready.connect(lambda **_: log("worker_ready", processes=processes), weak=False)
     worker = app.Worker(

@@ -26,7 +26,7 @@ def warm_up() -> None:
     sphere, png = Image.new("RGB", (512, 256), "olive"), io.BytesIO()
     sphere.paste("skyblue", (0, 0, 512, 120))
     sphere.save(png, "PNG")
-    request = parse_request({"lat": 48, "lon": 8, "heading": 0, "hfov": 360})
+    request = parse_request({"lat": 48, "lon": 8, "heading": 0, "weather": "estimate"})
     try:
         run_study(request, Uploads((Upload("sphere.png", png.getvalue()),)))
     except Exception as error:  # Real studies then say what is wrong, each with its own id.

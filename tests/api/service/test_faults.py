@@ -1,0 +1,111 @@
+"""100 studies through two workers, while every part of the service is killed in turn."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+import psutil
+import requests
+from redis import Redis
+
+from tests.api.service.harness import PATIENCE, Client, Deployment, until
+from tests.worker.jobs.photos import MADRID, horizon_csv, yard
+from worker.pipeline.study import run_study
+from worker.request import parse_request
+from worker.service.settings import Settings
+from worker.uploads import Upload, Uploads
+
+STUDIES, KINDS = 100, 10
+COUNT_FINISHES = (
+    "CREATE TABLE finishes (id)",
+    "CREATE TRIGGER count_finishes AFTER UPDATE OF result ON studies "
+    "BEGIN INSERT INTO finishes VALUES (new.id); END",
+)
+
+
+def inputs(number):
+    kind = number % KINDS
+    fields = MADRID | {"tilt": 5 * kind, "azimuth": 180}
+    if kind == 0:
+        return fields | {"heading": 0}, {"photo": ("yard.png", yard())}
+    return fields, {"horizon": ("h.csv", horizon_csv(3 * kind))}
+
+
+def undisturbed(number):
+    fields, files = inputs(number)
+    named = {name: Upload(*file) for name, file in files.items()}
+    uploads = Uploads((named["photo"],)) if "photo" in named else Uploads(**named)
+    return json.loads(run_study(parse_request(fields), uploads).result.model_dump_json())
+
+
+def send_until_accepted(url, number):
+    """As a phone on a poor connection would."""
+    fields, files = inputs(number)
+
+    def accepted():
+        with suppress(requests.RequestException), Client(url) as client:
+            reply = client.send_study(fields, {"Idempotency-Key": str(number)}, **files)
+            assert reply.status_code == 202, reply.text
+            return reply.json()["id"]
+
+    return until(accepted)
+
+
+def test_every_study_finishes_once_with_the_undisturbed_result(tmp_path):
+    with Deployment(tmp_path, lease_seconds=5) as deployment, ThreadPoolExecutor(3) as pool:
+        server, worker = deployment.serve(), deployment.start("worker", "--workers", 1)
+        expected = [undisturbed(kind) for kind in range(KINDS)]
+        url, broker_socket = server.url, Settings(data_dir=deployment.data_dir).broker_socket
+        until(lambda: worker.events("worker_ready"))
+        for statement in COUNT_FINISHES:
+            deployment.sql(statement)
+
+        def count(table):
+            return deployment.sql(f"SELECT count(*) FROM {table}")[0][0]
+
+        def after_more_finish(more=4):
+            target = min(count("finishes") + more, STUDIES)
+            until(lambda: count("finishes") >= target)
+
+        def as_it_starts_a_study(command):
+            seen = len(command.events("job_started"))
+            started = until(lambda: command.events("job_started")[seen:], pause=0.02)
+            return psutil.Process(started[0]["pid"])
+
+        sent = [pool.submit(send_until_accepted, url, number) for number in range(STUDIES)]
+        until(lambda: count("studies") >= 10, pause=0.02)
+        server.child("api").children()[0].kill()
+        until(lambda: count("studies") >= 40, pause=0.02)
+        server.child("api").kill()
+        ids = [future.result() for future in sent]
+
+        for command in (server, worker, server):
+            as_it_starts_a_study(command).kill()
+        with Redis(unix_socket_path=str(broker_socket)) as broker:
+            assert broker.llen("shadeline.studies") > 0
+            broker.flushall()
+        after_more_finish()
+        server.child("broker").kill()
+        after_more_finish()
+        as_it_starts_a_study(worker)
+        server.child("worker").kill()
+        worker.kill_all()
+        after_more_finish()  # So the supervisor has replaced its worker.
+
+        as_it_starts_a_study(server)
+        server.kill_all()
+        assert count("finishes") < STUDIES
+        server = deployment.serve(port=urlsplit(url).port)
+        deployment.start("worker", "--workers", 1)
+
+        client = Client(server.url)
+        results = [client.finished(f"/v1/studies/{study}")["result"] for study in ids]
+        assert [n for n, result in enumerate(results) if result != expected[n % KINDS]] == []
+        assert sorted(study["id"] for study in client.listed()) == sorted(set(ids))
+        assert sorted(row[0] for row in deployment.sql("SELECT id FROM finishes")) == sorted(ids)
+        assert len(set(ids)) == STUDIES
+        assert count("jobs WHERE attempts > 1") > 0
+
+        server.process.terminate()
+        assert server.process.wait(PATIENCE) == 0

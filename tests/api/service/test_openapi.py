@@ -1,0 +1,63 @@
+import subprocess
+import sys
+
+import jsonschema_rs
+import pytest
+import schemathesis
+
+from tests.api.service.harness import PATIENCE
+from tests.worker.jobs.photos import MADRID, yard
+from worker.request import Request
+
+pytestmark = pytest.mark.xdist_group("local")
+CHECKS = (
+    "not_a_server_error,status_code_conformance,content_type_conformance,"
+    "response_headers_conformance,response_schema_conformance,use_after_free"
+)
+
+
+@pytest.fixture
+def document(client):
+    return client.get("/openapi.json").json()
+
+
+def examples_in(node):
+    if isinstance(node, dict):
+        if "example" in node:
+            yield node["schema"], node["example"]
+        for child in node.values():
+            yield from examples_in(child)
+
+
+def test_the_document_is_valid_and_so_are_its_examples(document):
+    schemathesis.openapi.from_dict(document).validate()
+    assert document["openapi"].startswith("3.1")
+    assert set(Request.model_fields) < set(
+        document["components"]["schemas"]["StudyForm"]["properties"]
+    )
+    examples = list(examples_in(document["paths"]))
+    assert len(examples) > 5
+    for schema, example in examples:
+        jsonschema_rs.validate(schema | {"components": document["components"]}, example)
+
+
+def test_finished_and_failed_studies_fit_the_schema(client, document):
+    schema = {"$ref": "#/components/schemas/Study", "components": document["components"]}
+    for fields, status in ((MADRID | {"heading": 0}, "done"), (MADRID, "failed")):
+        study = client.finished(client.create(fields, photo=("yard.png", yard())))
+        assert study["status"] == status
+        jsonschema_rs.validate(schema, study)
+
+
+def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(client, tmp_path):
+    (tmp_path / "schemathesis.toml").write_text("[parameters]\nwait = 0\n")
+    options = ["--checks", CHECKS, "--max-examples", "15", "--generation-deterministic"]
+    options += ["--phases", "examples,fuzzing", "--suppress-health-check", "all"]
+    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{client.url}/openapi.json"]
+    done = subprocess.run(
+        [*command, *options], cwd=tmp_path, env={}, capture_output=True, text=True, timeout=PATIENCE
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "Tested: 9" in done.stdout
+    for study in client.listed():
+        client.delete(f"/v1/studies/{study['id']}")

@@ -1,7 +1,7 @@
 """Every file that a study offers, by name."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from horizon.lines.exports import EXPORTS, Export
 from horizon.lines.plain_csv import write_profile_csv
@@ -10,6 +10,7 @@ from worker.outputs.footprints import footprints
 from worker.outputs.geojson import site_geojson
 from worker.outputs.hourly import hourly_csv
 from worker.outputs.overlay import draw_overlay
+from worker.outputs.report.document import write_report
 from worker.outputs.roof_map import draw_roof_shade, modules_csv
 from worker.outputs.site_plan import draw_site_plan
 from worker.outputs.sky_chart import draw_sun_paths
@@ -25,7 +26,7 @@ def study_files(study: Study) -> dict[str, Callable[[], bytes]]:
         )
         for number, photo in enumerate(study.photos, 1)
     }
-    return {
+    files: dict[str, Callable[[], bytes]] = {
         "result.json": lambda: study.result.model_dump_json().encode(),
         "profile.csv": lambda: write_profile_csv(study.sky.profile()).encode(),
         "hourly.csv": partial(hourly_csv, study),
@@ -37,6 +38,9 @@ def study_files(study: Study) -> dict[str, Callable[[], bytes]]:
         "shade-table.png": partial(draw_shade_table, study),
         **_plans(study.result),
     }
+    # The report holds the pictures, which are drawn once for both.
+    files = {name: cache(make) for name, make in files.items()}
+    return files | {"report.pdf": partial(write_report, study.result, files)}
 
 
 def _plans(result: Result) -> dict[str, Callable[[], bytes]]:

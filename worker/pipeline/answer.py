@@ -12,6 +12,7 @@ from worker.pipeline.siting import Siting
 
 
 def build_result(
+    name: str | None,
     weather: Weather,
     photos: Sequence[AimedPhoto],
     siting: Siting,
@@ -21,6 +22,7 @@ def build_result(
     site, array, profile = weather.site, assessment.array, siting.outlook.sky.profile()
     cameras = [_camera(photo) for photo in photos]
     return result.Result(
+        name=name or None,
         site=result.Site(**asdict(site), timezone=site.timezone, utc_offset=site.utc_offset),
         camera=cameras[0] if cameras else None,
         cameras=cameras,

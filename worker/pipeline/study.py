@@ -82,7 +82,7 @@ def run_study(
     light = gather_light(weather, site, sky_model=request.sky_model)
     siting = site_array(request, layout, photos, around, light, notes)
     return Study(
-        build_result(light.weather, photos, siting, notes),
+        build_result(request.name, light.weather, photos, siting, notes),
         site,
         siting.outlook.sky,
         tuple(photos),

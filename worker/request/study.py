@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from worker.request.array import ArrayFields
-from worker.request.obstacles import ObstacleFields
+from worker.request.obstacles import Name, ObstacleFields
 from worker.request.photo import PhotoFields
 from worker.request.roof import RoofFields
 from worker.request.site import SiteFields
@@ -15,6 +15,8 @@ MAX_PHOTOS = 12
 class Request(RoofFields, ObstacleFields, ArrayFields, PhotoFields, SiteFields):
     """Everything that a study can be told. All of it is optional."""
 
+    name: Name | None = None
+    """What the study is called, in its result and its report."""
     photos: list[PhotoFields] = Field([], max_length=MAX_PHOTOS)
     """Camera fields for each of several photos, in their order, as [{"heading": 90}, ...]."""
 

@@ -143,6 +143,7 @@ class Caveat(Part):
 
 class Result(Part):
     schema_version: Literal[1] = 1
+    name: str | None = None
     site: Site
     camera: Camera | None
     """Of the first photo."""

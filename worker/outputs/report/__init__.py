@@ -1,0 +1,1 @@
+"""report.pdf: what an installer hands to the customer."""

@@ -22,6 +22,8 @@ _LOOKS: dict[Kind, tuple[str, dict[str, Any]]] = {
 }
 _LONGEST_NAME = 28
 _LABELLED = 12
+#: Metres. A hill beyond this is left off the plan, so that the houses keep their size.
+_FURTHEST = 300
 
 
 def draw_site_plan(result: Result) -> bytes:
@@ -34,14 +36,15 @@ def draw_site_plan(result: Result) -> bytes:
         axes.plot(east, north, label=None if thing.kind in shown else label, **look)
         shown.add(thing.kind)
     corners = shapely.get_coordinates([thing.shape for thing in things])
-    reach = max(1.25 * np.hypot(*corners.T).max(), 5)
+    away = np.hypot(*corners.T)
+    reach = max(1.25 * away[away <= max(_FURTHEST, np.median(away))].max(), 5)
     for kind in ("obstacle", "planned"):
         for thing in [each for each in things if each.kind == kind][:_LABELLED]:
             _name(axes, thing)
     _draw_unmeasured(axes, [each for each in result.obstacles if not each.footprint], reach)
     axes.set(xlim=(-1.05 * reach, 1.05 * reach), ylim=(-1.05 * reach, 1.05 * reach))
     label_map(axes)
-    style.add_legend(figure, columns=len(_LOOKS) + 1)
+    style.add_legend(figure, columns=4)
     return style.encoded(figure)
 
 

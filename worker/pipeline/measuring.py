@@ -63,6 +63,12 @@ def measure_site(
             "by more than their stated uncertainty. There, give `foot_height_m` or `distance_m` "
             "in `obstacles`. Check the feet on the overlay.",
         )
+    if any(each.sizes.height.source in ("marks", "known_distance") for each in obstacles):
+        notes.warn(
+            "top_above_foot",
+            "The height of a marked obstacle takes its top to stand straight above its foot. A "
+            "ridge that lies further back is higher than that.",
+        )
     return Measured(obstacles, station.camera_height)
 
 

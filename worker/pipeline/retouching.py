@@ -43,6 +43,8 @@ def levelled(request: Request, photos: Sequence[AimedPhoto], notes: Notes) -> li
     message = f"The `reference` moved the horizon of {photo.upload.name} by {lift:.1f}°."
     if lift > _SUSPECT_LIFT:
         message += " Check it on the overlay: if it is off, so is `height_m` or `camera_height`."
+    if len(photos) == 1:
+        notes.warnings[:] = [each for each in notes.warnings if each.code != "level_assumed"]
     notes.warn("horizon_from_reference", message)
     for name in ("pitch", "roll"):
         value = getattr(camera.pose, name)

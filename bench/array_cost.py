@@ -1,0 +1,68 @@
+"""What a roof of 40 modules costs, against a study of one point.
+
+    python -m bench.array_cost
+
+CPU seconds on the garden sample, the best of three. A revision finds the sky already cached.
+"""
+
+import json
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from worker.pipeline.reading import read_photo
+from worker.pipeline.study import run_study
+from worker.request import parse_request
+from worker.uploads import Upload, Uploads
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+MEASURES = {"name", "left", "right", "azimuth", "distance_m"}
+FORTY_MODULES = {
+    "outline": [[-6, -4], [6.2, -4], [6.2, 3.6], [-6, 3.6]],
+    "tilt": 10,
+    "azimuth": 180,
+    "up": 1,
+    "mounting": "portrait",
+}
+
+
+def requests() -> dict[str, dict[str, Any]]:
+    sample = json.loads((SAMPLES / "garden-roof.request.json").read_text())
+    marks = [{name: e[name] for name in MEASURES & e.keys()} for e in sample["obstacles"]]
+    measured = {"camera_height": sample["camera_height"], "obstacles": marks}
+    return {
+        "one point": {},
+        "one point, measured": measured,
+        "viewpoint": measured | {"viewpoint": {"up": 3}},
+        "40 modules": measured | {"roof": FORTY_MODULES},
+        "40 modules, what-ifs": sample | {"roof": FORTY_MODULES},
+    }
+
+
+def seconds(fields: dict[str, Any], uploads: Uploads, read: Callable[..., Any]) -> float:
+    times = []
+    for _ in range(3):
+        start = time.process_time()
+        roof = run_study(parse_request(fields), uploads, read=read).result.roof
+        times.append(time.process_time() - start)
+    assert roof is None or roof.module_count == 40
+    return min(times)
+
+
+def main() -> None:
+    uploads = Uploads((Upload("garden.jpg", (SAMPLES / "garden.jpg").read_bytes()),))
+    cached = cache(read_photo)
+    rows = {
+        name: [seconds(fields, uploads, read) for read in (read_photo, cached)]
+        for name, fields in requests().items()
+    }
+    print(f"{'':22}{'study':>16}{'revision':>16}")
+    for name, row in rows.items():
+        pairs = zip(row, rows["one point"], strict=True)
+        print(f"{name:22}" + "".join(f"{cpu:8.2f} s {cpu / base:4.1f}×" for cpu, base in pairs))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""From a site's shaded light to a system: modules, strings, batteries, cables, rows and cost."""

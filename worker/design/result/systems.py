@@ -1,0 +1,83 @@
+"""The answers about the two whole systems."""
+
+from worker.design.result.base import MONEY, RATIO, Answer, figure
+
+
+class GridDesign(Answer):
+    module: str | None = figure("Module")
+    module_w: float | None = figure("Module power", "W")
+    tilt: float | None = figure("Tilt", "°")
+    azimuth: float | None = figure("Azimuth", "°")
+    modules: int | None = figure("Modules", "count")
+    modules_per_string: int | None = figure("Modules in each string", "count")
+    strings: int | None = figure("Strings", "count")
+    peak_power_kwp: float | None = figure("Peak power", "kWp")
+    area_m2: float | None = figure("Area of the modules", "m²")
+    inverter: str | None = figure("Inverter")
+    inverters: int | None = figure("Inverters", "count")
+    inverter_kw: float | None = figure("Inverter size", "kW", "AC, of all together.")
+    dc_ac_ratio: float | None = figure("DC over AC power", "kWp/kW")
+    coldest_c: float | None = figure("Coldest air", "°C")
+    hottest_c: float | None = figure("Hottest air", "°C")
+    min_modules_per_string: int | None = figure("Shortest string allowed", "count")
+    max_modules_per_string: int | None = figure("Longest string allowed", "count")
+    string_voc_cold_v: float | None = figure("String, open and coldest", "V")
+    max_voltage_v: float | None = figure("Inverter's limit", "V")
+    string_vmp_cold_v: float | None = figure("String, working and coldest", "V")
+    mppt_max_v: float | None = figure("Top of the tracking window", "V")
+    string_vmp_hot_v: float | None = figure("String, working and hottest", "V")
+    mppt_min_v: float | None = figure("Foot of the tracking window", "V")
+    annual_kwh: float | None = figure("Yearly energy", "kWh", "AC, in the site's shade.")
+    monthly_kwh: list[float] | None = figure("By month", "kWh")
+    specific_yield_kwh_kwp: float | None = figure("Specific yield", "kWh/kWp")
+    share_of_use: float | None = figure("Share of the yearly use", RATIO)
+    currency: str | None = None
+    """The user's label for it."""
+    cost: float | None = figure("Cost", MONEY)
+    annual_saving: float | None = figure("Saving in the first year", MONEY, "After upkeep.")
+    payback_years: float | None = figure("Payback", "years", "Cost over that saving.")
+    lcoe_per_kwh: float | None = figure("Cost of energy (LCOE)", f"{MONEY}/kWh")
+
+
+class OffGridDesign(Answer):
+    ac_wh: float | None = figure("AC loads", "Wh/day", "In the month of greatest demand.")
+    dc_wh: float | None = figure("DC loads", "Wh/day", "In the same month.")
+    daily_wh: float | None = figure(
+        "Demand", "Wh/day", "The same, with the controller's and the inverter's losses."
+    )
+    monthly_daily_wh: list[float] | None = figure("Demand by month", "Wh/day")
+    voltage_v: float | None = figure("System voltage", "V")
+    inverter_w: float | None = figure("Inverter, steady", "W", "0 without AC loads.")
+    inverter_surge_w: float | None = figure("Inverter, at a start", "W")
+    tilt: float | None = figure("Tilt", "°")
+    azimuth: float | None = figure("Azimuth", "°")
+    best_tilt: float | None = figure("Best tilt for the worst month", "°")
+    monthly_peak_sun_hours: list[float] | None = figure("Peak sun hours by month", "h/day")
+    worst_month: int | None = figure("Worst month", "month", "From 1.")
+    peak_sun_hours: float | None = figure("Peak sun hours then", "h/day", "In the site's shade.")
+    required_wp: float | None = figure("Peak power needed", "Wp")
+    module: str | None = figure("Module")
+    module_w: float | None = figure("Module power", "W")
+    modules: int | None = figure("Modules", "count")
+    modules_in_series: int | None = figure("Modules in series", "count")
+    strings: int | None = figure("Strings in parallel", "count")
+    peak_power_wp: float | None = figure("Peak power", "Wp")
+    required_ah: float | None = figure("Capacity needed", "Ah", "With the margin of 1.1.")
+    capacity_ah: float | None = figure("Capacity of the bank", "Ah")
+    batteries: int | None = figure("Batteries", "count")
+    batteries_in_series: int | None = figure("Batteries in series", "count")
+    batteries_in_parallel: int | None = figure("Battery strings in parallel", "count")
+    charge_current_a: float | None = figure("Charge current", "A")
+    max_capacity_ah: float | None = figure("Largest bank that it charges", "Ah")
+    charge_current_ok: bool | None = figure("Charge current is enough")
+    controller_current_a: float | None = figure("Current through the controllers", "A")
+    controllers: int | None = figure("Controllers", "count")
+    controller_a: float | None = figure("Rating of each controller", "A")
+    coldest_c: float | None = figure("Coldest air", "°C")
+    string_voc_cold_v: float | None = figure(
+        "String, open and coldest", "V", "The controller must stand this."
+    )
+    unmet_share: float | None = figure("Demand left unmet", RATIO, "Hour by hour, in a mean year.")
+    monthly_unmet_share: list[float | None] | None = figure("Unmet by month", RATIO)
+    days_short: float | None = figure("Days with a shortfall", "days/year")
+    lowest_state_of_charge: float | None = figure("Lowest state of charge", RATIO)

@@ -1,0 +1,1 @@
+"""Each section of a request, answered."""

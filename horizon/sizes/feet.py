@@ -102,8 +102,10 @@ def _foot(
     if not whole and seen[1] - seen[0] < _LEAST_PART:
         return None
     plan = plan_of(list(row), azimuth, seen)
+    if plan is None:
+        return None
     tops = all(reaches_top(colours, wall) for wall in walls)
-    return plan and Foot(span if whole else seen, plan, tops, ends_seen=seen == span)
+    return Foot(span if whole else seen, plan, tops, ends_seen=seen == span)
 
 
 def _wall(

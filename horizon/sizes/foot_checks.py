@@ -51,7 +51,8 @@ class Wall:
         """The share of columns in which the skyline runs parallel to the edge."""
         heights = np.tan(np.radians(self.altitude)) / self.slope
         # Stretch by stretch, since the houses of a terrace differ in height.
-        along = np.searchsorted(self.azimuth, self.azimuth + min(6, np.ptp(self.azimuth) / 2))
+        stretch = min(6.0, float(np.ptp(self.azimuth)) / 2)
+        along = np.searchsorted(self.azimuth, self.azimuth + stretch)
         paired = along < len(heights)
         return float(np.mean(np.abs(heights[along[paired]] / heights[paired] - 1) < 0.025))
 

@@ -33,6 +33,8 @@ _TOP_SLACK = 0.5
 _NOMINAL_WIDTH = 1.0
 #: A top whose middle half of heights lies within this share of each other is level.
 _LEVEL_TOP = 0.04
+#: Metres, as one standard deviation, by which a found foot may stand on a kerb or a step.
+_STEP_UP = 0.1
 
 _NO_SCALE = "Give `camera_height`, or mark it in `obstacles` with `distance_m` or `height_m`."
 _PART_MARKED = "It lies beside or behind a marked obstacle. Mark it too, in `obstacles`."
@@ -239,7 +241,8 @@ def _unmarked(
         top=_top(foot.plan, skyline),
         drop=station.camera_height - foot_height,
     )
-    sizes = measure(sighting, station.precision)
+    unsure = float(np.hypot(station.precision.camera_height, _STEP_UP))
+    sizes = measure(sighting, replace(station.precision, camera_height=unsure))
     distance, height, width = (
         replace(size, source="picture") if size.source else size
         for size in (sizes.distance, sizes.height, sizes.width)

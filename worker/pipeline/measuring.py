@@ -56,6 +56,12 @@ def measure_site(
     for marks, surveyed in zip(entries, obstacles, strict=False):
         if marks.measures and (reason := surveyed.sizes.distance.reason):
             notes.warn("obstacle_not_measured", f"{marks.field} has no distance. {reason}")
+    if station.camera_height and obstacles and not any(each.sizes.plan for each in obstacles):
+        notes.warn(
+            "no_foot_found",
+            "No obstacle's foot was clear enough to measure. Mark `foot`, or give `distance_m`, "
+            "in `obstacles`.",
+        )
     if any(each.sizes.distance.source in ("marks", "picture") for each in obstacles):
         notes.warn(
             "ground_level",
@@ -73,8 +79,8 @@ def measure_site(
 
 
 def _marks(index: int, entry: ObstacleEntry) -> Marks:
-    given = entry.model_dump(include={field.name for field in fields(Marks)})
-    return Marks(f"obstacles.{index}", **given | {"photo": entry.photo - 1})
+    given = entry.model_dump(include={field.name for field in fields(Marks)} - {"photo"})
+    return Marks(f"obstacles.{index}", entry.photo - 1, **given)
 
 
 def _precision(photos: Sequence[AimedPhoto]) -> Precision:

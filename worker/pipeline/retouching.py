@@ -56,4 +56,4 @@ def levelled(request: Request, photos: Sequence[AimedPhoto], notes: Notes) -> li
 
 
 def marks_of_reference(reference: Reference) -> Marks:
-    return Marks("reference", **reference.model_dump() | {"photo": reference.photo - 1})
+    return Marks("reference", reference.photo - 1, **reference.model_dump(exclude={"photo"}))

@@ -63,11 +63,13 @@ def from_text(fields: Mapping[str, str]) -> dict[str, Any]:
     """Flags or form fields as plain data. A list is JSON, whose outer brackets may be left out."""
 
     def value(name: str, text: str) -> Any:
-        if field_schemas().get(name, {}).get("type", "object") not in ("array", "object"):
+        kind = field_schemas().get(name, {}).get("type", "object")
+        if kind not in ("array", "object"):
             return text
         for attempt in (text, f"[{text}]"):
             with suppress(ValueError, RecursionError):
-                return json.loads(attempt)
+                found = json.loads(attempt)
+                return [found] if kind == "array" and isinstance(found, dict) else found
         return text
 
     return {name: value(name, text) for name, text in fields.items()}

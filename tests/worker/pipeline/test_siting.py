@@ -17,7 +17,7 @@ from worker.outputs.files import study_files
 from worker.pipeline.checks import check_study
 from worker.pipeline.reading import read_photo
 from worker.pipeline.study import run_study
-from worker.request import parse_request
+from worker.request import from_text, parse_request
 from worker.uploads import Upload, Uploads
 
 BRICK = Finish((150, 80, 60), "brick", bay=3)
@@ -201,6 +201,11 @@ def test_bad_input_names_its_field(fields, field):
     with pytest.raises(StudyError) as refusal:
         study(**fields)
     assert refusal.value.field == field
+
+
+def test_one_entry_may_be_typed_without_its_brackets():
+    request = parse_request(from_text({"obstacles": '{"azimuth": 150}', "viewpoint": '{"up": 3}'}))
+    assert (request.obstacles[0].azimuth, request.viewpoint.up) == (150, 3)
 
 
 def test_the_sample_request_is_sound():

@@ -1,5 +1,7 @@
 """`shadeline keys`: who may use the service."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,7 +28,8 @@ def create(name: str, data_dir: Path | None) -> None:
     """Print a new key, this once. NAME says whose it is."""
     if not (name.isprintable() and 0 < len(name) <= 100):
         raise Refusal("A key's name should be one line of at most 100 characters.")
-    key_id, secret = _open(data_dir).create(name)
+    with _open(data_dir) as stored:
+        key_id, secret = stored.create(name)
     click.echo(f"Key {key_id} is made. Keep it now, since only its hash is stored.", err=True)
     click.echo(secret)
 
@@ -35,7 +38,9 @@ def create(name: str, data_dir: Path | None) -> None:
 @data_dir_option
 def list_keys(data_dir: Path | None) -> None:
     """Each key's id, day of making, state and name."""
-    for key in _open(data_dir).all():
+    with _open(data_dir) as stored:
+        found = stored.all()
+    for key in found:
         made = datetime.fromtimestamp(key.created_at, UTC)
         state = "revoked" if key.revoked_at else "active"
         click.echo(f"{key.id}  {made:%Y-%m-%d}  {state:7}  {key.name}")
@@ -46,15 +51,23 @@ def list_keys(data_dir: Path | None) -> None:
 @data_dir_option
 def revoke(key_id: str, data_dir: Path | None) -> None:
     """Shut a key out for good."""
-    stored = _open(data_dir)
-    if key_id not in [key.id for key in stored.all()]:
-        raise Refusal("No key has that id. `shadeline keys list` shows them.")
-    stored.revoke(key_id)
+    with _open(data_dir) as stored:
+        if key_id not in [key.id for key in stored.all()]:
+            raise Refusal("No key has that id. `shadeline keys list` shows them.")
+        stored.revoke(key_id)
     click.echo(f"Key {key_id} is revoked.")
 
 
-@refusing_bad_setup()
-def _open(data_dir: Path | None) -> "Keys":
-    from worker.store.store import prepare_store
+@contextmanager
+def _open(data_dir: Path | None) -> Iterator["Keys"]:
+    with refusing_bad_setup():
+        from worker.store.errors import StoreUnavailable
+        from worker.store.store import prepare_store
 
-    return prepare_store(read_settings(data_dir)).keys
+        store = prepare_store(read_settings(data_dir))
+    try:
+        yield store.keys
+    except StoreUnavailable as error:
+        raise Refusal("The database is full, or does not answer. Nothing was changed.") from error
+    finally:
+        store.db.close()

@@ -14,6 +14,7 @@ from worker.store.records import FILE_FIELDS
 
 Json = dict[str, Any]
 
+_NULL = {"type": "null"}
 _EXAMPLE_ID = "5f0c1f0e9a7b4d2c8e6a3b1d7c9e2f40"
 _EXAMPLE_FIELDS = {"lat": 47.99, "lon": 7.84, "tilt": 30, "azimuth": 180, "kwp": 5}
 _EXAMPLE_PROBLEM = {
@@ -54,6 +55,7 @@ _OF_A_BODY = (400, 413, 415, 422, 507)
 @cache
 def openapi_document() -> Json:
     schemas = _schemas()
+    request = schemas["Request"]
     return {
         "openapi": "3.1.0",
         "info": {
@@ -66,7 +68,7 @@ def openapi_document() -> Json:
         "security": [{"key": []}, {}],
         "paths": _study_paths() | _service_paths(),
         "components": {
-            "schemas": schemas | {"StudyForm": _form(schemas["Request"])},
+            "schemas": schemas | {"Request": _nullable(request), "StudyForm": _form(request)},
             "securitySchemes": {
                 "key": {
                     "type": "http",
@@ -87,9 +89,20 @@ def _schemas() -> Json:
     return document["$defs"]
 
 
+def _nullable(request: Json) -> Json:
+    """`parse_request` takes null for any field's default, which the model does not show."""
+
+    def or_null(schema: Json) -> Json:
+        notes = {key: schema[key] for key in ("title", "description", "default") if key in schema}
+        kinds = schema.get("anyOf", [{key: schema[key] for key in schema if key not in notes}])
+        return schema if _NULL in kinds else notes | {"anyOf": [*kinds, _NULL]}
+
+    return request | {"properties": {k: or_null(v) for k, v in request["properties"].items()}}
+
+
 def _form(request: Json) -> Json:
     """The request's fields as form fields, which cannot be null, beside the files."""
-    binary = {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}
+    binary = {"type": "string", "contentMediaType": "application/octet-stream"}
     fields = {name: _form_field(schema) for name, schema in request["properties"].items()}
     photos = {"type": "array", "items": binary, "maxItems": MAX_PHOTOS}
     files = {
@@ -115,7 +128,7 @@ def _form(request: Json) -> Json:
 
 def _form_field(schema: Json) -> Json:
     """Text, blank by default: a form that sent the true default would have it count as given."""
-    kinds = [kind for kind in schema.get("anyOf", [schema]) if kind.get("type") != "null"]
+    kinds = [kind for kind in schema.get("anyOf", [schema]) if kind != _NULL]
     description = schema.get("description", "")
     if kinds[0].get("type", "object") in ("array", "object"):
         description += " As JSON."

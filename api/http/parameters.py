@@ -18,7 +18,7 @@ CURSOR = r"^([0-9]{1,12}\.[0-9]{1,20})-([0-9a-f]{32})$"
 def wait_seconds(*, default: float) -> float:
     """A longer wait than the service allows is cut to that."""
     try:
-        seconds = float(request.args.get("wait") or default)
+        seconds = float(request.args.get("wait", default))
     except ValueError:
         seconds = -1
     if not 0 <= seconds < float("inf"):
@@ -27,7 +27,7 @@ def wait_seconds(*, default: float) -> float:
 
 
 def page_size() -> int:
-    text = request.args.get("limit") or str(DEFAULT_PAGE)
+    text = request.args.get("limit", str(DEFAULT_PAGE))
     if not (re.fullmatch(r"[0-9]{1,9}", text) and 1 <= int(text) <= MAX_PAGE):
         raise StudyError("invalid_field", f"`limit` should be from 1 to {MAX_PAGE}.", "limit")
     return int(text)
@@ -38,7 +38,7 @@ def cursor_after(record: Record) -> str:
 
 
 def page_start() -> tuple[float, str] | None:
-    if not (text := request.args.get("cursor")):
+    if (text := request.args.get("cursor")) is None:
         return None
     if match := re.fullmatch(CURSOR, text):
         return float(match[1]), match[2]

@@ -1,13 +1,14 @@
 """The Celery worker: a pool of processes that each run one job at a time."""
 
 import sys
+import warnings
 from contextlib import closing, suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from billiard.util import get_logger
 from celery import Task, signals
-from celery.exceptions import TimeLimitExceeded
+from celery.exceptions import SecurityWarning, TimeLimitExceeded
 from celery.worker.request import Request
 
 from worker.errors import StudyError
@@ -70,6 +71,8 @@ def _set_up_logging(**_: Any) -> None:
 def run_worker(settings: Settings, processes: int) -> int:
     """Until SIGTERM or SIGINT, after which running jobs finish. Gives the exit status."""
     start_logging()
+    # Celery warns root of pickled messages, and only JSON is accepted.
+    warnings.simplefilter("ignore", SecurityWarning)
     warm_up()
     app = celery_app(settings)
     app.conf.update(

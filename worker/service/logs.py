@@ -7,9 +7,7 @@ home's coordinates. Only their types, templates and places in the code are writt
 import json
 import logging
 import traceback
-import warnings
 from datetime import UTC, datetime
-from typing import Any
 
 _log = logging.getLogger("shadeline")
 
@@ -28,8 +26,7 @@ class JsonLines(logging.Formatter):
             "level": record.levelname.lower(),
             "logger": record.name,
             "pid": record.process,
-            # Those who fill in their message themselves put the particulars after a colon.
-            "event": str(record.msg).partition(": ")[0].partition("\n")[0],
+            "event": _event(record),
             **getattr(record, "facts", {}),
         }
         if record.exc_info and (error := record.exc_info[1]):
@@ -39,8 +36,10 @@ class JsonLines(logging.Formatter):
         return json.dumps({name: fact for name, fact in line.items() if fact is not None})
 
 
-def _log_warning(text: object, category: type, filename: str, lineno: int, *_: Any) -> None:
-    log("python_warning", category=category.__name__, place=f"{filename}:{lineno}")
+def _event(record: logging.LogRecord) -> str:
+    """A template as it is. A message that came filled in has its particulars after a colon."""
+    first_line = str(record.msg).partition("\n")[0]
+    return first_line if record.args else first_line.partition(": ")[0]
 
 
 def start_logging() -> None:
@@ -48,4 +47,4 @@ def start_logging() -> None:
     handler.setFormatter(JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     _log.setLevel(logging.INFO)
-    warnings.showwarning = _log_warning  # type: ignore[assignment]
+    logging.captureWarnings(True)

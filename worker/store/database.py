@@ -33,6 +33,13 @@ _CLOCKS = {
     "sqlite": "((julianday('now') - 2440587.5) * 86400)",
     "postgresql": "CAST(EXTRACT(EPOCH FROM clock_timestamp()) AS double precision)",
 }
+_PRAGMAS = (
+    "foreign_keys = ON",
+    "synchronous = FULL",
+    "secure_delete = ON",
+    # A short log is soon reused from its start, and so needs no new room on a full disk.
+    "wal_autocheckpoint = 50",
+)
 _POSTGRES_DISK_FULL = "53100"
 
 
@@ -99,9 +106,12 @@ class Database:
         self.engine.dispose()
 
     def _use_write_ahead_log(self) -> None:
+        path = Path(self.engine.url.database or "")
         # SQLite does not wait its turn for this one change.
-        with Path(f"{self.engine.url.database}.lock").open("w") as lock:
+        with Path(f"{path}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
+            if not path.exists():
+                path.touch(mode=0o600)
             with _as_store_errors(), self.engine.connect() as connection:
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
 
@@ -119,7 +129,7 @@ def _url(settings: Settings) -> URL:
 
 def _set_up_sqlite(connection: sqlite3.Connection, _: object) -> None:
     connection.isolation_level = None  # `transaction` begins them itself.
-    for pragma in ("foreign_keys = ON", "synchronous = FULL", "secure_delete = ON"):
+    for pragma in _PRAGMAS:
         connection.execute(f"PRAGMA {pragma}")
 
 

@@ -27,23 +27,31 @@ class Files:
             self._fs, self._root = LocalFileSystem(), str(Path(url).expanduser().resolve())
         self._is_local = isinstance(self._fs, LocalFileSystem)
 
+    def prepare(self) -> None:
+        """Makes the folder if need be. A bucket must exist already."""
+        if self._is_local:
+            with _as_store_errors():
+                _make_folder(Path(self._root))
+        self.check()
+
     def check(self) -> None:
         """Raises `StoreUnavailable` unless the folder or the bucket is there."""
+        top = self._root if self._is_local else self._root.partition("/")[0] or "/"
         with _as_store_errors():
-            if self._is_local:
-                _make_folder(Path(self._root))
-            elif not self._fs.exists(self._root.partition("/")[0] or "/"):
+            if not self._fs.exists(top):
                 raise StoreUnavailable("storage")
 
     def read(self, path: str) -> bytes | None:
         with _as_store_errors(), suppress(FileNotFoundError):
             return self._fs.cat_file(f"{self._root}/{path}")
+        self.check()  # A share that is not mounted has not lost the file.
         return None
 
     def write(self, path: str, data: bytes) -> None:
         """Whole or not at all, and safe from a power cut once this returns."""
         with _as_store_errors():
             if self._is_local:
+                self.check()
                 _write_durably(Path(self._root, path), data)
             else:
                 self._fs.pipe_file(f"{self._root}/{path}", data)
@@ -51,6 +59,7 @@ class Files:
     def remove(self, folder: str) -> None:
         with _as_store_errors(), suppress(FileNotFoundError):
             if self._is_local:
+                self.check()
                 shutil.rmtree(Path(self._root, folder))
             elif paths := self._fs.find(f"{self._root}/{folder}"):
                 self._fs.rm(paths)

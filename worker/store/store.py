@@ -25,7 +25,7 @@ def prepare_store(settings: Settings) -> Store:
     try:
         store = Store(settings)
         store.db.migrate()
-        store.files.check()
+        store.files.prepare()
     except ImportError as error:
         extra = "postgres" if "psycopg" in str(error) else "s3"
         raise SetupError(f"A driver is missing. Run `pip install '.[{extra}]'`.") from error

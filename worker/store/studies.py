@@ -16,7 +16,7 @@ from sqlalchemy import Connection, and_, delete, func, insert, select, tuple_
 
 from worker.errors import StudyError
 from worker.store.database import Database
-from worker.store.errors import StoreUnavailable
+from worker.store.errors import StoreFull, StoreUnavailable
 from worker.store.files import Files
 from worker.store.jobs import RESULT, Job, JobId, add_job
 from worker.store.records import Record, by_slot, output_folder
@@ -139,15 +139,13 @@ class Studies:
 
     def delete(self, record: Record) -> None:
         """With its files. The uploads go with the last study that shares them."""
-        folders = [output_folder(record.id)]
-        sharing = select(studies.c.id).where(studies.c.upload_folder == record.upload_folder)
-        with self.db.transaction(lock=record.owner) as connection:
-            if not connection.execute(delete(studies).where(studies.c.id == record.id)).rowcount:
-                return
-            if not connection.scalar(sharing.limit(1)):
-                folders.append(record.upload_folder)
-            for folder in folders:
-                self._discard(connection, folder, self.linger_seconds)
+        try:
+            folders = self._forget(record)
+        except StoreFull:  # Then the files go first, to make room for noting that they went.
+            with self.db.transaction(lock=record.owner) as connection:
+                for folder in _own_folders(connection, record):
+                    self.files.remove(folder)
+            folders = self._forget(record)
         self.db.erase_deleted()
         with suppress(StoreUnavailable):  # The sweeper tries again.
             for folder in folders:
@@ -163,6 +161,16 @@ class Studies:
             self.files.remove(row.folder)
             self.db.change(delete(discards).where(discards.c.folder == row.folder))
 
+    def _forget(self, record: Record) -> list[str]:
+        """Deletes its rows, and gives the folders that are left with no owner."""
+        with self.db.transaction(lock=record.owner) as connection:
+            if not connection.execute(delete(studies).where(studies.c.id == record.id)).rowcount:
+                return []
+            folders = _own_folders(connection, record)
+            for folder in folders:
+                self._discard(connection, folder, self.linger_seconds)
+        return folders
+
     def _discard(self, connection: Connection, folder: str, seconds: float) -> None:
         connection.execute(insert(discards).values(folder=folder, due_at=self.db.now + seconds))
 
@@ -174,6 +182,12 @@ class Studies:
         connection.execute(insert(studies).values(row))
         add_job(connection, self.db, JobId(record.id, RESULT), wanted=True)
         return record.id
+
+
+def _own_folders(connection: Connection, record: Record) -> list[str]:
+    others = studies.c.upload_folder == record.upload_folder, studies.c.id != record.id
+    is_shared = connection.scalar(select(studies.c.id).where(*others).limit(1))
+    return [output_folder(record.id), *([] if is_shared else [record.upload_folder])]
 
 
 def _admit(connection: Connection, submission: Submission, fingerprint: str) -> str | None:

@@ -96,8 +96,7 @@ def test_every_study_finishes_once_with_the_undisturbed_result(tmp_path):
         as_it_starts_a_study(server)
         server.kill_all()
         assert count("finishes") < STUDIES
-        server = deployment.serve(port=urlsplit(url).port)
-        deployment.start("worker", "--workers", 1)
+        server = deployment.serve(workers=2, port=urlsplit(url).port)
 
         client = Client(server.url)
         results = [client.finished(f"/v1/studies/{study}")["result"] for study in ids]

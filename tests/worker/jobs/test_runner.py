@@ -18,7 +18,6 @@ from worker.request import parse_request
 from worker.service.logs import JsonLines
 from worker.service.settings import Settings
 from worker.store import findings
-from worker.store.errors import StoreUnavailable
 from worker.store.jobs import RESULT, JobId
 from worker.store.records import load_uploads
 from worker.store.store import prepare_store
@@ -131,11 +130,11 @@ def test_a_bug_is_retried_then_reported_and_its_text_is_not_logged(store, monkey
     assert "40.4537" not in caplog.text
 
 
-def test_an_outage_of_the_storage_only_delays(store, monkeypatch):
+def test_an_outage_of_the_storage_only_delays(store, tmp_path):
     study = submit(store, ANN, MADRID, Uploads(horizon=Upload("h.csv", horizon_csv(5))))
-    with monkeypatch.context() as patch:
-        patch.setattr(store.files, "read", Mock(side_effect=StoreUnavailable("storage")))
-        assert [run(store, study).status for _ in range(4)] == ["queued"] * 4
+    away = (tmp_path / "files").rename(tmp_path / "unmounted")
+    assert [run(store, study).status for _ in range(4)] == ["queued"] * 4
+    away.rename(tmp_path / "files")
     assert run(store, study).status == "done"
 
 

@@ -1,4 +1,6 @@
-from multiprocessing import get_context
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from threading import Barrier
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -15,22 +17,18 @@ def test_the_migrations_build_the_schema_that_the_code_uses(store):
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
 
 
-def start_with_the_others(settings, barrier):
-    barrier.wait(120)
-    prepare_store(settings).keys.create("one")
+def test_many_may_start_on_a_new_database_together(settings):
+    together = Barrier(4)
 
+    def start(name):
+        together.wait()
+        store = prepare_store(settings)
+        with closing(store.db):
+            store.keys.create(name)
+            return len(store.keys.all())
 
-def test_processes_may_start_on_a_new_database_together(settings):
-    context = get_context("spawn")
-    arguments = settings, context.Barrier(3)
-    processes = [context.Process(target=start_with_the_others, args=arguments) for _ in range(3)]
-    for process in processes:
-        process.start()
-    for process in processes:
-        process.join()
-    store = prepare_store(settings)
-    assert len(store.keys.all()) == 3
-    store.db.close()
+    with ThreadPoolExecutor(4) as pool:
+        assert max(pool.map(start, "abcd")) == 4
 
 
 def test_a_database_from_a_later_release_is_refused(store, settings):

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import pytest
-from sqlalchemy import update
+from sqlalchemy import event, update
 
 from worker.errors import StudyError
 from worker.store.errors import StoreFull
@@ -123,6 +123,17 @@ def test_a_disk_that_fills_midway_leaves_nothing(store, stored_files, monkeypatc
     monkeypatch.setattr(os, "fsync", fsync)
     with pytest.raises(StoreFull):
         add(store)
+    assert (stored_files(), ids(store)) == ([], [])
+
+
+def test_deleting_works_on_a_disk_with_no_room_at_all(store, stored_files):
+    def refuse_while_full(connection, cursor, statement, *_):
+        if statement.startswith(("DELETE", "INSERT")) and stored_files():
+            raise StoreFull("database")
+
+    record = add(store)
+    event.listen(store.db.engine, "before_cursor_execute", refuse_while_full)
+    store.studies.delete(record)
     assert (stored_files(), ids(store)) == ([], [])
 
 

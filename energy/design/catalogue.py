@@ -50,10 +50,11 @@ def _table(table: str) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _find(table: str, name: str, field: str) -> Any:
-    """The whole name in any spelling, or else words that only one name has."""
+    """The whole name in any spelling, or else parts of it that only one name has."""
     frame, keys = _table(table)
     words = _words(name)
-    joined, spaced = "".join(words), [f" {word} " for word in words]
+    joined = "".join(words)
+    spaced = [f" {' '.join(_words(part))} " for part in name.split() if _words(part)]
     hits = [at for at, known in enumerate(frame.columns) if known == name]
     hits = hits or [at for at, key in enumerate(keys) if key.replace(" ", "") == joined]
     if not hits and any(word.isdigit() for word in words):

@@ -4,6 +4,7 @@ import csv
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 from energy.problems import EnergyError
@@ -50,11 +51,15 @@ def read_loads(text: str) -> LoadsTable:
     at, separator = _heading_line(lines)
     headings = _cells(lines[at], separator)
     columns = _columns(headings)
-    body = {}
+    unused = [cell for i, cell in enumerate(headings) if cell and i not in columns.values()]
+    body: dict[int, dict[str, str]] = {}
     for number, line in enumerate(lines[at + 1 :], at + 2):
         cells = _cells(line, separator)
-        row = {name: cells[i] for name, i in columns.items() if i < len(cells) and cells[i]}
-        if _is_load(row, cells, headings):
+        row = {name: cells[i] for name, i in columns.items() if i < len(cells)}
+        row = {name: cell for name, cell in row.items() if cell.strip("-–—")}
+        if not body and _words(row.get("power_w", "")) in _UNITS["power_w"] and _no_figures(row):
+            headings = [" ".join(pair) for pair in zip_longest(headings, cells, fillvalue="")]
+        elif _is_load(row, cells, headings):
             if any(cells[len(headings) :]):
                 raise _error(
                     f"Line {number} of the loads has more cells than the heading. Put quotes "
@@ -70,7 +75,6 @@ def read_loads(text: str) -> LoadsTable:
         }
         for number, row in body.items()
     }
-    unused = [cell for at, cell in enumerate(headings) if cell and at not in columns.values()]
     return LoadsTable(rows, unused)
 
 
@@ -113,6 +117,11 @@ def _heading_line(lines: list[str]) -> tuple[int, str]:
         "The loads have no heading with a power and hours a day. Give the CSV's text, with a "
         "first line such as name,power_w,hours_per_day,type."
     )
+
+
+def _no_figures(row: dict[str, str]) -> bool:
+    """As in a line of units under the heading."""
+    return not re.search(r"\d", "".join(row.values()))
 
 
 def _is_load(row: dict[str, str], cells: list[str], headings: list[str]) -> bool:

@@ -34,14 +34,15 @@ def best_for_worst_month(
 def _search(
     light: SiteLight, merit: Callable[[Floats], float], tilt: float | None, azimuth: float | None
 ) -> Plane:
-    """A coarse grid, then a fine one about its winner. A tie goes to the equator's side."""
+    """A coarse grid, then a fine one about its winner. A tie goes to the year's light."""
 
     def best(tilts: Iterable[float], azimuths: Iterable[float]) -> Plane:
         planes = product(
             [float(each) for each in tilts if 0 <= each <= 90] if tilt is None else [tilt],
             [float(each % 360) for each in azimuths] if azimuth is None else [azimuth % 360],
         )
-        return max(planes, key=lambda plane: merit(light.monthly(*plane)))
+        lit = {plane: light.monthly(*plane) for plane in planes}
+        return max(lit, key=lambda plane: (merit(lit[plane]), lit[plane].sum()))
 
     ahead = towards_equator(light.year.weather.site.latitude)
     steep, facing = best(range(0, 91, 15), ahead + np.arange(0, 360, 30))

@@ -51,13 +51,10 @@ def row_loss(light: SiteLight, field: Field) -> float | None:
     alone = light.on_plane(tilt, field.azimuth)
     if not alone.total.any():
         return None
-    cover = field.row.length / np.hypot(field.pitch, field.rise)
-    sky_view = vf_row_sky_2d_integ(max(tilt - field.slope, 0), cover)
-    sky_share = min(float(sky_view) / ((1 + np.cos(np.radians(tilt))) / 2), 1)
     among_rows = _sheds(light, field)["poa_front_ground_diffuse"]
     kept = (
         alone.from_sun * (1 - np.nan_to_num(shaded_share(field, *_sun(light))))
-        + alone.from_sky * sky_share
+        + alone.from_sky * _sky_share(field)
         + np.minimum(among_rows, alone.from_ground)
     )
     return float(np.clip(1 - kept.sum() / alone.total.sum(), 0, 1))
@@ -70,6 +67,16 @@ def bifacial_gain(light: SiteLight, field: Field, bifaciality: float) -> float |
     return float(bifaciality * back / front) if front > 1e-6 else None
 
 
+def _sky_share(field: Field) -> float:
+    """Of the sky that a lone row sees, the share that the row in front leaves."""
+    tilt, cover = field.row.tilt, field.row.length / np.hypot(field.pitch, field.rise)
+    if tilt - field.slope < 0.01:
+        return 1.0
+    with np.errstate(invalid="ignore", divide="ignore"):
+        view = float(vf_row_sky_2d_integ(tilt - field.slope, cover))
+    return min(view / ((1 + np.cos(np.radians(tilt))) / 2), 1)
+
+
 def _sun(light: SiteLight) -> tuple[Floats, Floats]:
     east, north, up = light.year.sun
     return np.degrees(np.arccos(np.minimum(up, 1))), np.degrees(np.arctan2(east, north)) % 360
@@ -79,7 +86,7 @@ def _sheds(light: SiteLight, field: Field) -> dict[str, Floats]:
     """Both faces under the site's shade. The glow about the sun counts as beam."""
     year, shade = light.year, light.shade
     sky_view = by_row(year, shade.seasons, lambda each: each.dome[2].sum() / OPEN_DOME[2].sum())
-    scale = light.shade_scale[year.month]
+    scale = light.faded(light.shade_scale, field.row.tilt, field.azimuth)[year.month]
     dni = (year.beam * shade.beam + year.circumsolar * shade.circumsolar) * scale
     dhi = year.isotropic * sky_view * scale
     zenith, azimuth = _sun(light)

@@ -51,7 +51,8 @@ class SiteLight:
     albedo: Albedo = 0.2
     #: Per cent.
     losses: float = DEFAULT_LOSSES
-    #: The tilt and azimuth on which `open_scale` was found.
+    #: The tilt and azimuth on which the factors for open and shaded light were found. Those of
+    #: the horizontal hold on every plane.
     anchor: tuple[float, float] = (0.0, 0.0)
     open_scale: Floats = field(default_factory=_unscaled)
     shade_scale: Floats = field(default_factory=_unscaled)
@@ -62,7 +63,7 @@ class SiteLight:
         plane = light_on_plane(
             self.year, self.shade, tilt=tilt, azimuth=azimuth, albedo=self.albedo
         )
-        scale = (self._open_scale_on(tilt, azimuth) * self.shade_scale)[self.year.month]
+        scale = self.faded(self.shade_scale, tilt, azimuth)[self.year.month]
         return replace(
             plane,
             from_sun=plane.from_sun * scale,
@@ -78,7 +79,7 @@ class SiteLight:
         """kWh/m² without it."""
         unshaded = no_shade(self.year)
         plane = light_on_plane(self.year, unshaded, tilt=tilt, azimuth=azimuth, albedo=self.albedo)
-        return self.year.monthly(plane.total) * self._open_scale_on(tilt, azimuth)
+        return self.year.monthly(plane.total) * self.faded(self.open_scale, tilt, azimuth)
 
     def output(self, tilt: float, azimuth: float) -> Output:
         """Of ordinary crystalline modules on an open rack."""
@@ -91,9 +92,9 @@ class SiteLight:
         """The modelled year's best plane without shade."""
         return best_plane(self.year, no_shade(self.year), albedo=self.albedo)
 
-    def _open_scale_on(self, tilt: float, azimuth: float) -> Floats:
+    def faded(self, scale: Floats, tilt: float, azimuth: float) -> Floats:
         """The horizontal needs no factor, so it fades as a plane leans less the anchor's way."""
         lean, anchored = normal(tilt, azimuth)[:2], normal(*self.anchor)[:2]
         size = anchored @ anchored
         weight = np.clip(lean @ anchored / size, 0, 1) if size > 1e-12 else 1.0
-        return 1 + weight * (self.open_scale - 1)
+        return 1 + weight * (scale - 1)

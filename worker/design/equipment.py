@@ -41,6 +41,7 @@ def panel_of(sheet: DesignModule | None, field: str, setting: Setting, notes: li
     else:
         panel = replace(panel_named(given.pop("name"), field), **given)
         setting.notes.used(field, vars(panel), "file")
+        notes.append(f"The module is the CEC table's {panel.name}.")
     for name in ("noct", "max_system_voltage"):
         if name not in given and getattr(panel, name) == getattr(Panel, name):
             setting.notes.used(f"{field}.{name}", getattr(panel, name), "default")
@@ -56,8 +57,9 @@ def inverter_of(sheet: DesignInverter, field: str, notes: list[str]) -> GridInve
     else:
         inverter = replace(inverter_named(given.pop("name"), field), **given)
         notes.append(
-            "The CEC table gives the voltages at which the inverter was tested, which can be "
-            "narrower than its data sheet's. Figures given beside its name replace the table's."
+            f"The inverter is the CEC table's {inverter.name}. The table has the voltages at which "
+            "it was tested, which can be narrower than its data sheet's. Figures given beside its "
+            "name replace the table's."
         )
     if given and inverter.mppt_min >= min(inverter.mppt_max, inverter.max_voltage):
         message = f"{field}.mppt_min should be below mppt_max and max_voltage. Check all three."

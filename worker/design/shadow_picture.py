@@ -23,11 +23,19 @@ def shadow_png(result: DesignResult) -> bytes | None:
         _label(axes, hour, outline)
     axes.fill(*np.transpose(plan.footprint), color=OBSTACLE, label="The object")
     axes.set(xlabel="Metres east", ylabel="Metres north", axisbelow=True)
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.14)
+    _frame(axes, plan.outline)
     axes.grid(color=RULE, linewidth=0.6)
     add_legend(figure, columns=3)
     return encoded(figure)
+
+
+def _frame(axes: Axes, outline: Outline) -> None:
+    """To one scale both ways, with room for the labels."""
+    low, high = np.min(outline, axis=0), np.max(outline, axis=0)
+    shape = np.array([1.9, 1])
+    half = 0.66 * ((high - low) / shape).max() * shape
+    east, north = np.transpose([(low + high) / 2 - half, (low + high) / 2 + half])
+    axes.set(xlim=east, ylim=north, aspect="equal")
 
 
 def _label(axes: Axes, hour: ShadowHour, outline: Outline) -> None:

@@ -62,12 +62,12 @@ def study_body() -> StudyBody:
     if "photo" in texts:
         message = "`photo` came as text. Send the file itself: with curl, -F photo=@FILE."
         raise StudyError("invalid_field", message, "photo")
-    document: str | bytes = texts.pop("request", "")
+    document: str | bytes = texts.pop("request", "{}")
     if "request" in files:
-        if document:
+        if document != "{}":
             raise _repeated("request")
         document = _read(files.pop("request")[0], "request", MAX_JSON_BYTES)
-    return StudyBody((_json_object(document) if document else {}) | from_text(texts), files)
+    return StudyBody(_json_object(document) | from_text(texts), files)
 
 
 def json_body() -> dict[str, Any]:

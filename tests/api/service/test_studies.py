@@ -83,6 +83,7 @@ def test_a_browsers_blanks_are_not_given_and_form_fields_override_json(client):
         ({"photo": "yard.png"}, {}, (422, "invalid_field", "photo")),
         ({"horizon": ROOT / "README.md"}, {}, (422, "file_missing", "horizon")),
         ({"weather": (ROOT / "README.md").as_uri()}, {}, (422, "file_missing", "weather")),
+        ({}, {"request": ("r.json", b"")}, (400, "invalid_json", "request")),
         ({}, {"foto": ("a.png", b"x")}, (422, "unknown_field", "foto")),
         ({}, {"photo": ("a.png", b"words")}, (415, "photo_not_an_image", "photo")),
         ({}, {"photo": ("a.png", b"")}, (422, "photo_empty", "photo")),

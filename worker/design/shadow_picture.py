@@ -54,4 +54,5 @@ def _label(axes: Axes, hour: ShadowHour, outline: Outline) -> None:
         va="center",
         color=INK,
         fontsize=9,
+        bbox={"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.75},
     )

@@ -79,6 +79,11 @@ def test_any_section_is_answered_or_refused(design, study, name, drawn):
         assert all(answer.feasible != bool(answer.reason) for answer in answers)
 
 
+def test_a_tilt_that_is_all_but_level(design, study):
+    level, nearly = (design(study, grid={"target_kwp": 2, "tilt": tilt}) for tilt in (0, 5e-324))
+    assert nearly.grid.annual_kwh == pytest.approx(level.grid.annual_kwh)
+
+
 @settings(max_examples=5)
 @given(
     site=st.fixed_dictionaries({"latitude": st.floats(-90, 90), "longitude": st.floats(-180, 180)}),

@@ -2,6 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# pip would compile on one core, and the libraries' own tests too.
+define install
+$(BIN)/pip install --quiet --no-compile --editable '$(1)'
+$(BIN)/python -W ignore -m compileall -qq -j0 -x '/site-packages/.*/tests/' $(VENV)/lib || true
+endef
+
 .PHONY: demo serve test clean
 
 demo: $(VENV)/.product
@@ -24,9 +30,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.product: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(call install,.)
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(call install,.[dev])
 	touch $@ $(VENV)/.product

@@ -3,6 +3,8 @@
 import click
 
 from api.cli.analyze import analyze
+from api.cli.design import design
+from api.cli.design import design
 from api.cli.keys import keys
 from api.cli.serve import serve
 from api.cli.sky import sky
@@ -11,7 +13,7 @@ from api.cli.worker import worker
 
 
 @click.group(
-    commands=[analyze, sky, sun, serve, worker, keys],
+    commands=[analyze, sky, sun, design, design, serve, worker, keys],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="shadeline")

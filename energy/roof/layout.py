@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 import shapely
+from scipy.cluster.hierarchy import cut_tree, linkage
 
 from energy.arrays import Floats
 from energy.problems import EnergyError
@@ -60,6 +61,15 @@ class Layout:
     @property
     def centres(self) -> Floats:
         return self.corners.mean(axis=1)
+
+    def parts(self, count: int) -> tuple[Floats, Floats]:
+        """The middles of at most `count` compact groups of modules, and each group's share."""
+        centres = self.centres
+        if len(centres) <= count:
+            return centres, np.full(len(centres), 1 / len(centres))
+        groups = cut_tree(linkage(centres, "ward"), count)[:, 0]
+        middles = np.array([centres[groups == group].mean(axis=0) for group in range(count)])
+        return middles, np.bincount(groups) / len(centres)
 
 
 def place_modules(

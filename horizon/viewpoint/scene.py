@@ -10,7 +10,7 @@ from horizon.camera.pose import Floats
 from horizon.obstacles.split import Obstacle
 from horizon.sizes.plan import Plan
 from horizon.skymap import SHAPE, STEP, SkyMap
-from horizon.viewpoint.patches import Point, darken
+from horizon.viewpoint.patches import Patch, Point, darken
 from horizon.viewpoint.planned import Block, Crown
 from horizon.viewpoint.sheet import Sheet
 
@@ -18,6 +18,9 @@ _ROWS = np.arange(SHAPE[0])[:, None]
 #: Behind a measured obstacle, the skyline is taken to be as low as the lowest tenth of the
 #: unmeasured one, and no higher than this many degrees.
 _LOWEST, MOST_BEHIND = 10, 10.0
+
+Drawn = dict[Sheet | Block | Crown, list[Patch]]
+"""What each shape hides from one point, kept for other scenes that are seen from there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,12 @@ class Thing:
     shape: Sheet | Block | Crown
     leafless_months: frozenset[int] = frozenset()
     transmittance: float = 0.0
+
+    def patches(self, point: Point, drawn: Drawn | None) -> list[Patch]:
+        drawn = {} if drawn is None else drawn
+        if self.shape not in drawn:
+            drawn[self.shape] = self.shape.patches(point)
+        return drawn[self.shape]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +48,21 @@ class Scene:
     def with_thing(self, index: int, thing: Thing | None) -> "Scene":
         return replace(self, things=(*self.things[:index], thing, *self.things[index + 1 :]))
 
-    def in_leaf(self, point: Point) -> Floats:
+    def in_leaf(self, point: Point, drawn: Drawn | None = None) -> Floats:
         """How open each direction is from a point, with every tree in leaf."""
         openness = self.backdrop.copy()
         for thing in filter(None, self.things):
-            darken(openness, thing.shape.patches(point))
+            darken(openness, thing.patches(point, drawn))
         return openness
 
-    def by_month(self, point: Point, months: Iterable[int] = range(1, 13)) -> list[Floats]:
+    def by_month(
+        self, point: Point, months: Iterable[int] = range(1, 13), *, drawn: Drawn | None = None
+    ) -> list[Floats]:
         """The same for each month. Months that are alike share one grid."""
         trees = [thing for thing in self.things if thing and thing.leafless_months]
         rest = tuple(thing for thing in self.things if thing not in trees)
-        evergreen = Scene(self.backdrop, rest).in_leaf(point)
-        patches = [tree.shape.patches(point) for tree in trees]
+        evergreen = Scene(self.backdrop, rest).in_leaf(point, drawn)
+        patches = [tree.patches(point, drawn) for tree in trees]
 
         @cache
         def season(bare: tuple[bool, ...]) -> Floats:

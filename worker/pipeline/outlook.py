@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from energy.assessment import Assessment, obstacle_losses
 from energy.light.year import YearLight
 from energy.roof.yields import yields_under
 from horizon.skymap import SkyMap
 from horizon.viewpoint.patches import Point
 from horizon.viewpoint.redraw import NEAREST_UNMEASURED, passes_behind, redraw
-from horizon.viewpoint.scene import Scene
+from horizon.viewpoint.scene import Drawn, Scene
 from horizon.viewpoint.sheet import Sheet
 from worker.pipeline.measuring import Measured
 from worker.pipeline.notes import Notes
@@ -19,6 +21,9 @@ from worker.request import Request
 #: Unmeasured obstacles that cost more than this share of the open yield are worth a warning.
 _REAL_LOSS = 0.01
 _NAMED = 3
+
+Shares = dict[Point, float]
+"""The share of the array that each point stands for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +49,17 @@ def look_from(point: Point, sky: SkyMap, stage: Stage | None, measured: Measured
 
 
 def annual_kwh(
-    request: Request, light: YearLight, assessment: Assessment, scenes: list[Scene], point: Point
+    request: Request, light: YearLight, assessment: Assessment, scenes: list[Scene], points: Shares
 ) -> list[float]:
     """The assessed array's yield in each scene."""
-    skies = (scene.by_month(point) for scene in scenes)
-    yields = yields_under(light, assessment.array, skies, shading=request.shading)
-    return [each.annual_kwh for each in yields]
+
+    def at(point: Point) -> list[float]:
+        drawn: Drawn = {}
+        skies = (scene.by_month(point, drawn=drawn) for scene in scenes)
+        yields = yields_under(light, assessment.array, skies, shading=request.shading)
+        return [each.annual_kwh for each in yields]
+
+    return np.average(list(map(at, points)), axis=0, weights=list(points.values())).tolist()
 
 
 def price_obstacles(
@@ -59,6 +69,7 @@ def price_obstacles(
     measured: Measured,
     stage: Stage | None,
     outlook: Outlook,
+    points: Shares,
 ) -> list[float]:
     """The kWh a year that each obstacle costs, where the panels are."""
     if stage is None:
@@ -66,7 +77,7 @@ def price_obstacles(
         return obstacle_losses(light, outlook.sky, assessment.array, cells, shading=request.shading)
     scene = stage.headline
     without = [scene.with_thing(index, None) for index in range(len(measured.obstacles))]
-    as_it_is, *freed = annual_kwh(request, light, assessment, [scene, *without], outlook.point)
+    as_it_is, *freed = annual_kwh(request, light, assessment, [scene, *without], points)
     return [max(kwh - as_it_is, 0.0) for kwh in freed]
 
 

@@ -13,12 +13,15 @@ from worker.pipeline.array import assess_array
 from worker.pipeline.measuring import Measured, measure_site
 from worker.pipeline.notes import Notes
 from worker.pipeline.obstacle_list import list_obstacles, name_obstacles
-from worker.pipeline.outlook import Outlook, look_from, own_up_to_move, price_obstacles
+from worker.pipeline.outlook import Outlook, Shares, look_from, own_up_to_move, price_obstacles
 from worker.pipeline.roof import describe_roof, module_yields, roof_kwh, typical_module
 from worker.pipeline.staging import Stage, set_stage
 from worker.pipeline.surroundings import Surroundings
 from worker.pipeline.what_if import own_up_to_changes, weigh_changes, weigh_corrections
 from worker.request import Request
+
+#: On a roof, each obstacle and each change is weighed at this many points.
+_ROOF_PARTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,9 @@ def site_array(
         notes.used("viewpoint", point._asdict(), "derived")
     outlook = look_from(point, around.sky, stage, measured)
     assessment = assess_array(request, light, outlook.sky, notes, by_month=outlook.by_month)
-    losses = price_obstacles(request, light, assessment, measured, stage, outlook)
+    # A typical module may lie at an edge, and would overrate whatever stands there.
+    shares = _parts(layout) if layout else {point: 1.0}
+    losses = price_obstacles(request, light, assessment, measured, stage, outlook, shares)
     names = name_obstacles(request, measured.obstacles, losses)
 
     what_if = roof = None
@@ -66,11 +71,11 @@ def site_array(
             notes=notes,
         )
     if stage and (stage.leaf_fall or stage.proposals):
-        what_if = weigh_changes(request, light, assessment, stage, point, names)
+        what_if = weigh_changes(request, light, assessment, stage, shares, names)
+        if layout:
+            totals = _roof_totals(request, light, layout, stage, roof_kwh(yields))
+            what_if = what_if.model_copy(update=totals)
         own_up_to_changes(request, what_if, photos, notes)
-        if layout and stage.proposals:
-            gain = _roof_gain(request, light, layout, stage, roof_kwh(yields))
-            what_if = what_if.model_copy(update={"roof_kwh": gain})
     if around.uncorrected:
         painted = weigh_corrections(
             request, light, assessment, before=around.uncorrected, after=around.sky
@@ -83,12 +88,21 @@ def site_array(
     return Siting(measured, outlook, assessment, obstacles, what_if, roof)
 
 
-def _roof_gain(
+def _parts(layout: Layout) -> Shares:
+    middles, shares = layout.parts(_ROOF_PARTS)
+    return {Point(*at): share for at, share in zip(middles.tolist(), shares.tolist(), strict=True)}
+
+
+def _roof_totals(
     request: Request, light: YearLight, layout: Layout, stage: Stage, headline_kwh: float
-) -> float:
-    if stage.proposals_apply:
-        return headline_kwh - roof_kwh(module_yields(request, light, layout, stage.as_it_is))
-    return roof_kwh(module_yields(request, light, layout, stage.proposed)) - headline_kwh
+) -> dict[str, float]:
+    """Without and with the proposals, over every module."""
+    other = headline_kwh
+    if stage.proposals:
+        scene = stage.as_it_is if stage.proposals_apply else stage.proposed
+        other = roof_kwh(module_yields(request, light, layout, scene))
+    without, with_them = (other, headline_kwh) if stage.proposals_apply else (headline_kwh, other)
+    return {"annual_kwh_without": without, "annual_kwh_with": with_them}
 
 
 def _with_change(what_if: result.WhatIf | None, change: result.Change, kwh: float) -> result.WhatIf:

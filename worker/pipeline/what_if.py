@@ -8,12 +8,11 @@ from energy.assessment import Assessment
 from energy.light.year import YearLight
 from energy.roof.yields import yields_under
 from horizon.skymap import SkyMap
-from horizon.viewpoint.patches import Point
 from horizon.viewpoint.sheet import Sheet
 from worker import result
 from worker.pipeline.aiming import AimedPhoto
 from worker.pipeline.notes import Notes
-from worker.pipeline.outlook import annual_kwh
+from worker.pipeline.outlook import Shares, annual_kwh
 from worker.pipeline.staging import Change, Stage, changed
 from worker.request import Request
 
@@ -33,7 +32,7 @@ def weigh_changes(
     light: YearLight,
     assessment: Assessment,
     stage: Stage,
-    point: Point,
+    points: Shares,
     names: list[str],
 ) -> result.WhatIf:
     """Leaf fall is weighed against the photo, and each proposal against the site as it is."""
@@ -47,7 +46,7 @@ def weigh_changes(
         (stage.as_it_is, stage.proposals, stage.proposals_apply),
     ):
         scenes = [base, *(changed(base, [change]) for change in group)]
-        before, *after = annual_kwh(request, light, assessment, scenes, point)
+        before, *after = annual_kwh(request, light, assessment, scenes, points)
         changes += [
             result.Change(
                 kind=change.kind,
@@ -58,7 +57,7 @@ def weigh_changes(
             )
             for change, kwh in zip(group, after, strict=True)
         ]
-    (proposed,) = annual_kwh(request, light, assessment, [stage.proposed], point)
+    (proposed,) = annual_kwh(request, light, assessment, [stage.proposed], points)
     return result.WhatIf(changes=changes, annual_kwh_without=before, annual_kwh_with=proposed)
 
 

@@ -72,5 +72,3 @@ class WhatIf(Part):
     annual_kwh_without: float
     annual_kwh_with: float
     """With every removed, trimmed and planned obstacle, on the same plane."""
-    roof_kwh: float | None = None
-    """What those changes together gain over all the roof's modules."""

@@ -159,7 +159,11 @@ def test_each_module_has_the_shade_of_its_own_place(roofed):
     there = study(photographed(SOUTH, NORTH, position=position)).result
     assert roof.worst_tsrf == pytest.approx(there.shading.tsrf, abs=0.005)
     assert worst.annual_kwh == pytest.approx(0.43 * there.energy.annual_kwh, rel=0.01)
-    assert result.what_if.roof_kwh < 0
+    what_if = result.what_if
+    assert what_if.annual_kwh_without == pytest.approx(roof.annual_kwh)
+    over_all_modules = what_if.annual_kwh_with - what_if.annual_kwh_without
+    assert what_if.changes[0].kwh == pytest.approx(over_all_modules, rel=0.05)
+    assert over_all_modules < 0
     assert "mismatch_not_modelled" in codes(result)
 
 

@@ -2,7 +2,7 @@
 
     python -m bench.orientation_accuracy ../shared/data
 
-The sky masks are the reference ones, so that the figures do not move with the sky detector.
+The sky masks are the detector's own, as in a study.
 """
 
 import argparse
@@ -24,6 +24,7 @@ from horizon.orientation.orient import orient
 from horizon.orientation.view import angle_between
 from horizon.photo.image import Photo
 from horizon.problems import HorizonError
+from horizon.sky.detect import detect_sky
 from horizon.sky.mask import SkyMask
 
 MAX_WIDTH = 2048
@@ -89,9 +90,19 @@ def _pixel_rays(lens: Lens) -> np.ndarray:
 
 
 def evidence_of(layers: np.ndarray, lens: Lens) -> Evidence:
+    photo, sky = _photo(layers), np.ascontiguousarray(layers[..., 3])
+    return read_evidence(photo, SkyMask(sky, ~photo.valid, photo.valid), lens)
+
+
+def detected_evidence(layers: np.ndarray, lens: Lens) -> Evidence:
+    """As `evidence_of`, with the detector's sky in place of the given one."""
+    photo = _photo(layers)
+    return read_evidence(photo, detect_sky(photo, lens), lens)
+
+
+def _photo(layers: np.ndarray) -> Photo:
     valid = np.ones(layers.shape[:2], bool)
-    photo = Photo("photo", np.ascontiguousarray(layers[..., :3]), valid, lens.width, lens.height)
-    return read_evidence(photo, SkyMask(np.ascontiguousarray(layers[..., 3]), ~valid, valid), lens)
+    return Photo("photo", np.ascontiguousarray(layers[..., :3]), valid, *valid.shape[::-1])
 
 
 def heading_by_sun(evidence: Evidence, lens: Lens, altitude: float) -> float | None:
@@ -110,7 +121,7 @@ def heading_errors(index: list[Panorama]) -> dict[str, float | None]:
         layers = panorama.layers()
         lens = sphere_lens(layers)
         shift = int(panorama.chance().integers(lens.width))
-        evidence = evidence_of(np.roll(layers, shift, axis=1), lens)
+        evidence = detected_evidence(np.roll(layers, shift, axis=1), lens)
         heading = heading_by_sun(evidence, lens, 90 - 180 * panorama.sun[1])
         truth = CLAIMED_AZIMUTH - 360 * (panorama.sun[0] + shift / lens.width - 0.5)
         error = None if heading is None else abs(float(signed_angle(heading - truth)))
@@ -125,7 +136,7 @@ def overcast_headings(index: list[Panorama]) -> dict[str, bool]:
         if "overcast" in panorama.tags:
             layers = panorama.layers()
             lens = sphere_lens(layers)
-            evidence = evidence_of(layers, lens)
+            evidence = detected_evidence(layers, lens)
             headings = (heading_by_sun(evidence, lens, altitude) for altitude in range(0, 91, 2))
             gives[panorama.path.stem] = any(heading is not None for heading in headings)
     return gives
@@ -141,7 +152,7 @@ def level_error(panorama: Panorama, tilt: float) -> float:
             heading, tilt * np.cos(np.radians(towards)), tilt * np.sin(np.radians(towards))
         )
         layers = reshoot(layers, lens, truth)
-    found = orient(evidence_of(layers, lens), lens, user=UserPose(heading=0)).pose
+    found = orient(detected_evidence(layers, lens), lens, user=UserPose(heading=0)).pose
     return angle_between(found.matrix[2], truth.matrix[2])
 
 

@@ -33,7 +33,8 @@ GLASS: dict[Soiling | None, Glass] = {
 
 def after_reflection(plane: PlaneLight, tilt: float, glass: Glass = GLASS[None]) -> Floats:
     """W/m² left after the losses that depend on the angle, by Martin and Ruiz."""
-    diffuse = iam.martin_ruiz_diffuse(tilt, glass.a_r, c2=glass.c2)
+    # pvlib gives NaN for a tilt that is nearly, but not quite, 0.
+    diffuse = iam.martin_ruiz_diffuse(round(tilt, 3), glass.a_r, c2=glass.c2)
     direct = iam.martin_ruiz(np.degrees(np.arccos(plane.cos_incidence)), glass.a_r)
     return (
         plane.from_sun * direct

@@ -44,9 +44,19 @@ def build_result(
         loss_breakdown=[result.LossStep(**vars(step)) for step in assessment.loss_breakdown],
         what_if=siting.what_if,
         roof=siting.roof,
-        weather=result.Weather(source=weather.source, ghi_kwh_m2=weather.ghi_kwh_m2),
+        weather=_weather(weather),
         inputs=notes.inputs,
         warnings=notes.warnings,
+    )
+
+
+def _weather(weather: Weather) -> result.Weather:
+    assumed = any(notice.code == "weather_air_assumed" for notice in weather.notices)
+    return result.Weather(
+        source=weather.source,
+        ghi_kwh_m2=weather.ghi_kwh_m2,
+        coldest_c=None if assumed else weather.temp_air.min(),
+        hottest_c=None if assumed else weather.temp_air.max(),
     )
 
 

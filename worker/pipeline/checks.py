@@ -4,6 +4,7 @@ from energy.pv.array import Array
 from horizon.photo.header import check_photo
 from worker.errors import StudyError
 from worker.pipeline.array import array_options
+from worker.pipeline.designing import design_asked
 from worker.pipeline.notes import Notes, as_study_errors
 from worker.pipeline.roof import lay_out
 from worker.request import MAX_PHOTOS, Request
@@ -33,6 +34,7 @@ def check_study(request: Request, uploads: Uploads) -> None:
         raise StudyError("invalid_field", message, "monthly_ghi")
     _check_photo_numbers(request, count)
     Array(0, 0, **array_options(lay_out(request, Notes())[0]))
+    design_asked(request)
     for photo in uploads.photos:
         check_photo(photo.data, photo.name)
 

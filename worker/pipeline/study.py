@@ -12,6 +12,7 @@ from horizon.skymap import SkyMap
 from worker.pipeline.aiming import AimedPhoto, aim_photo
 from worker.pipeline.answer import build_result
 from worker.pipeline.checks import check_study
+from worker.pipeline.designing import with_design
 from worker.pipeline.notes import Notes, as_study_errors
 from worker.pipeline.place import settle_site
 from worker.pipeline.reading import Reading, read_photo
@@ -82,7 +83,7 @@ def run_study(
     light = gather_light(weather, site, sky_model=request.sky_model)
     siting = site_array(request, layout, photos, around, light, notes)
     return Study(
-        build_result(request.name, light.weather, photos, siting, notes),
+        with_design(request, build_result(request.name, light.weather, photos, siting, notes)),
         site,
         siting.outlook.sky,
         tuple(photos),

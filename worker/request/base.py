@@ -34,9 +34,29 @@ Pixel = tuple[Number, Number]
 AnyCase = BeforeValidator(_lower)
 
 
+def _name_bounds(schema: Any) -> None:
+    """Pydantic writes an optional number's bounds under names that JSON Schema does not have."""
+    if isinstance(schema, dict):
+        for ours, theirs in (
+            ("ge", "minimum"),
+            ("gt", "exclusiveMinimum"),
+            ("le", "maximum"),
+            ("lt", "exclusiveMaximum"),
+        ):
+            if ours in schema:
+                schema[theirs] = schema.pop(ours)
+        schema = list(schema.values())
+    for part in schema if isinstance(schema, list) else ():
+        _name_bounds(part)
+
+
 class Fields(BaseModel):
     """Refuses names it does not know, and numbers that are not finite."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        json_schema_extra=_name_bounds,
     )

@@ -1,5 +1,7 @@
 """The whole request."""
 
+from typing import Any
+
 from pydantic import Field
 
 from worker.request.array import ArrayFields
@@ -19,6 +21,8 @@ class Request(RoofFields, ObstacleFields, ArrayFields, PhotoFields, SiteFields):
     """What the study is called, in its result and its report."""
     photos: list[PhotoFields] = Field([], max_length=MAX_PHOTOS)
     """Camera fields for each of several photos, in their order, as [{"heading": 90}, ...]."""
+    design: dict[str, Any] | None = None
+    """A system to size under this study's light: a design request without its `study`."""
 
     def fields_of_photo(self, index: int) -> PhotoFields:
         """The shared camera fields, with this photo's own laid over them."""

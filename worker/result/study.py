@@ -127,6 +127,9 @@ class MonthlyOptimum(Part):
 class Weather(Part):
     source: str
     ghi_kwh_m2: float
+    coldest_c: float | None
+    hottest_c: float | None
+    """The air's extremes in this weather. Null where they were assumed."""
 
 
 class Input(Part):
@@ -165,6 +168,8 @@ class Result(Part):
     """From light on the horizontal to AC energy."""
     what_if: WhatIf | None = None
     roof: Roof | None = None
+    design: dict[str, Any] | None = None
+    """The answer to the request's `design`, as `POST /v1/designs` gives it."""
     weather: Weather
     inputs: dict[str, Input]
     """By request field. Camera fields are the first photo's."""

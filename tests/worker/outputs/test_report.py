@@ -53,3 +53,15 @@ def test_names_stay_text_and_what_cannot_be_printed_is_marked():
     assert name.removesuffix("屋根 בית") + "\ufffd\ufffd \ufffd\ufffd\ufffd" in text
     assert "<b>hill.csv" in text
     assert "cannot print" in text
+
+
+def test_a_design_is_answered_in_the_result_and_printed():
+    battery = {"daily_wh": 1200, "autonomy_days": 3, "voltage": 24, "depth_of_discharge": 0.5}
+    cables = [{"name": "<i>Roof", "length_m": 10, "current_a": 20, "voltage": 24}] * 30
+    result, pdf = report(design={"battery": battery, "cables": cables})
+    # 1.1 × 1,200 Wh × 3 ÷ (24 V × 0.5)
+    assert result.design["battery"]["capacity_ah"] == pytest.approx(330)
+    assert len(PdfReader(BytesIO(pdf)).pages) == 4
+    assert [
+        each for each in ("330 Ah", "<i>Roof", "22 more cables") if each not in words(pdf)
+    ] == []

@@ -82,6 +82,8 @@ def test_ground_light_follows_the_albedo_by_name_and_by_month():
     [
         ({"albedo": "custard"}, "albedo"),
         ({"albedo": 20}, "albedo"),
+        ({"design": {"batery": {}}}, "design.batery"),
+        ({"design": {"study": "a", "wind": {}}}, "design.study"),
         ({"albedo": [0.2, 0.3]}, "albedo"),
         ({"module": THESIS_MODULE}, "module_count"),
         ({"module": {"pmax": 300}, "module_count": 2}, "module.voc"),
@@ -94,6 +96,19 @@ def test_a_bad_option_is_refused_by_name(fields, at_fault):
     with pytest.raises(StudyError) as caught:
         study(**fields, **MADRID)
     assert caught.value.field == at_fault
+
+
+def test_a_plane_that_is_all_but_level_yields_as_a_level_one():
+    level, nearly = (study(**MADRID | {"tilt": tilt}).result.energy for tilt in (0, 1e-9))
+    assert nearly.annual_kwh == pytest.approx(level.annual_kwh)
+
+
+def test_assumed_temperatures_are_not_reported_as_the_sites_extremes(data):
+    assert study(**MADRID).result.weather.coldest_c is None
+    path = data / "weather" / "epw_Madrid_IWEC.epw"
+    dry_bulb = pd.read_csv(path, skiprows=8, header=None, encoding="latin-1")[6]
+    weather = study(Uploads(weather=upload(path))).result.weather
+    assert (weather.coldest_c, weather.hottest_c) == pytest.approx((dry_bulb.min(), dry_bulb.max()))
 
 
 def test_an_option_that_has_no_effect_is_reported():

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from worker.request.base import Fields
 
@@ -18,21 +18,8 @@ Name = Annotated[str, Field(max_length=120)]
 Months = Annotated[list[Annotated[Whole, Field(ge=1, le=12)]], Field(min_length=1, max_length=12)]
 
 
-def _name_bounds(schema: Any) -> None:
-    """Pydantic writes an optional number's bounds under names that JSON Schema does not have."""
-    if isinstance(schema, dict):
-        for ours, theirs in (("ge", "minimum"), ("gt", "exclusiveMinimum"), ("le", "maximum")):
-            if ours in schema:
-                schema[theirs] = schema.pop(ours)
-        schema = list(schema.values())
-    for part in schema if isinstance(schema, list) else ():
-        _name_bounds(part)
-
-
 class Section(Fields):
     """Null stands for a field's default, at every depth."""
-
-    model_config = ConfigDict(json_schema_extra=_name_bounds)
 
     @model_validator(mode="before")
     @classmethod

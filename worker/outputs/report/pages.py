@@ -1,10 +1,13 @@
 """What stands on each page of the report."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import accumulate
 
 from reportlab.platypus import Flowable, Spacer
 
 from worker.compass import compass_point
+from worker.design import DesignResult
+from worker.design.summary import Table, design_tables
 from worker.outputs.report import wording
 from worker.outputs.report.typeset import (
     BULLET,
@@ -13,6 +16,7 @@ from worker.outputs.report.typeset import (
     MISSING,
     NOTE,
     TITLE,
+    WIDTH,
     facts,
     grid,
     picture,
@@ -27,11 +31,12 @@ Pictures = Mapping[str, Callable[[], bytes]]
 Page = list[Flowable]
 
 _LISTED = 8
+_COLUMN = WIDTH / 2 - 12
 
 
 def pages(result: Result, pictures: Pictures) -> list[Page]:
     """Three pages, and a fourth where there is a roof, a what-if or a design."""
-    plans = [*_roof(result, pictures), *_what_if(result)]
+    plans = [*_roof(result, pictures), *_what_if(result), *_design(result)]
     every = [_summary(result, pictures), _year(result, pictures), _grounds(result), plans]
     return [page for page in every if page]
 
@@ -202,3 +207,31 @@ def _what_if(result: Result) -> Page:
     if len(changes) > _LISTED:
         page.append(text(f"{len(changes) - _LISTED} smaller changes are not listed.", NOTE))
     return page
+
+
+def _design(result: Result) -> Page:
+    """In two columns of about the same length."""
+    if not result.design:
+        return []
+    tables = design_tables(DesignResult.model_validate(result.design))
+    cables = [table for table in tables if table.key == "cables"]
+    tables = [table for table in tables if table not in cables[_LISTED:]]
+    blocks = [block for table in tables for block in _design_blocks(table)]
+    heights = list(accumulate(block.wrap(_COLUMN, 1e6)[1] for block in blocks))
+    half = min(range(len(blocks)), key=lambda index: abs(heights[index] - heights[-1] / 2)) + 1
+    half -= getattr(blocks[half - 1], "style", None) is HEADING
+    page = [side_by_side([blocks[:half], blocks[half:]])]
+    if rest := cables[_LISTED:]:
+        page.append(
+            text(f"{len(rest)} more cables are not listed. Local wiring rules apply.", NOTE)
+        )
+    return page
+
+
+def _design_blocks(table: Table) -> Page:
+    return [
+        text(table.title, HEADING),
+        *([text(f"Not possible. {table.reason}".replace("`", ""))] if table.reason else []),
+        *(facts([row], width=_COLUMN, share=0.58) for row in table.rows),
+        *(text(note.replace("`", ""), NOTE) for note in table.notes),
+    ]

@@ -59,10 +59,10 @@ def setting(result: Result) -> list[tuple[str, str]]:
         ("Site", f"{place} ({site.timezone})"),
         ("Date of the photo", date),
         ("Array", f"{result.array.kwp:g} kWp, {plane(result.array)}{': the best here' * best}"),
-        ("Best without shade", plane(result.optimum_open).capitalize()),
+        ("Best plane, unshaded", plane(result.optimum_open)),
     ]
     if point := result.viewpoint:
-        moved = f"{point.east:g} m east, {point.north:g} m north and {point.up:g} m up"
+        moved = f"{point.east:z.1f} m east, {point.north:z.1f} m north and {point.up:z.1f} m up"
         rows.append(("Point of view", f"{moved} from the camera"))
     return rows
 

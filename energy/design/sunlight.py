@@ -83,8 +83,7 @@ class SiteLight:
 
     def output(self, tilt: float, azimuth: float) -> Output:
         """Of ordinary crystalline modules on an open rack."""
-        # pvlib's reflection loss is NaN at a tilt that is all but 0.
-        array = Array(round(tilt, 3), azimuth, losses=self.losses)
+        array = Array(tilt, azimuth, losses=self.losses)
         power = power_through_year(array, self.year, self.on_plane(tilt, azimuth))
         return Output(self.year, power.after["system"], self.yield_scale)
 

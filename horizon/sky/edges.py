@@ -9,19 +9,18 @@ from itertools import product
 import cv2
 import numpy as np
 
-from horizon.sky.network import log_odds
+from horizon.sky.network import BLOCK, log_odds
 
 #: Log-odds beyond which the network is taken at its word.
 SURE = 2.0
-#: Local colours are averaged over this many of the network's pixels, a side.
-_NEIGHBOURHOOD = 3
+#: Local colours are averaged over about this many of the network's blocks, a side.
+_NEIGHBOURHOOD = 7
 #: Colours this far apart, in 8-bit levels, are worth half as much as wholly different ones.
 _USEFUL_CONTRAST = 40.0
 #: Log-odds that a pixel of pure sky colour gains, and one of pure obstacle colour loses.
 _COLOUR_WEIGHT = 3.0
 #: The Sobel response, in 8-bit levels a pixel, of an edge that is trusted in full.
 _CLEAR_EDGE = 12.0
-_CELL = 4
 #: Work goes tile by tile, and skips those in which the network is this sure of every pixel.
 _TILE, _BEYOND_DOUBT = 128, 3.0
 _NEIGHBOURS, _EDGE_BAND = np.ones((3, 3), np.uint8), np.ones((5, 5), np.uint8)
@@ -31,7 +30,7 @@ def _local_mean(rgb: np.ndarray, where: np.ndarray) -> tuple[np.ndarray, np.ndar
     """On a coarse grid: the mean colour of the chosen pixels nearby, and whether there are any."""
     chosen = cv2.cvtColor(rgb, cv2.COLOR_RGB2RGBA)
     chosen = cv2.bitwise_and(chosen, chosen, mask=where.view(np.uint8)).astype(np.float32)
-    cells = cv2.resize(chosen, None, fx=1 / _CELL, fy=1 / _CELL, interpolation=cv2.INTER_AREA)
+    cells = cv2.resize(chosen, None, fx=1 / BLOCK, fy=1 / BLOCK, interpolation=cv2.INTER_AREA)
     sums = cv2.GaussianBlur(cells, (0, 0), _NEIGHBOURHOOD / 2)
     share = sums[..., 3:] / 255
     return sums[..., :3] / (share + 1e-6), np.minimum(share * 50, 1)

@@ -5,6 +5,8 @@ from functools import cache, partial
 
 from horizon.lines.exports import EXPORTS, Export
 from horizon.lines.plain_csv import write_profile_csv
+from worker.design import DesignResult
+from worker.design.shadow_picture import shadow_png
 from worker.outputs.energy_charts import draw_monthly_yield, draw_orientations, draw_shade_table
 from worker.outputs.footprints import footprints
 from worker.outputs.geojson import site_geojson
@@ -50,7 +52,15 @@ def _plans(result: Result) -> dict[str, Callable[[], bytes]]:
         makers |= {"site-plan.png": draw_site_plan, "site.geojson": site_geojson}
     if result.roof:
         makers |= {"roof-shade.png": draw_roof_shade, "modules.csv": modules_csv}
+    if result.design and (result.design["shadow"] or {}).get("outline"):
+        makers["shadow.png"] = _shadow
     return {name: partial(make, result) for name, make in makers.items()}
+
+
+def _shadow(result: Result) -> bytes:
+    picture = shadow_png(DesignResult.model_validate(result.design))
+    assert picture is not None
+    return picture
 
 
 def _horizon_export(study: Study, export: Export) -> bytes:

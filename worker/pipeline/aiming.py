@@ -55,7 +55,7 @@ def aim_photo(
 ) -> AimedPhoto:
     setup = reading.setup
     notes.pass_on((*reading.mask.notices, *metadata.notices, *setup.notices))
-    taken_at = _taken_at(given, metadata, site, notes)
+    taken_at = time_taken(given, metadata, site, notes)
     # Declination drifts by about a degree a decade, so an undated photo is taken as recent.
     day = taken_at.date() if taken_at else date.today()
     tagged = setup.tagged_heading(site.latitude, site.longitude, day)
@@ -81,7 +81,7 @@ def aim_photo(
     return AimedPhoto(upload, reading.mask, camera, orientation, taken_at)
 
 
-def _taken_at(given: PhotoFields, metadata: Metadata, site: Site, notes: Notes) -> datetime | None:
+def time_taken(given: PhotoFields, metadata: Metadata, site: Site, notes: Notes) -> datetime | None:
     zone = ZoneInfo(site.timezone)
     if when := given.taken_at:
         return notes.used("taken_at", when if when.tzinfo else when.replace(tzinfo=zone), "user")

@@ -21,6 +21,7 @@ class Child:
     name: str
     command: Sequence[str]
     descriptors: tuple[int, ...] = ()
+    deaths: int = 0
     _running: tuple[subprocess.Popen[bytes], subprocess.Popen[bytes]] | None = None
     _start_at: float = 0.0
     _pause: float = _FIRST_PAUSE
@@ -34,6 +35,7 @@ class Child:
                 self._start_at = now
         elif (status := self._running[0].poll()) is not None:
             log("child_died", child=self.name, exit_status=status)
+            self.deaths += 1
             self.stop(deadline=now)
             was_steady = now - self._start_at > _STEADY_SECONDS
             self._pause = _FIRST_PAUSE if was_steady else min(2 * self._pause, _LONGEST_PAUSE)

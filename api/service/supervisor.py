@@ -20,6 +20,7 @@ from worker.store.store import prepare_store
 
 #: Time for running jobs and requests to finish. A job that is cut off runs again later.
 _GRACE_SECONDS = 15
+_TRIES_TO_START = 3
 #: Without -P, a folder named `api` or `worker` in the current one would be imported.
 _PYTHON = (sys.executable, "-P", "-m")
 _OWN_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -77,6 +78,8 @@ def _watch(
     while not received:
         for child in children:
             child.keep_running()
+            if not announced and child.deaths >= _TRIES_TO_START:
+                raise SetupError(f"The {child.name} keeps dying as it starts. See the log above.")
         if not announced:
             status = _readiness(_OWN_ADDRESS.get(address, address), port)
             if announced := status == "ready" or (status == "degraded" and not needs_worker):

@@ -4,7 +4,6 @@ import click
 
 from api.cli.analyze import analyze
 from api.cli.design import design
-from api.cli.design import design
 from api.cli.keys import keys
 from api.cli.serve import serve
 from api.cli.sky import sky

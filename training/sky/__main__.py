@@ -21,7 +21,10 @@ RENDERS = 160
 
 
 def held_out_error(paths: list[Path], weights: Path) -> float:
-    """The wrongly judged part of a column from horizon to zenith, in degrees, on average."""
+    """The wrongly judged part of a column from horizon to zenith, in degrees.
+
+    The roots are averaged, so that one hard picture does not choose the model.
+    """
     errors = []
     for path in paths:
         rgb, truth = read_labelled(path)
@@ -30,14 +33,14 @@ def held_out_error(paths: list[Path], weights: Path) -> float:
         sky = network_sky(photo, Equirectangular.full(width, height), weights=weights).sky
         wrong = ((sky > 127) != (truth == 255)) & (truth != 128)
         errors.append(90 * wrong[: height // 2].mean())
-    return float(np.mean(errors))
+    return float(np.mean(np.sqrt(errors)) ** 2)
 
 
 @click.command()
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--work", type=click.Path(path_type=Path), default="out/training", show_default=True)
 @click.option("--out", type=click.Path(path_type=Path), default=WEIGHTS, help="Default: shipped.")
-@click.option("--steps", type=click.IntRange(min=1), default=8000, show_default=True)
+@click.option("--steps", type=click.IntRange(min=1), default=14_000, show_default=True)
 @click.option("--renders", type=click.IntRange(min=1), default=RENDERS, show_default=True)
 @click.option("--seed", type=int, default=0, show_default=True)
 def main(data: Path, work: Path, out: Path, steps: int, renders: int, seed: int) -> None:

@@ -8,7 +8,7 @@ from training.sky.panoramas import Library, Panorama
 from training.sky.props import add_ceiling, add_mountains, add_poles, add_wall, blend
 from training.sky.views import Patch, View, random_view
 
-RENDERED_SHARE = 0.13
+RENDERED_SHARE = 0.18
 
 
 def _pick(panoramas: list[Panorama], rng: Generator) -> Panorama:
@@ -39,7 +39,7 @@ def _scene(library: Library, view: View, rng: Generator) -> Patch:
     open_land = patch.sky.sum() > 0.8 * (view.altitude > 0).sum()
     if rng.random() < (0.28 if open_land else 0.03):
         patch = add_mountains(patch, view.altitude, rng)
-    if rng.random() < 0.1:
+    if rng.random() < 0.13:
         patch = add_wall(patch, view.look(_pick(library.skies, rng), rng).rgb, rng)
     return add_poles(patch, rng) if rng.random() < 0.14 else patch
 

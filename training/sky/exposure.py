@@ -39,6 +39,9 @@ def _other_land(patch: Patch, rng: Generator) -> np.ndarray:
         gain = rng.uniform(0.9, 1.6) / (cv2.mean(patch.rgb, (patch.sky < 0.1).view("u1"))[1] + 0.15)
         land = _grade(patch.rgb, rng, gain=gain, saturation=rng.uniform(0, 0.4), cast=0.04)
         return np.tanh(land) * rng.uniform(0.88, 1.03)
+    if rng.random() < 0.1:  # Exposed for the shade, so that sunlit walls burn out.
+        gain, saturation = rng.uniform(1.5, 2.3), rng.uniform(0.3, 1)
+        return np.minimum(_grade(patch.rgb, rng, gain=gain, saturation=saturation, cast=0.04), 1.05)
     gain, saturation = log_uniform(rng, 0.5, 1.5), rng.uniform(0.2, 1.3)
     lift = rng.uniform(0, 0.15) * (rng.random() < 0.3)
     return _grade(patch.rgb, rng, gain=gain, saturation=saturation, cast=0.06, lift=lift)

@@ -30,8 +30,8 @@ def require_caller() -> None:
         return
     if secret := _presented_secret():
         g.owner = _key_of(secret)
-        _count_request(g.owner)
-    elif _is_keyless():
+        count_request(g.owner)
+    elif is_keyless():
         g.owner = LOCAL
     else:
         message = "Send `Authorization: Bearer KEY`. `shadeline keys create` makes a key."
@@ -41,11 +41,11 @@ def require_caller() -> None:
 def guard_keyless_service() -> None:
     """Without keys, keep out other machines, and the web pages open in this one's browser."""
     refusal = _reason_to_distrust()
-    if refusal and _is_keyless():
+    if refusal and is_keyless():
         raise refusal
 
 
-def _is_keyless() -> bool:
+def is_keyless() -> bool:
     # Revoked keys count, so revoking the last one cannot open a service behind a proxy.
     return backend().on_loopback and not backend().store.keys.any_ever_made()
 
@@ -83,7 +83,7 @@ def _key_of(secret: str) -> str:
     return key_id
 
 
-def _count_request(key_id: str) -> None:
+def count_request(key_id: str) -> None:
     limit = backend().settings.requests_per_minute
     with suppress(StoreFull):  # Reading and deleting must go on when the disk is full.
         requests, seconds_left = backend().store.keys.count_request(key_id)

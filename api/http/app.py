@@ -9,11 +9,13 @@ from flask_cors import CORS
 from api.http.access import guard_keyless_service
 from api.http.backend import Backend
 from api.http.bodies import MAX_JSON_BYTES, StrictRequest
+from api.http.designs import designs
 from api.http.docs import docs
 from api.http.files import files
 from api.http.monitoring import monitoring
 from api.http.problems import answer_errors
 from api.http.studies import studies
+from api.web.app import add_web_app
 
 _SAFE_HEADERS = {
     "X-Content-Type-Options": "nosniff",
@@ -34,11 +36,12 @@ def create_app(backend: Backend) -> Flask:
     app.url_map.merge_slashes = False
     app.config["MAX_CONTENT_LENGTH"] = round(backend.settings.max_upload_mb * 1e6)
     app.config["MAX_FORM_MEMORY_SIZE"] = MAX_JSON_BYTES
-    for blueprint in (monitoring, studies, files, docs):
+    for blueprint in (monitoring, studies, files, designs, docs):
         app.register_blueprint(blueprint)
     app.before_request(guard_keyless_service)
     app.after_request(_add_safe_headers)
     answer_errors(app)
+    add_web_app(app)
     if origins := backend.settings.cors_origins:
         exact = [name if name == "*" else re.compile(f"{re.escape(name)}$") for name in origins]
         CORS(app, origins=exact, expose_headers=["Location", "Retry-After"], always_send=False)

@@ -58,7 +58,7 @@ def study_body() -> StudyBody:
     if request.mimetype != "multipart/form-data":
         request.max_content_length = MAX_JSON_BYTES
     with _receiving():
-        texts, files = _texts(), _files()
+        texts, files = _texts(), form_files()
     if "photo" in texts:
         message = "`photo` came as text. Send the file itself: with curl, -F photo=@FILE."
         raise StudyError("invalid_field", message, "photo")
@@ -120,7 +120,7 @@ def _texts() -> dict[str, str]:
     return texts
 
 
-def _files() -> dict[str, list[FileStorage]]:
+def form_files() -> dict[str, list[FileStorage]]:
     """Browsers send a file that was not chosen as a part with no name and no content."""
     files = {}
     for name, parts in request.files.lists():

@@ -9,6 +9,7 @@ from pydantic.json_schema import models_json_schema
 from api.http import parameters, problems
 from api.http.replies import Accepted, Health, Readiness, Study, StudyPage
 from api.http.studies import STUDY_ID
+from worker.design import DesignRequest, DesignResult
 from worker.request import MAX_PHOTOS, Request
 from worker.store.records import FILE_FIELDS
 
@@ -38,7 +39,7 @@ _REFUSALS = {
     401: "The key is missing, unknown or revoked.",
     403: "The service has no keys, and the call is not from its own machine.",
     404: "There is no such study or file for this key.",
-    409: "The file is not ready (see Retry-After), or the study has none to give.",
+    409: "The study or its file is not ready (see Retry-After), or the study failed.",
     410: "The uploads are no longer in the storage.",
     413: "A file or the whole request is too large.",
     415: "The body or a photo is of a type that is not taken.",
@@ -66,7 +67,7 @@ def openapi_document() -> Json:
             "azimuth runs clockwise from true north.",
         },
         "security": [{"key": []}, {}],
-        "paths": _study_paths() | _service_paths(),
+        "paths": _study_paths() | _design_paths() | _service_paths(),
         "components": {
             "schemas": schemas | {"Request": _nullable(request), "StudyForm": _form(request)},
             "securitySchemes": {
@@ -81,9 +82,12 @@ def openapi_document() -> Json:
 
 
 def _schemas() -> Json:
-    replies = (Accepted, Study, StudyPage, Health, Readiness)
+    replies = (Accepted, Study, StudyPage, DesignResult, Health, Readiness)
     _, document = models_json_schema(
-        [(Request, "validation"), *((reply, "serialization") for reply in replies)],
+        [
+            *((request, "validation") for request in (Request, DesignRequest)),
+            *((reply, "serialization") for reply in replies),
+        ],
         ref_template="#/components/schemas/{model}",
     )
     return document["$defs"]
@@ -255,6 +259,25 @@ def _study_paths() -> Json:
             )
         },
     }
+
+
+def _design_paths() -> Json:
+    battery = {"daily_wh": 1200, "autonomy_days": 3, "voltage": 24, "depth_of_discharge": 0.5}
+    content = {
+        "application/json": {"schema": {"$ref": "#/components/schemas/DesignResult"}},
+        "image/png": {},
+    }
+    create = _operation(
+        "createDesign",
+        "Size a system",
+        {"200": {"description": "The design, or its shadow's picture.", "content": content}},
+        *(400, 404, 409, 413, 415, 422),
+        description="`study` is a finished study's id, or its result. Nothing is stored. With "
+        "`Accept: image/png`, the answer is the picture of the `shadow` section.",
+        tags=["Designs"],
+        requestBody={"required": True, "content": _content("DesignRequest", {"battery": battery})},
+    )
+    return {"/v1/designs": {"post": create}}
 
 
 def _service_paths() -> Json:

@@ -21,7 +21,7 @@ _CODES = {
     401: ("key_required", "key_invalid"),
     403: ("host_not_allowed", "origin_not_allowed"),
     404: ("study_not_found", "file_not_found"),
-    409: ("study_failed", "study_outdated", "file_not_ready"),
+    409: ("study_failed", "study_unfinished", "study_outdated", "file_not_ready"),
     410: ("uploads_lost",),
     413: ("file_too_large", "photo_too_large", "horizon_too_large", "weather_too_large"),
     415: ("unsupported_media_type", "photo_not_an_image", "heic_unsupported"),

@@ -98,7 +98,7 @@ def _stranded(weak: np.ndarray, sure: np.ndarray) -> np.ndarray:
     """Flat indices of the weak islands that touch nothing sure: glints, dark wisps of cloud."""
     count, labels = cv2.connectedComponents(weak)
     pixels = np.flatnonzero(weak > 0)
-    islands = labels.take(pixels)
+    islands = labels.take(pixels).astype(np.intp)
     anchored = np.zeros(count, bool)
     anchored[islands[cv2.dilate(sure.view(np.uint8), _NEIGHBOURS).take(pixels) > 0]] = True
     return pixels[~anchored[islands]]

@@ -1,4 +1,4 @@
-"""Running one job: a study's result, or one of its files."""
+"""Running one job: a study's result, its preview, or one of its files."""
 
 import json
 import math
@@ -10,14 +10,15 @@ from threading import Event, Thread
 
 from worker.errors import StudyError
 from worker.jobs.failures import INTERNAL, store_failure
+from worker.jobs.preview import store_preview
 from worker.outputs.files import study_files
-from worker.pipeline.reading import read_photo
+from worker.pipeline.reading import Read, read_photo
 from worker.pipeline.study import Study, run_study
 from worker.request import parse_request
 from worker.service.logs import log
 from worker.store.errors import StoreUnavailable
 from worker.store.findings import StoredFindings
-from worker.store.jobs import RESULT, JobId
+from worker.store.jobs import PREVIEW, RESULT, JobId
 from worker.store.records import Record, load_uploads, output_folder
 from worker.store.store import Store
 
@@ -40,8 +41,8 @@ class Runner:
         started = time.monotonic()
         try:
             with self._keeping_lease(job, holder):
-                make = self._make_result if job.name == RESULT else self._make_file
-                kept = make(record, job, holder)
+                special = {RESULT: self._make_result, PREVIEW: self._make_preview}
+                kept = special.get(job.name, self._make_file)(record, job, holder)
             note(
                 "job_done" if kept else "job_dropped", seconds=round(time.monotonic() - started, 2)
             )
@@ -64,6 +65,10 @@ class Runner:
         result = study.result.model_dump_json()
         return self._store.jobs.finish(job, holder, result=result, files=files)
 
+    def _make_preview(self, record: Record, job: JobId, holder: str) -> bool:
+        store_preview(self._store.files, record, self._reader(record))
+        return self._store.jobs.finish(job, holder)
+
     def _make_file(self, record: Record, job: JobId, holder: str) -> bool:
         study = self._last.get(record.id) or self._study(record, lambda stage: None)
         make = study_files(study).get(job.name)
@@ -78,11 +83,14 @@ class Runner:
 
     def _study(self, record: Record, on_stage: Callable[[str], object]) -> Study:
         self._last.clear()
-        files = self._store.files
-        read = partial(read_photo, examine=StoredFindings(files, record.upload_folder).examine)
-        request, uploads = parse_request(record.fields), load_uploads(files, record)
-        self._last[record.id] = run_study(request, uploads, on_stage=on_stage, read=read)
-        return self._last[record.id]
+        request, uploads = parse_request(record.fields), load_uploads(self._store.files, record)
+        study = run_study(request, uploads, on_stage=on_stage, read=self._reader(record))
+        self._last[record.id] = study
+        return study
+
+    def _reader(self, record: Record) -> Read:
+        findings = StoredFindings(self._store.files, record.upload_folder)
+        return partial(read_photo, examine=findings.examine)
 
     @contextmanager
     def _keeping_lease(self, job: JobId, holder: str) -> Iterator[None]:

@@ -1,6 +1,5 @@
 """As much of a study as can be known when it may lack the site, a lens or north."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,18 +7,17 @@ from datetime import datetime
 from energy.site import Site
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose
-from horizon.photo.metadata import Metadata, read_metadata
+from horizon.photo.metadata import read_metadata
 from horizon.sky.mask import SkyMask
 from worker.errors import StudyError
 from worker.pipeline.aiming import aim_photo, time_taken
 from worker.pipeline.notes import Notes, as_study_errors
 from worker.pipeline.place import settle_site
-from worker.pipeline.reading import Reading
+from worker.pipeline.reading import Read
 from worker.pipeline.weather import open_weather_file
 from worker.request import PhotoFields, Request
 from worker.uploads import Upload, Uploads
 
-Read = Callable[[Upload, Metadata, PhotoFields], Reading]
 _NO_NORTH = {"heading": 0.0, "sun_pixel": None, "bearing_pixel": None, "bearing": None}
 
 

@@ -30,6 +30,9 @@ class Reading:
     evidence: Evidence
 
 
+Read = Callable[[Upload, Metadata, PhotoFields], Reading]
+
+
 @dataclass(frozen=True, eq=False)
 class Findings:
     """The costly part of a reading. It holds for any pose, so it is what a cache keeps."""

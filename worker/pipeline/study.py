@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from energy.assessment import Assessment
 from energy.light.year import YearLight, gather_light
 from energy.site import Site
-from horizon.photo.metadata import Metadata, read_metadata
+from horizon.photo.metadata import read_metadata
 from horizon.sizes.measure import Sizes
 from horizon.skymap import SkyMap
 from worker.pipeline.aiming import AimedPhoto, aim_photo
@@ -15,15 +15,15 @@ from worker.pipeline.checks import check_study
 from worker.pipeline.designing import with_design
 from worker.pipeline.notes import Notes, as_study_errors
 from worker.pipeline.place import settle_site
-from worker.pipeline.reading import Reading, read_photo
+from worker.pipeline.reading import Read, read_photo
 from worker.pipeline.retouching import corrected, levelled
 from worker.pipeline.roof import lay_out
 from worker.pipeline.siting import site_array
 from worker.pipeline.surroundings import horizon_at, map_surroundings
 from worker.pipeline.weather import open_weather_file, settle_weather
-from worker.request import PhotoFields, Request
+from worker.request import Request
 from worker.result import Result
-from worker.uploads import Upload, Uploads
+from worker.uploads import Uploads
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ def run_study(
     uploads: Uploads,
     *,
     on_stage: Callable[[str], object] = lambda stage: None,
-    read: Callable[[Upload, Metadata, PhotoFields], Reading] = read_photo,
+    read: Read = read_photo,
 ) -> Study:
     """Raises `StudyError` for input that cannot be used. The quick checks come first.
 

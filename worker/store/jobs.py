@@ -17,6 +17,8 @@ from worker.store.tables import jobs, studies
 Status = Literal["queued", "running", "done", "failed"]
 #: The job that runs the study itself. Its other files' jobs are added when this one is done.
 RESULT = "result.json"
+#: The job behind the web app's check page. It is added when asked for, and is no file of the study.
+PREVIEW = "preview"
 
 _WAITING = and_(jobs.c.status == "queued", jobs.c.wanted)
 _LET_GO = {"holder": None, "held_until": None, "stage": None}
@@ -50,6 +52,12 @@ def add_job(connection: Connection, db: Database, job: JobId, *, wanted: bool) -
     connection.execute(insert(jobs).values(**job._asdict(), **row))
 
 
+def _lock_study(connection: Connection, study_id: str) -> bool:
+    """False if it is gone. Deleting locks a study and then its jobs, so all else must too."""
+    query = select(studies.c.id).where(studies.c.id == study_id).with_for_update()
+    return connection.scalar(query) is not None
+
+
 def _is(job: JobId) -> ColumnElement[bool]:
     return and_(jobs.c.study_id == job.study_id, jobs.c.name == job.name)
 
@@ -69,8 +77,21 @@ class Jobs:
     max_attempts: int
 
     def of_study(self, study_id: str) -> dict[str, Job]:
-        rows = self.db.rows(select(jobs).where(jobs.c.study_id == study_id).order_by(jobs.c.name))
-        return {row.name: Job.of(row) for row in rows}
+        """The jobs of its files, by name."""
+        query = select(jobs).where(jobs.c.study_id == study_id, jobs.c.name != PREVIEW)
+        return {row.name: Job.of(row) for row in self.db.rows(query.order_by(jobs.c.name))}
+
+    def ask_for(self, job: JobId) -> Job | None:
+        """The job as it stands, added if it is new. None if its study is gone."""
+        query = select(jobs).where(_is(job))
+        if row := self.db.row(query):
+            return Job.of(row)
+        with self.db.transaction() as connection:
+            if not _lock_study(connection, job.study_id):
+                return None
+            if not connection.execute(query).first():
+                add_job(connection, self.db, job, wanted=True)
+            return Job.of(connection.execute(query).one())
 
     def claim(self, job: JobId, holder: str) -> bool:
         """False if it is finished, deleted or in another worker's hands."""
@@ -88,12 +109,11 @@ class Jobs:
         """Mark it done. The result and the jobs of its files appear in the same instant."""
         done = update(jobs).where(_held(job, holder)).values(status="done", error=None, **_LET_GO)
         with self.db.transaction() as connection:
-            # Deleting locks the study and then its jobs. Another order here could deadlock.
-            study = studies.c.id == job.study_id
-            connection.execute(select(studies.c.id).where(study).with_for_update())
+            _lock_study(connection, job.study_id)
             if not connection.execute(done).rowcount:
                 return False
             if result is not None:
+                study = studies.c.id == job.study_id
                 connection.execute(update(studies).where(study).values(result=result))
             for name in files:
                 add_job(connection, self.db, JobId(job.study_id, name), wanted=False)

@@ -21,7 +21,7 @@ class Key:
     revoked_at: float | None
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     # A secret holds 256 random bits, so a slow or salted hash would add nothing.
     return hashlib.sha256(secret.encode()).hexdigest()
 
@@ -33,7 +33,7 @@ class Keys:
     def create(self, name: str) -> tuple[str, str]:
         """The new key's id, and its secret, which is not kept."""
         key_id, secret = secrets.token_hex(6), f"shl_{secrets.token_urlsafe(32)}"
-        row = {"id": key_id, "name": name, "digest": _digest(secret), "created_at": self.db.now}
+        row = {"id": key_id, "name": name, "digest": digest_of(secret), "created_at": self.db.now}
         self.db.change(insert(api_keys).values(**row, minute_from=0, requests=0))
         return key_id, secret
 
@@ -51,7 +51,7 @@ class Keys:
 
     def identify(self, secret: str) -> str | None:
         """The id of the key with this secret, unless it was revoked."""
-        matches = api_keys.c.digest == _digest(secret), api_keys.c.revoked_at.is_(None)
+        matches = api_keys.c.digest == digest_of(secret), api_keys.c.revoked_at.is_(None)
         row = self.db.row(select(api_keys.c.id).where(*matches))
         return row.id if row else None
 

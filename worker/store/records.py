@@ -1,5 +1,6 @@
 """A study as it is kept, and where its files lie."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,20 @@ class Record:
     upload_folder: str
     upload_names: dict[str, str]
 
+    @property
+    def search_text(self) -> str:
+        return folded(" ".join([self.fields.get("name") or "", *self.upload_names.values()]))
+
+
+def folded(text: str) -> str:
+    """Without case, accents or control characters, so that a search need not match them."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(char for char in letters if unicodedata.category(char) not in ("Mn", "Cc", "Cs"))
+
+
+def upload_folder(first_study_id: str) -> str:
+    return f"uploads/{first_study_id}"
+
 
 def output_folder(study_id: str) -> str:
     return f"studies/{study_id}"
@@ -31,6 +46,11 @@ def output_folder(study_id: str) -> str:
 def by_slot(uploads: Uploads) -> dict[str, Upload]:
     slots = {f"photo-{number}": photo for number, photo in enumerate(uploads.photos, 1)}
     return slots | {name: file for name in FILE_FIELDS if (file := getattr(uploads, name))}
+
+
+def from_slots(slots: dict[str, Upload]) -> Uploads:
+    photos = tuple(file for slot, file in slots.items() if slot not in FILE_FIELDS)
+    return Uploads(photos, **{name: slots[name] for name in FILE_FIELDS if name in slots})
 
 
 def field_naming(file_name: str) -> str:
@@ -49,9 +69,9 @@ def load_uploads(files: Files, record: Record) -> Uploads:
         return Upload(names[slot], data)
 
     names = record.upload_names
-    named = {
-        slot: load(slot)
-        for slot in FILE_FIELDS
-        if slot in names and record.fields.get(slot) == field_naming(names[slot])
-    }
-    return Uploads(tuple(load(slot) for slot in names if slot not in FILE_FIELDS), **named)
+    in_use = (
+        slot
+        for slot, name in names.items()
+        if slot not in FILE_FIELDS or record.fields.get(slot) == field_naming(name)
+    )
+    return from_slots({slot: load(slot) for slot in in_use})

@@ -2,10 +2,13 @@
 
 from worker.service.settings import Settings, SetupError
 from worker.store.database import Database
+from worker.store.drafts import Drafts
 from worker.store.errors import StoreFull, StoreUnavailable
+from worker.store.families import Families
 from worker.store.files import Files
 from worker.store.jobs import Jobs
 from worker.store.keys import Keys
+from worker.store.sessions import Sessions
 from worker.store.studies import Studies
 
 
@@ -18,6 +21,9 @@ class Store:
         self.keys = Keys(self.db)
         self.jobs = Jobs(self.db, settings.lease_seconds, settings.max_attempts)
         self.studies = Studies(self.db, self.files, settings.time_limit_seconds + 60)
+        self.families = Families(self.db)
+        self.drafts = Drafts(self.db, self.files)
+        self.sessions = Sessions(self.db)
 
 
 def prepare_store(settings: Settings) -> Store:

@@ -19,13 +19,13 @@ from worker.store.database import Database
 from worker.store.errors import StoreFull, StoreUnavailable
 from worker.store.files import Files
 from worker.store.jobs import RESULT, Job, JobId, add_job
-from worker.store.records import Record, by_slot, output_folder
+from worker.store.records import Record, by_slot, output_folder, upload_folder
 from worker.store.tables import discards, jobs, studies
 from worker.uploads import Uploads
 
 #: How long writing a study's uploads may take before they count as abandoned.
 _WRITING_SECONDS = 900
-_RECORD = [studies.c[field.name] for field in fields(Record)]
+RECORD_COLUMNS = [studies.c[field.name] for field in fields(Record)]
 _WITH_STATUS = studies.join(jobs, and_(jobs.c.study_id == studies.c.id, jobs.c.name == RESULT))
 
 
@@ -46,8 +46,8 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _record(row: Any) -> Record:
-    return Record(*row[: len(_RECORD)])
+def record_of(row: Any) -> Record:
+    return Record(*row[: len(RECORD_COLUMNS)])
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Studies:
         contents = [hashlib.sha256(file.data).hexdigest() for file in slots.values()]
         fingerprint = _digest(given, names, contents)
         study_id = secrets.token_hex(16)
-        folder = f"uploads/{study_id}"
+        folder = upload_folder(study_id)
         record = Record(study_id, submission.owner, time.time(), None, given, folder, names)
         with self.db.transaction() as connection:
             if earlier := _admit(connection, submission, fingerprint):
@@ -106,8 +106,8 @@ class Studies:
 
     def find(self, study_id: str) -> Record | None:
         """Whoever owns it. A caller's request goes through `get`."""
-        row = self.db.row(select(*_RECORD).where(studies.c.id == study_id))
-        return _record(row) if row else None
+        row = self.db.row(select(*RECORD_COLUMNS).where(studies.c.id == study_id))
+        return record_of(row) if row else None
 
     def get(self, owner: str, study_id: str) -> Record:
         """Another owner's study is refused exactly as one that does not exist."""
@@ -124,18 +124,18 @@ class Studies:
         self, owner: str, *, limit: int, before: tuple[float, str] | None = None
     ) -> list[tuple[Record, Job]]:
         """Newest first, from the one after the study whose time and id are `before`."""
-        query = select(*_RECORD, *jobs.c["status", "stage", "error", "wanted"])
+        query = select(*RECORD_COLUMNS, *jobs.c["status", "stage", "error", "wanted"])
         query = query.select_from(_WITH_STATUS).where(studies.c.owner == owner)
         if before:
             query = query.where(tuple_(studies.c.created_at, studies.c.id) < before)
         query = query.order_by(studies.c.created_at.desc(), studies.c.id.desc()).limit(limit)
-        return [(_record(row), Job.of(row)) for row in self.db.rows(query)]
+        return [(record_of(row), Job.of(row)) for row in self.db.rows(query)]
 
     def older_than(self, seconds: float) -> list[Record]:
         """Some of the finished studies that were accepted longer ago than that."""
         old = studies.c.created_at < self.db.now - seconds, jobs.c.status.in_(["done", "failed"])
-        query = select(*_RECORD).select_from(_WITH_STATUS).where(*old).limit(200)
-        return [_record(row) for row in self.db.rows(query)]
+        query = select(*RECORD_COLUMNS).select_from(_WITH_STATUS).where(*old).limit(200)
+        return [record_of(row) for row in self.db.rows(query)]
 
     def delete(self, record: Record) -> None:
         """With its files. The uploads go with the last study that shares them."""
@@ -179,7 +179,7 @@ class Studies:
     ) -> str:
         retry_key = submission.retry_key and _digest(submission.retry_key)
         row = asdict(record) | {"retry_key": retry_key, "fingerprint": fingerprint}
-        connection.execute(insert(studies).values(row))
+        connection.execute(insert(studies).values(**row, search_text=record.search_text))
         add_job(connection, self.db, JobId(record.id, RESULT), wanted=True)
         return record.id
 

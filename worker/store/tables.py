@@ -30,6 +30,14 @@ api_keys = Table(
     Index("api_keys_by_digest", "digest", unique=True),
 )
 
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("digest", String, primary_key=True),
+    Column("key_id", String, ForeignKey("api_keys.id"), nullable=False),
+    Column("ends_at", Double, nullable=False),
+)
+
 studies = Table(
     "studies",
     metadata,
@@ -42,13 +50,14 @@ studies = Table(
     # A study shares this folder, with its uploads and their sky masks, with its revisions.
     Column("upload_folder", String, nullable=False),
     Column("upload_names", JSON, nullable=False),
+    Column("search_text", Text, nullable=False),
     Column("retry_key", String),
     Column("fingerprint", String, nullable=False),
     # JSON, which is served as it was written whatever later releases add.
     Column("result", Text),
     Index("studies_by_owner", "owner", "created_at", "id"),
     Index("studies_by_retry_key", "owner", "retry_key", unique=True),
-    Index("studies_by_upload_folder", "upload_folder"),
+    Index("studies_by_upload_folder", "upload_folder", "created_at", "id"),
     Index("studies_by_age", "created_at"),
 )
 

@@ -58,6 +58,6 @@ def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(clie
         [*command, *options], cwd=tmp_path, env={}, capture_output=True, text=True, timeout=PATIENCE
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "Tested: 9" in done.stdout
+    assert "Tested: 10" in done.stdout
     for study in client.listed():
         client.delete(f"/v1/studies/{study['id']}")

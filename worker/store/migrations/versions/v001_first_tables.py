@@ -1,4 +1,4 @@
-"""Keys, studies, jobs and discarded folders."""
+"""Keys, sessions, studies, jobs and discarded folders."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -21,6 +21,13 @@ def upgrade() -> None:
     op.create_index("api_keys_by_digest", "api_keys", ["digest"], unique=True)
 
     op.create_table(
+        "sessions",
+        sa.Column("digest", sa.String, primary_key=True),
+        sa.Column("key_id", sa.String, sa.ForeignKey("api_keys.id"), nullable=False),
+        sa.Column("ends_at", sa.Double, nullable=False),
+    )
+
+    op.create_table(
         "studies",
         sa.Column("id", sa.String, primary_key=True),
         sa.Column("owner", sa.String, nullable=False),
@@ -29,13 +36,14 @@ def upgrade() -> None:
         sa.Column("fields", sa.JSON, nullable=False),
         sa.Column("upload_folder", sa.String, nullable=False),
         sa.Column("upload_names", sa.JSON, nullable=False),
+        sa.Column("search_text", sa.Text, nullable=False),
         sa.Column("retry_key", sa.String),
         sa.Column("fingerprint", sa.String, nullable=False),
         sa.Column("result", sa.Text),
     )
     op.create_index("studies_by_owner", "studies", ["owner", "created_at", "id"])
     op.create_index("studies_by_retry_key", "studies", ["owner", "retry_key"], unique=True)
-    op.create_index("studies_by_upload_folder", "studies", ["upload_folder"])
+    op.create_index("studies_by_upload_folder", "studies", ["upload_folder", "created_at", "id"])
     op.create_index("studies_by_age", "studies", ["created_at"])
 
     study = sa.ForeignKey("studies.id", ondelete="CASCADE")

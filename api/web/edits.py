@@ -1,0 +1,109 @@
+"""What a gesture on the check page changes in a study's fields."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import shapely
+from pydantic import Field
+
+from api.web.forms.coordinates import read_site
+from worker.errors import StudyError
+from worker.request import parse_fields
+from worker.request.base import Fields, Number
+from worker.request.obstacles import MAX_CORNERS, MAX_CORRECTIONS
+
+Data = Mapping[str, Any]
+Coordinate = Annotated[Number, Field(ge=-1e6, le=1e6)]
+
+#: A new word on north or the level replaces every older one, which might otherwise outrank it.
+_RIVALS = (
+    ("heading", "sun_pixel", "bearing_pixel", "bearing", "heading_ref"),
+    ("horizon_pixels", "pitch", "roll"),
+)
+
+
+class Stroke(Fields):
+    """A round brush's path, in the photo's pixels."""
+
+    kind: Literal["sky", "obstacle"]
+    radius: Number = Field(ge=0.1, le=1e5)
+    points: list[tuple[Coordinate, Coordinate]] = Field(min_length=1, max_length=5000)
+
+
+class ObstacleEdit(Fields):
+    """`entry` is its place in `obstacles`, if it has one. No `values` forgets it."""
+
+    entry: int | None = Field(None, ge=0)
+    values: dict[str, Any] | None = None
+    camera_height: Any = None
+
+
+class Edit(Fields):
+    revision: str
+    photo: int = Field(1, ge=1)
+    camera: dict[str, Any] | None = None
+    stroke: Stroke | None = None
+    obstacle: ObstacleEdit | None = None
+
+
+def edit_from_form(form: Mapping[str, str]) -> tuple[Edit, dict[str, float]]:
+    """The answer to a question about what the photo lacks, and the site if that was asked."""
+    asked = ("heading", "heading_ref", "projection", "hfov", "horizon_row")
+    camera = {name: form[name] for name in asked if form.get(name, "").strip()}
+    site = read_site(form.get("lat", ""), form.get("lon", ""))
+    if not site and not set(camera) - {"heading_ref"}:
+        blank = next((name for name in ("lat", *asked) if name in form), None)
+        raise StudyError("invalid_field", "Fill this in.", blank)
+    edit = {"revision": form.get("revision"), "photo": form.get("photo"), "camera": camera}
+    return parse_fields(Edit, edit), site
+
+
+def changes_for(edit: Edit, fields: Data, photo_count: int) -> dict[str, Any]:
+    """The changes of a revision, in which null takes a field away."""
+    if edit.photo > photo_count:
+        raise StudyError("invalid_field", f"The study has no photo {edit.photo}.", "photo")
+    changes = _camera(edit.camera, fields, edit.photo - 1, photo_count) if edit.camera else {}
+    if edit.stroke:
+        changes["corrections"] = _painted(edit.stroke, fields.get("corrections", []), edit.photo)
+    if edit.obstacle:
+        changes["obstacles"] = _entries(edit.obstacle, fields.get("obstacles", []))
+        if "camera_height" in edit.obstacle.model_fields_set:
+            changes["camera_height"] = edit.obstacle.camera_height
+    return changes
+
+
+def _camera(given: Data, fields: Data, index: int, count: int) -> dict[str, Any]:
+    values = {name: None for group in _RIVALS if set(group) & set(given) for name in group}
+    values |= given
+    if count == 1 and not fields.get("photos"):
+        return values
+    # What all the photos shared becomes each one's own, so that one can do without it.
+    shared = {name: fields[name] for name in values if name in fields}
+    photos = [shared | own for own in fields.get("photos") or [{}] * count]
+    merged = photos[index] | values
+    photos[index] = {name: value for name, value in merged.items() if value is not None}
+    return dict.fromkeys(shared) | {"photos": photos}
+
+
+def _painted(stroke: Stroke, earlier: list[Data], photo: int) -> list[Data]:
+    if len(earlier) >= MAX_CORRECTIONS:
+        message = f"A study takes {MAX_CORRECTIONS} strokes. Undo some, and use a wider brush."
+        raise StudyError("invalid_field", message, "corrections")
+    return [*earlier, {"photo": photo, "kind": stroke.kind, "polygon": _outline(stroke)}]
+
+
+def _outline(stroke: Stroke) -> list[list[float]]:
+    """The outer edge alone, so a stroke that closes on itself is filled in."""
+    tolerance = stroke.radius / 20
+    path = shapely.LineString([stroke.points[0], *stroke.points]).simplify(tolerance)
+    ring = shapely.Polygon(path.buffer(stroke.radius, quad_segs=4).exterior)
+    while len(ring.exterior.coords) > MAX_CORNERS:
+        ring, tolerance = ring.simplify(tolerance), tolerance * 2
+    return np.round(ring.exterior.coords[:-1], 1).tolist()
+
+
+def _entries(edit: ObstacleEdit, earlier: list[Data]) -> list[Data]:
+    place = len(earlier) if edit.entry is None else edit.entry
+    given = {name: value for name, value in (edit.values or {}).items() if value not in (None, "")}
+    return [*earlier[:place], *([given] if given else []), *earlier[place + 1 :]]

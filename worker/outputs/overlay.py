@@ -21,9 +21,9 @@ from worker.outputs.sun_paths import DASHES, SEASONS, Path, broken_at_jumps, pat
 from worker.pipeline.aiming import AimedPhoto
 from worker.pipeline.obstacle_list import foot_pixels
 
-_LONG_SIDE, _LEAST_WIDTH, _LEGEND_HEIGHT = 2048, 1300, 90
+_LONG_SIDE, _LEAST_WIDTH, _LEGEND_HEIGHT = 2048, 1800, 130
 _SKYLINE, _SEASON, _FOOT = "#00d5ff", "#ffd23f", "#3ddc97"
-_HALO = [withStroke(linewidth=2.6, foreground="black", alpha=0.6)]
+_HALO = [withStroke(linewidth=3, foreground="black", alpha=0.6)]
 
 
 def draw_overlay(photo: AimedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> bytes:
@@ -52,10 +52,9 @@ def draw_overlay(photo: AimedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> 
         _draw_path(axes, camera, path_on(site, day), f"{day.day} {day:%B %Y}", style.TODAY, "-")
         sun = sun_position(site, [photo.taken_at])
         x, y = camera.to_pixels(sun.azimuth, sun.altitude)
-        label = f"Sun at {photo.taken_at:%H:%M}"
-        axes.plot(x, y, "o", ms=17, mfc="none", mec=style.TODAY, mew=1.6, label=label)
-    key = figure.legend(loc="lower center", ncols=9, frameon=False, fontsize=8.5, columnspacing=1.2)
-    key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop=FontProperties(size=8))
+        axes.plot(x, y, "o", ms=20, mfc="none", mec=style.TODAY, mew=2.2, label="Sun")
+    key = figure.legend(loc="lower center", ncols=9, frameon=False, fontsize=12, columnspacing=1)
+    key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop=FontProperties(size=11))
     return style.encoded(figure, "jpg")
 
 
@@ -72,7 +71,7 @@ def _marked(photo: AimedPhoto, size: tuple[int, int]) -> np.ndarray:
     stripes = np.add.outer(np.arange(size[1]), np.arange(size[0])) % 12 < 5
     hatched = stripes & (doubtful > 0)
     rgb[hatched] = rgb[hatched] * 0.25 + np.multiply(to_rgb(style.DOUBT), 191)
-    edge = cv2.morphologyEx((sky > 127).view(np.uint8), cv2.MORPH_GRADIENT, np.ones((2, 2)))
+    edge = cv2.morphologyEx((sky > 127).view(np.uint8), cv2.MORPH_GRADIENT, np.ones((3, 3)))
     rgb[(edge > 0) & (cv2.erode(valid, np.ones((5, 5))) > 0)] = np.multiply(to_rgb(_SKYLINE), 255)
     return rgb
 
@@ -83,7 +82,7 @@ def _draw_compass(axes: Axes, camera: Camera) -> None:
     axes.plot(broken_at_jumps(x, span=camera.lens.width), y, color="white", lw=0.7, alpha=0.8)
     lift = 4 if camera.lens.projection == "fisheye" else 0
     for point, x, y in zip(POINTS, *camera.to_pixels(np.arange(0, 360, 45), lift), strict=True):
-        _label(axes, point, x, y, size=12 if len(point) == 1 else 9, offset=0)
+        _label(axes, point, x, y, size=17 if len(point) == 1 else 12, offset=0)
 
 
 def _draw_feet(axes: Axes, camera: Camera, sizes: Sequence[Sizes]) -> None:
@@ -94,18 +93,18 @@ def _draw_feet(axes: Axes, camera: Camera, sizes: Sequence[Sizes]) -> None:
             line = broken_at_jumps(x, span=camera.lens.width)
             axes.plot(line, y, color=_FOOT, lw=1.8, label=label, path_effects=_HALO)
             middle, label = len(x) // 2, None
-            _label(axes, f"{each.distance.metres:.1f} m", x[middle], y[middle], size=8, offset=-9)
+            _label(axes, f"{each.distance.metres:.1f} m", x[middle], y[middle], size=11, offset=-11)
 
 
 def _draw_path(axes: Axes, camera: Camera, path: Path, name: str, colour: str, dash: str) -> None:
     x, y = camera.to_pixels(path.azimuth, path.altitude)
     line = broken_at_jumps(x, span=camera.lens.width)
-    axes.plot(line, y, dash, color=colour, lw=1.4, label=name, path_effects=_HALO)
+    axes.plot(line, y, dash, color=colour, lw=2, label=name, path_effects=_HALO)
     marks = list(path.hours)
-    axes.plot(x[marks], y[marks], "o", color=colour, ms=3.5, mec="black", mew=0.4)
+    axes.plot(x[marks], y[marks], "o", color=colour, ms=4.5, mec="black", mew=0.4)
     if name in SEASONS:
         for index, hour in path.hours.items():
-            _label(axes, str(hour), x[index], y[index], size=7.5, offset=8)
+            _label(axes, str(hour), x[index], y[index], size=10.5, offset=10)
 
 
 def _label(axes: Axes, text: str, x: float, y: float, *, size: float, offset: float) -> None:

@@ -47,8 +47,8 @@ def _summary(result: Result, pictures: Pictures) -> Page:
     if high - low >= 0.005:
         page.append(
             text(
-                f"Some sky was unseen or doubtful, so solar access lies between {low:.0%} and "
-                f"{high:.0%}."
+                f"Some sky was unseen or doubtful, so solar access lies between {low:.1%} and "
+                f"{high:.1%}."
             )
         )
     if result.warnings:
@@ -72,8 +72,8 @@ def _headline(result: Result) -> Flowable:
         ),
         "TSRF": (f"{shading.tsrf:.1%}", "Against the best plane with no shade"),
         "Best orientation": (
-            f"{best.tilt:g}° {compass_point(best.azimuth)}",
-            f"Tilt, facing {best.azimuth:g}°, under this sky",
+            f"{best.tilt:g}° tilt",
+            f"Facing {best.azimuth:g}° ({compass_point(best.azimuth)}), under this sky",
         ),
     }
     columns = [
@@ -109,6 +109,7 @@ def _year(result: Result, pictures: Pictures) -> Page:
             f"{step.kwh:,.0f}",
         ]
         for index, step in enumerate(result.loss_breakdown)
+        if index == 0 or step.name == "shade" or step.factor != 1
     ]
     return [
         text("Month by month", HEADING),
@@ -135,7 +136,7 @@ def _grounds(result: Result) -> Page:
         text("Assumptions", HEADING),
         *(text(line, BULLET) for line in wording.assumptions(result)),
     ]
-    warnings = [warning.message.replace("`", "") for warning in result.warnings]
+    warnings = [wording.without_field_names(warning.message) for warning in result.warnings]
     names = [
         result.name or "",
         *(obstacle.name for obstacle in result.obstacles),
@@ -160,7 +161,8 @@ def _obstacles(obstacles: Sequence[Obstacle]) -> Page:
         metres = (getattr(obstacle, field) for field in sizes.values())
         rows.append(
             [
-                f"{rank}. {obstacle.name}",
+                # The number is the obstacle's mark on the chart.
+                obstacle.name if f" {rank} (" in obstacle.name else f"{rank}. {obstacle.name}",
                 f"{obstacle.azimuth_from:.0f}–{obstacle.azimuth_to:.0f}°",
                 f"{obstacle.altitude:.0f}°",
                 *("–" if size is None else f"{size:.1f} m" for size in metres),
@@ -231,7 +233,11 @@ def _design(result: Result) -> Page:
 def _design_blocks(table: Table) -> Page:
     return [
         text(table.title, HEADING),
-        *([text(f"Not possible. {table.reason}".replace("`", ""))] if table.reason else []),
+        *(
+            [text(wording.without_field_names(f"Not possible. {table.reason}"))]
+            if table.reason
+            else []
+        ),
         *(facts([row], width=_COLUMN, share=0.58) for row in table.rows),
-        *(text(note.replace("`", ""), NOTE) for note in table.notes),
+        *(text(wording.without_field_names(note), NOTE) for note in table.notes),
     ]

@@ -1,5 +1,7 @@
 """A result's facts and assumptions, in words for a customer."""
 
+import re
+
 from worker.compass import compass_point
 from worker.result import Array, Camera, Optimum, Result
 
@@ -39,6 +41,26 @@ _SKY_MODELS = {
     "haydavies": "Hay-Davies",
     "isotropic": "isotropic",
 }
+_FIELDS = {
+    "taken_at": "the time",
+    "lat": "latitude",
+    "lon": "longitude",
+    "hfov": "the field of view",
+    "projection": "the kind of photo",
+    "horizon_row": "the horizon's row",
+    "horizon_pixels": "horizon marks",
+    "sun_pixel": "the sun's mark",
+    "bearing_pixel": "a landmark",
+    "distance_m": "distance",
+    "height_m": "height",
+}
+
+
+def without_field_names(message: str) -> str:
+    """A customer has never seen the request."""
+    return re.sub(
+        "`([^`]+)`", lambda name: _FIELDS.get(name[1], name[1].replace("_", " ")), message
+    )
 
 
 def plane(of: Array | Optimum) -> str:

@@ -76,9 +76,11 @@ def run_worker(settings: Settings, processes: int) -> int:
     warm_up()
     app = celery_app(settings)
     app.conf.update(
-        # With these two, a process is sent a job only when it is free.
         task_acks_late=True,
-        worker_prefetch_multiplier=1,
+        # A job is taken only when a process is free. A prefetch count would do that too, but each
+        # acknowledgement that fails while the broker is down would use up one of it for good.
+        worker_disable_prefetch=True,
+        worker_prefetch_multiplier=0,
         # The hard limit, since the soft one cannot interrupt OpenCV.
         task_time_limit=settings.time_limit_seconds,
         broker_connection_max_retries=None,

@@ -41,12 +41,16 @@ def is_gone(process):
 class Command:
     """A running `shadeline` subcommand, whose output goes to files."""
 
-    def __init__(self, arguments, environment, output):
+    def __init__(self, command, environment, output):
         self._out, self._err = output.with_suffix(".out"), output.with_suffix(".err")
         with self._out.open("w") as out, self._err.open("w") as err:
-            command = [*SHADELINE, *map(str, arguments)]
             self.process = psutil.Popen(
-                command, env=environment, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=out, stderr=err
+                command,
+                env=environment,
+                cwd=output.parent,
+                stdin=subprocess.DEVNULL,
+                stdout=out,
+                stderr=err,
             )
 
     @property
@@ -83,7 +87,9 @@ class Command:
 class Deployment:
     """Commands that share a data folder and settings. Leaving the block kills them all."""
 
-    def __init__(self, folder, *, data_dir="data", **settings):
+    def __init__(self, folder, *, data_dir="data", program=None, **settings):
+        """`program` is an installed `shadeline`, to run in place of this checkout's."""
+        self._program, self._path = ([program], "") if program else (SHADELINE, str(ROOT))
         self.folder, self.data_dir, self.commands = folder, folder / data_dir, []
         # A study that names a weather service meets a port of the test's own, which refuses it.
         self._dead_end = socket.socket()
@@ -106,8 +112,9 @@ class Deployment:
 
     def start(self, *arguments):
         inherited = {key: value for key, value in os.environ.items() if "SHADELINE_" not in key}
-        environment = inherited | self._variables | {"PYTHONPATH": str(ROOT)}
-        self.commands.append(Command(arguments, environment, self.folder / str(len(self.commands))))
+        environment = inherited | self._variables | {"PYTHONPATH": self._path}
+        command = [*self._program, *map(str, arguments)]
+        self.commands.append(Command(command, environment, self.folder / str(len(self.commands))))
         return self.commands[-1]
 
     def serve(self, *, workers=1, port=0):

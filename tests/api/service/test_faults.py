@@ -108,3 +108,21 @@ def test_every_study_finishes_once_with_the_undisturbed_result(tmp_path):
 
         server.process.terminate()
         assert server.process.wait(PATIENCE) == 0
+
+
+def test_a_worker_goes_on_when_the_broker_was_down_just_as_it_finished(tmp_path):
+    with Deployment(tmp_path, lease_seconds=PATIENCE) as deployment:
+        server = deployment.serve()
+        client, (pool_process,) = Client(server.url), server.child("worker").children()
+        pool_process.suspend()
+        first = client.create(MADRID)
+        broker_socket = Settings(data_dir=deployment.data_dir).broker_socket
+        with Redis(unix_socket_path=str(broker_socket)) as broker:
+            until(lambda: broker.hlen("unacked"))
+        server.process.suspend()  # Or it would restart the broker too soon.
+        server.child("broker").kill()
+        pool_process.resume()
+        until(lambda: "Couldn't ack" in server.log() or "broker lost" in server.log())
+        server.process.resume()
+        for address in (first, client.create(MADRID)):
+            assert client.finished(address)["status"] == "done"

@@ -8,7 +8,7 @@ $(BIN)/pip install --quiet --no-compile --editable '$(1)'
 $(BIN)/python -W ignore -m compileall -qq -j0 -x '/site-packages/.*/tests/' $(VENV)/lib || true
 endef
 
-.PHONY: demo serve test clean
+.PHONY: demo serve test bench clean
 
 demo: $(VENV)/.product
 	$(BIN)/shadeline analyze samples/garden.jpg --out out/demo
@@ -22,6 +22,9 @@ test: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n auto --dist loadgroup
+
+bench: $(VENV)/.dev
+	$(BIN)/python -m bench.speed $(ARGS)
 
 clean:
 	rm -rf $(VENV) out

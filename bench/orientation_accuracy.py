@@ -102,7 +102,8 @@ def detected_evidence(layers: np.ndarray, lens: Lens) -> Evidence:
 
 def _photo(layers: np.ndarray) -> Photo:
     valid = np.ones(layers.shape[:2], bool)
-    return Photo("photo", np.ascontiguousarray(layers[..., :3]), valid, *valid.shape[::-1])
+    height, width = valid.shape
+    return Photo("photo", np.ascontiguousarray(layers[..., :3]), valid, width, height)
 
 
 def heading_by_sun(evidence: Evidence, lens: Lens, altitude: float) -> float | None:

@@ -1,4 +1,4 @@
-"""Directions to kWh: sun, weather, shading, the best plane and the yield."""
+"""Directions to kWh: sun, weather, shading, the best plane and the yield. See docs/python.md."""
 
 from energy.assessment import assess
 from energy.estimate.year import estimate_weather

@@ -127,7 +127,7 @@ def assess(
     power, open_power = (power_through_year(array, light, plane) for plane in planes)
     return Assessment(
         array,
-        _shading(light, sky, months, array, shading, optimum_open),
+        _shading(light, sky, months, shade, array, shading, optimum_open),
         Irradiation(float(poa.sum()), float(poa_open.sum()), poa.tolist(), poa_open.tolist()),
         _energy(light, power, open_power),
         optimum,
@@ -181,13 +181,15 @@ def _shading(
     light: YearLight,
     sky: SkyMap,
     months: Sequence[SkyMap],
+    shade: Shade,
     array: Array,
     mode: ShadingMode,
     best_open: Optimum,
 ) -> Shading:
-    grids = list(zip(*((m.openness, m.least_open, m.most_open) for m in months), strict=True))
-    shades = [shade_of(light, twelve, mode) for twelve in grids]
-    shaded, least, most = (light.monthly(light_on(array, light, shade).total) for shade in shades)
+    ends = [each.least_open for each in months], [each.most_open for each in months]
+    is_certain = all(each.least_open is each.most_open for each in months)
+    shades = [shade, *(shade if is_certain else shade_of(light, end, mode) for end in ends)]
+    shaded, least, most = (light.monthly(light_on(array, light, each).total) for each in shades)
     open_watts = light_on(array, light, no_shade(light)).total
     unshaded = light.monthly(open_watts)
     best_array = replace(array, tilt=best_open.tilt, azimuth=best_open.azimuth)
@@ -199,17 +201,18 @@ def _shading(
         monthly_access = np.minimum(shaded / unshaded, 1)
         # In a month when this plane beats the year's best, it is the best known: TOF is 1.
         monthly_tof = np.minimum(unshaded / ideal, 1)
+    sunlit = sunlit_by_month_hour(light, [each.openness for each in months])
     return Shading(
         solar_access=access,
         solar_access_range=(min(low, access), max(high, access)),
-        solar_access_sunpath=_share(open_watts * shades[0].beam, open_watts),
+        solar_access_sunpath=_share(open_watts * shade.beam, open_watts),
         tof=tof,
         tsrf=access * tof,
         sky_view_factor=sky_view_factor(cells.dome(sky.openness), array.tilt, array.azimuth),
         monthly_solar_access=_listed(monthly_access),
         monthly_tof=_listed(monthly_tof),
         monthly_tsrf=_listed(monthly_access * monthly_tof),
-        beam_by_month_hour=[_listed(row) for row in sunlit_by_month_hour(light, grids[0])],
+        beam_by_month_hour=[_listed(row) for row in sunlit],
     )
 
 

@@ -1,20 +1,34 @@
-"""The `shadeline` command. Each subcommand loads the heavy libraries only when it runs."""
+"""The `shadeline` command. To start fast, it imports a subcommand only when that is named."""
+
+from importlib import import_module
 
 import click
 
-from api.cli.analyze import analyze
-from api.cli.design import design
-from api.cli.keys import keys
-from api.cli.serve import serve
-from api.cli.sky import sky
-from api.cli.sun import sun
-from api.cli.worker import worker
+#: Each is the function of that name, in the module of that name.
+_SUMMARIES = {
+    "analyze": "Shading, best orientation and yearly yield from photos.",
+    "sky": "Write each photo's sky mask.",
+    "sun": "The sun's position, solar time, sunrise and sunset.",
+    "design": "Size modules, strings, batteries, cables and rows.",
+    "serve": "Run the web app and the HTTP API, with a worker and a broker.",
+    "worker": "Run more studies for a service.",
+    "keys": "Create, list and revoke API keys.",
+}
 
 
-@click.group(
-    commands=[analyze, sky, sun, design, design, serve, worker, keys],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+class _Subcommands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_SUMMARIES)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return getattr(import_module(f"api.cli.{name}"), name) if name in _SUMMARIES else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_SUMMARIES.items()))
+
+
+@click.group(cls=_Subcommands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="shadeline")
 def main() -> None:
     """Shading, best orientation and yearly solar yield from one panorama."""

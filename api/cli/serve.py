@@ -20,7 +20,7 @@ from worker.service.settings import read_settings
 )
 @refusing_bad_setup()
 def serve(host: str, port: int, data_dir: Path | None, workers: int) -> None:
-    """Run the HTTP API, with a worker and a broker of its own."""
+    """Run the web app and the HTTP API, with a worker and a broker of its own."""
     from api.service.supervisor import run_service
 
     def announce(url: str) -> None:

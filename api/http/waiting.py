@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from threading import Lock
 
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.03, 0.25
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.015, 0.25
 
 
 class WaitingRoom:
@@ -25,7 +25,7 @@ class WaitingRoom:
                 time.sleep(min(pause, left))
                 if is_ready():
                     return
-                pause = min(pause * 1.1, _LONGEST_PAUSE)
+                pause = min(pause * 1.03, _LONGEST_PAUSE)
         finally:
             with self._lock:
                 self._taken[owner] -= 1

@@ -68,21 +68,31 @@ def on_every_plane(cells: Floats) -> Floats:
     sorted into bins by that tilt, and a running sum gives every tilt at once. The same bins,
     read from their other end, serve the plane that faces the opposite way.
     """
-    east, north, up = cells[:, cells[2] > 0]
-    tilt, half = np.radians(PLANE_TILTS), len(PLANE_AZIMUTHS) // 2
-    count = len(tilt)
-    bins = 2 * (count - 1)
-    grid = np.empty((count, len(PLANE_AZIMUTHS)))
-    for column, azimuth in enumerate(np.radians(PLANE_AZIMUTHS[:half])):
-        ahead = east * np.sin(azimuth) + north * np.cos(azimuth)
-        sets_at = np.minimum(np.arctan2(up, -ahead) / tilt[1], bins - 1).astype(np.intp)
-        binned = np.stack([np.bincount(sets_at, part, bins) for part in (up, ahead)])
-        upward, forward = binned[:, ::-1].cumsum(axis=1)[:, ::-1][:, :count]
-        grid[:, column] = np.cos(tilt) * upward + np.sin(tilt) * forward
-        upward, forward = binned.cumsum(axis=1)[:, ::-1][:, :count]
-        grid[:, column + half] = np.cos(tilt) * upward - np.sin(tilt) * forward
-    grid[:, -1] = grid[:, 0]
-    return grid
+    lit = cells[:, cells[2] > 0]
+    half = np.radians(PLANE_AZIMUTHS[: len(PLANE_AZIMUTHS) // 2])
+    # A few azimuths at a time keep the arrays in the processor's cache.
+    groups = np.array_split(half, min(lit.shape[1] // 800 + 1, len(half)))
+    up, ahead = np.concatenate([_by_setting_tilt(lit, group) for group in groups], axis=1)
+    tilt, count = np.radians(PLANE_TILTS), len(PLANE_TILTS)
+
+    def received(binned: Floats) -> Floats:
+        return binned[:, ::-1].cumsum(axis=1)[:, ::-1][:, :count]
+
+    facing = np.cos(tilt) * received(up) + np.sin(tilt) * received(ahead)
+    opposite = np.cos(tilt) * received(up[:, ::-1]) - np.sin(tilt) * received(ahead[:, ::-1])
+    return np.vstack([facing, opposite, facing[:1]]).T
+
+
+def _by_setting_tilt(cells: Floats, azimuths: Floats) -> Floats:
+    """The cells' upward and forward parts: by azimuth, and by the tilt at which each cell sets."""
+    bins = 2 * (len(PLANE_TILTS) - 1)
+    up, ahead = cells[2], np.column_stack([np.sin(azimuths), np.cos(azimuths)]) @ cells[:2]
+    angle = np.arctan2(up.astype(np.float32), np.negative(ahead, dtype=np.float32))
+    sets_at = np.minimum(angle * np.float32(bins / np.pi), bins - 1).astype(np.intp)
+    sets_at += bins * np.arange(len(azimuths))[:, None]
+    parts = np.tile(up, len(azimuths)), ahead.ravel()
+    binned = [np.bincount(sets_at.ravel(), part, bins * len(azimuths)) for part in parts]
+    return np.reshape(binned, (2, -1, bins))
 
 
 def on_every_tilt(rays: Floats, azimuth: float, month: Integers | int = 0) -> Floats:

@@ -94,7 +94,8 @@ def _irradiation_grid(light: YearLight, shade: Shade, albedo: Albedo) -> Floats:
     for season in shade.seasons:
         rows = season.months[light.month]
         sky += light.isotropic[rows].sum() * season.dome
-        horizon += light.horizon[rows].sum() * cells.on_every_plane(season.band) / _open_band()
+        band = _open_band() if season.band is cells.OPEN_BAND else cells.on_every_plane(season.band)
+        horizon += light.horizon[rows].sum() * band / _open_band()
     horizon *= band_by_tilt(light.sky_model, PLANE_TILTS[:, None])
     ground = off_the_ground(light, shade, albedo).sum() * _GROUND_VIEW[:, None]
     return np.maximum(cells.on_every_plane(sky) + horizon + ground, 0) * light.kwh_per_watt

@@ -49,7 +49,7 @@ def read_stamps(columns: Columns) -> tuple[Times, bool]:
     The columns are `date` or `time` alone, both, or `month` and `day` with `time`.
     """
     if "month" in columns.cells and "day" in columns.cells:
-        month = np.array(columns.parsed("month", month_number, "a month"), float)
+        month = columns.parsed("month", month_number, "a month")
         year = columns.numbers("year") if "year" in columns.cells else np.zeros_like(month)
         dates = year, month, columns.numbers("day")
     else:
@@ -130,7 +130,7 @@ def _date(cell: str) -> tuple[int, int, int] | None:
 
 def _dates(columns: Columns) -> tuple[Floats, Floats, Floats]:
     """Year, month and day. Their order is settled by the whole file, where days pass 12."""
-    first, second, third = np.array(columns.parsed("date", _date, "a date"), float).reshape(-1, 3).T
+    first, second, third = columns.parsed("date", _date, "a date").reshape(-1, 3).T
     iso = first > 31
     # Of two-digit numbers, the year is the one that takes the fewest values.
     if not iso.any() and np.all(third <= 31) and len(set(first)) < min(len(set(third)), 12):
@@ -172,7 +172,7 @@ def _minutes(columns: Columns, *, day: Floats) -> tuple[Floats, Floats]:
         if np.all(counts <= 2400) and np.all(counts % 1 == 0):
             padded = [f"{kinds[cell]:04.0f}" for cell in columns.cells["time"]]
             columns = replace(columns, cells=columns.cells | {"time": padded})
-        minutes, zones = np.array(columns.parsed("time", _time, "a time")).reshape(-1, 2).T
+        minutes, zones = columns.parsed("time", _time, "a time").reshape(-1, 2).T
     if "minute" in columns.cells:
         minutes = minutes + columns.numbers("minute")
     # A spreadsheet turns 24:00 into 00:00 and leaves the date as it was.

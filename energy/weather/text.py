@@ -5,9 +5,10 @@ import csv
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from itertools import compress
 
 import numpy as np
 
@@ -29,7 +30,7 @@ _FILLER = " \t,;|\"'\x1a\0"
 #: A number, or a date that starts with its month's name.
 _FIGURE = re.compile(r"\s*(\d|[A-Za-z]{3,10}\.? \d\d?,? \d{4})")
 
-Parsed = TypeVar("Parsed")
+Figures = float | tuple[float, ...]
 
 
 def decode(data: bytes) -> str:
@@ -90,7 +91,7 @@ class Columns:
         """A column as numbers. Empty cells are NaN, and other text is refused."""
         cells = _ungrouped(self.cells[name])
         try:
-            return np.array(cells, float)
+            return np.fromiter(map(float, cells), float, len(cells))
         except ValueError:
             values = np.array([number(cell) for cell in cells])
         for row in np.flatnonzero(np.isnan(values)):
@@ -98,15 +99,16 @@ class Columns:
                 raise self._bad_cell(name, int(row), "a number")
         return values
 
-    def parsed(self, name: str, parse: Callable[[str], Parsed | None], wanted: str) -> list[Parsed]:
+    def parsed(self, name: str, parse: Callable[[str], Figures | None], wanted: str) -> Floats:
         """A column through a function that gives `None` for a bad cell. Each text is read once."""
-        known: dict[str, Parsed] = {}
-        for cell in dict.fromkeys(self.cells[name]):
-            value = parse(cell.strip(" '")[:60])
-            if value is None:
-                raise self._bad_cell(name, self.cells[name].index(cell), wanted)
-            known[cell] = value
-        return [known[cell] for cell in self.cells[name]]
+        cells = self.cells[name]
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+        values = []
+        for cell in places:
+            if (value := parse(cell.strip(" '")[:60])) is None:
+                raise self._bad_cell(name, cells.index(cell), wanted)
+            values.append(value)
+        return np.array(values, float)[np.fromiter(map(places.get, cells), np.intp, len(cells))]
 
     def _bad_cell(self, name: str, row: int, wanted: str) -> Exception:
         """The error for a cell that does not hold what its column should."""
@@ -143,7 +145,8 @@ class Sheet:
     def of(cls, text: str) -> "Sheet":
         """Split a file's text into lines and find its separator."""
         text = unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("−", "-")
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
         if text.count("\n") > MAX_LINES:
             message = f"The weather file has over {MAX_LINES:,} lines. Give fewer years, or hours."
             raise unusable("too_large", message)
@@ -157,9 +160,9 @@ class Sheet:
         """The text of the first lines, where a header would be."""
         return "\n".join(line[:1000] for line in self.lines[:HEAD_LINES])
 
-    def row(self, index: int) -> list[str]:
-        """The trimmed cells of one line."""
-        return [cell.strip() for cell in self._split(self.lines[index])]
+    def row(self, index: int, start: int = 0) -> list[str]:
+        """The trimmed cells of one line, from the cell at `start`."""
+        return [cell.strip() for cell in self._split(self.lines[index])[start:]]
 
     @cached_property
     def _head(self) -> list[list[str]]:
@@ -191,17 +194,33 @@ class Sheet:
 
     def columns(self, start: int, positions: Mapping[str, int]) -> Columns:
         """Columns from line `start` on. Lines of words, such as units or a legend, are left out."""
-        width, first = max(positions.values()) + 1, min(positions.values())
-        cells: dict[str, list[str]] = {name: [] for name in positions}
-        line_numbers = []
-        for line, line_number in zip(self.lines[start:], self.line_numbers[start:], strict=True):
+        first = min(positions.values())
+
+        def has_figures(line: str) -> bool:
+            if line.lstrip(_FILLER)[:1].isdigit():
+                return True
+            return line[0] != "#" and bool(_FIGURE.match("".join(self._split(line)[first:][:1])))
+
+        kept = [line[0].isdigit() or has_figures(line) for line in self.lines[start:]]
+        cells = self._pick(list(compress(self.lines[start:], kept)), list(positions.values()))
+        line_numbers = list(compress(self.line_numbers[start:], kept))
+        return Columns(dict(zip(positions, cells, strict=True)), line_numbers)
+
+    def _pick(self, lines: list[str], positions: list[int]) -> list[list[str]]:
+        """A list of cells for each position. NumPy is far quicker, but takes only plain rows."""
+        if lines and not any('"' in line for line in lines):
+            with suppress(ValueError):
+                table = np.loadtxt(lines, object, None, self.separator, usecols=positions, ndmin=2)
+                if len(table) == len(lines):
+                    return table.T.tolist()
+        width = max(positions) + 1
+        columns: list[list[str]] = [[] for _ in positions]
+        for line in lines:
             row = self._split(line, width)
             row += [""] * (width - len(row))
-            if line.lstrip(_FILLER)[:1].isdigit() or (line[0] != "#" and _FIGURE.match(row[first])):
-                line_numbers.append(line_number)
-                for name, position in positions.items():
-                    cells[name].append(row[position])
-        return Columns(cells, line_numbers)
+            for column, position in zip(columns, positions, strict=True):
+                column.append(row[position])
+        return columns
 
     def _split(self, line: str, most: int = 200) -> list[str]:
         if '"' not in line:
@@ -216,7 +235,7 @@ class Sheet:
 
 def _separator(lines: list[str]) -> str | None:
     """The mark that most lines with figures have. Commas may be decimal marks, so they are last."""
-    sample = [line[:1000] for line in lines[:: len(lines) // 200 + 1]]
+    sample = [line[:1000] for line in lines[:: len(lines) // 60 + 1]]
     body = [line for line in sample if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))]
     body = body or [line for line in sample if re.search(r"\d", line)]
     marks = (mark for mark in ";\t|," if sum(mark in line for line in body) > len(body) / 2)

@@ -4,6 +4,7 @@ Pixels are continuous and at the upright photo's full size: (0, 0) is its top le
 first pixel's centre is (0.5, 0.5). Angles are in degrees.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal
@@ -63,8 +64,8 @@ class _Panoramic(Lens):
         return (np.asarray(x) - self.width / 2) / self.pixels_per_degree
 
     def _column(self, rays: Floats) -> Floats:
-        azimuth = np.degrees(np.arctan2(rays[..., 0], rays[..., 1]))
-        column = self.width / 2 + azimuth * self.pixels_per_degree
+        azimuth = np.arctan2(rays[..., 0], rays[..., 1])
+        column = self.width / 2 + azimuth * math.degrees(self.pixels_per_degree)
         # Rounding must not push the direction straight behind off both edges.
         return np.clip(column, 0, self.width) if self.wraps else column
 
@@ -85,8 +86,9 @@ class Equirectangular(_Panoramic):
         return to_vectors(self._azimuth(x), altitude)
 
     def to_pixels(self, rays: Floats) -> tuple[Floats, Floats]:
-        altitude = np.degrees(np.arctan2(rays[..., 2], np.hypot(rays[..., 0], rays[..., 1])))
-        return self._column(rays), self.horizon_row - altitude * (self.height / self.vfov)
+        altitude = np.arctan2(rays[..., 2], np.sqrt(rays[..., 0] ** 2 + rays[..., 1] ** 2))
+        rows_per_radian = self.height / math.radians(self.vfov)
+        return self._column(rays), self.horizon_row - altitude * rows_per_radian
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Projecting a photo's sky mask onto the sky map's grid."""
 
+from functools import lru_cache
+
 import cv2
 import numpy as np
 
@@ -18,18 +20,15 @@ def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
     """
     lens = camera.lens
     height, width = mask.sky.shape
-    x, y = camera.to_pixels(AZIMUTHS.astype(np.float32), ALTITUDES.astype(np.float32)[:, None])
-    inside = ~np.isnan(x)
-    if not inside.any():
-        nothing = np.zeros(SHAPE, np.float32)
-        return SkyMap(nothing, inside, nothing, nothing + 1)
     scale_x, scale_y = width / lens.width, height / lens.height
     kernel_x, kernel_y = (_box(STEP * lens.pixels_per_degree * s) for s in (scale_x, scale_y))
-    # The rows below the horizon, often half of the mask, are never looked at.
-    rows = slice(int(np.nanmax(y) * scale_y) + len(kernel_y) + 1)
     margin = len(kernel_x) if lens.wraps else 0
-    column = np.where(inside, x * scale_x + (margin - 0.5), 0).astype(np.float32)
-    row = np.where(inside, y * scale_y - 0.5, 0).astype(np.float32)
+    inside, column, row = _places(camera, scale_x, scale_y, margin)
+    if not inside.any():
+        nothing = np.zeros(SHAPE, np.float32)
+        return SkyMap(nothing, nothing > 0, nothing, nothing + 1)
+    # The rows below the horizon, often half of the mask, are never looked at.
+    rows = slice(int(row.max()) + len(kernel_y) + 2)
 
     def average(layer: np.ndarray) -> np.ndarray:
         padded = cv2.copyMakeBorder(layer, 0, 0, margin, margin, cv2.BORDER_WRAP)
@@ -51,6 +50,17 @@ def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
     if isinstance(lens, Fisheye):
         _reach_the_rim(seen, inside, layers=(openness, least, most))
     return SkyMap(openness, seen, least, np.maximum(most, ~seen))
+
+
+@lru_cache(maxsize=1)  # A corrected mask is mapped with and without its corrections.
+def _places(
+    camera: Camera, scale_x: float, scale_y: float, margin: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Whether each cell is in the picture, and its column and row in the mask."""
+    x, y = camera.to_pixels(AZIMUTHS.astype(np.float32), ALTITUDES.astype(np.float32)[:, None])
+    inside = ~np.isnan(x)
+    column = np.where(inside, x * scale_x + (margin - 0.5), 0).astype(np.float32)
+    return inside, column, np.where(inside, y * scale_y - 0.5, 0).astype(np.float32)
 
 
 def _reach_the_rim(seen: np.ndarray, inside: np.ndarray, *, layers: tuple[np.ndarray, ...]) -> None:

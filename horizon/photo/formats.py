@@ -29,7 +29,7 @@ def is_cut_short(data: bytes, kind: Format) -> bool:
     """Whether the file ends early. A TIFF's extent is known only from its tags."""
     match kind:
         case "JPEG":
-            return data.find(b"\xff\xd9", _first_scan(data)) < 0
+            return data.rfind(b"\xff\xd9", _first_scan(data)) < 0
         case "PNG":
             return all(name != b"IEND" for name, _, _ in png_chunks(data))
         case "WebP":

@@ -13,7 +13,7 @@ from worker.service.settings import Settings
 from worker.store.store import Store
 
 _DISPATCH_SECONDS, _TIDY_SECONDS, _RESEND_SECONDS = 1.0, 5.0, 3.0
-_DAY = 86_400
+_QUIET_SECONDS, _DAY = 3.0, 86_400
 
 
 class Sweeper:
@@ -34,7 +34,7 @@ class Sweeper:
         for job in jobs.retry_abandoned(WORKER_LOST):
             log("job_abandoned", study=job.study_id, job=job.name)
         if self._settings.draw_ahead:
-            jobs.want_a_file_if_idle()
+            jobs.want_a_file_if_idle(quiet_seconds=_QUIET_SECONDS)
         # Only a broker with too few messages has lost some. So a long queue is not sent anew.
         has_lost_some = self._broker.count_messages() < jobs.count_waiting()
         for job in jobs.take_to_send(resend_after=_RESEND_SECONDS if has_lost_some else None):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from energy.assessment import Assessment
-from energy.light.year import YearLight, gather_light
+from energy.light.year import YearLight
 from energy.site import Site
 from horizon.photo.metadata import read_metadata
 from horizon.sizes.measure import Sizes
@@ -20,7 +20,7 @@ from worker.pipeline.retouching import corrected, levelled
 from worker.pipeline.roof import lay_out
 from worker.pipeline.siting import site_array
 from worker.pipeline.surroundings import horizon_at, map_surroundings
-from worker.pipeline.weather import open_weather_file, settle_weather
+from worker.pipeline.weather import open_weather_file, settle_light
 from worker.request import Request
 from worker.result import Result
 from worker.uploads import Uploads
@@ -79,8 +79,7 @@ def run_study(
     around = map_surroundings(photos, line, notes, uncorrected=uncorrected)
 
     on_stage("energy")
-    weather = settle_weather(request, site, weather_file, notes, own_horizon=bool(photos or line))
-    light = gather_light(weather, site, sky_model=request.sky_model)
+    light = settle_light(request, site, weather_file, notes, own_horizon=bool(photos or line))
     siting = site_array(request, layout, photos, around, light, notes)
     return Study(
         with_design(request, build_result(request.name, light.weather, photos, siting, notes)),

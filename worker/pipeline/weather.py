@@ -1,7 +1,10 @@
 """Which weather a study uses: typed means, a named source, a file, or the deployment's default."""
 
+from functools import lru_cache
+
 from energy.estimate.monthly import weather_from_monthly
 from energy.estimate.year import estimate_weather
+from energy.light.year import YearLight, gather_light
 from energy.site import Site
 from energy.weather.read import WeatherFile, open_weather
 from energy.weather.series import Weather
@@ -12,6 +15,12 @@ from worker.uploads import WEATHER_SOURCES, Uploads
 
 _FILE_OPTIONS = ("weather_utc_offset", "monthly_unit", "monthly_model", "diffuse_model")
 
+# A revision mostly keeps its study's weather, so each costly step remembers its last answer.
+_remembering = lru_cache(maxsize=1)
+_opened, _from_file = _remembering(open_weather), _remembering(WeatherFile.weather)
+_from_monthly, _estimated = _remembering(weather_from_monthly), _remembering(estimate_weather)
+_gathered = _remembering(gather_light)
+
 
 def open_weather_file(request: Request, uploads: Uploads, notes: Notes) -> WeatherFile | None:
     """The request wins over an uploaded file, so that a revision can try other weather."""
@@ -20,15 +29,16 @@ def open_weather_file(request: Request, uploads: Uploads, notes: Notes) -> Weath
         message = f"{file.name} was not used, since the request asks for other weather."
         notes.warn("weather_file_unused", message)
         return None
-    return open_weather(file.data, file.name) if file else None
+    return _opened(file.data, file.name) if file else None
 
 
-def settle_weather(
+def settle_light(
     request: Request, site: Site, file: WeatherFile | None, notes: Notes, *, own_horizon: bool
-) -> Weather:
+) -> YearLight:
     """`own_horizon` says that the study has its hills already, so the weather should not."""
     if file:
-        weather = file.weather(
+        weather = _from_file(
+            file,
             site,
             split=request.diffuse_model,
             utc_offset=request.weather_utc_offset,
@@ -36,9 +46,9 @@ def settle_weather(
             monthly_model=request.monthly_model,
         )
     elif request.monthly_ghi:
-        weather = weather_from_monthly(
+        weather = _from_monthly(
             site,
-            request.monthly_ghi,
+            tuple(request.monthly_ghi),
             unit=request.monthly_unit,
             model=request.monthly_model,
             split=request.diffuse_model,
@@ -50,7 +60,7 @@ def settle_weather(
     for name in _FILE_OPTIONS:
         if name in request.model_fields_set:
             notes.option(request, name)
-    return weather
+    return _gathered(weather, site, sky_model=request.sky_model)
 
 
 def _from_source(request: Request, site: Site, notes: Notes, *, own_horizon: bool) -> Weather:
@@ -60,5 +70,5 @@ def _from_source(request: Request, site: Site, notes: Notes, *, own_horizon: boo
             notes.warn("field_unused", message)
     source = request.weather or default_source()
     if source == "estimate":
-        return estimate_weather(site)
+        return _estimated(site)
     return fetch_weather(source, site, with_terrain=not own_horizon)

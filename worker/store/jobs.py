@@ -140,13 +140,15 @@ class Jobs:
     def want(self, job: JobId) -> None:
         self.db.change(update(jobs).where(_is(job)).values(wanted=True))
 
-    def want_a_file_if_idle(self) -> None:
-        """One at a time, so that drawing ahead never stands between a study and a worker."""
+    def want_a_file_if_idle(self, *, quiet_seconds: float) -> None:
+        """One at a time, and not right after a result, when the next revision is most likely."""
         busy = select(jobs.c.name).where(jobs.c.status.in_(["queued", "running"]), jobs.c.wanted)
-        spare = select(*jobs.c["study_id", "name"]).where(jobs.c.status == "queued", ~jobs.c.wanted)
+        is_rested = jobs.c.created_at <= self.db.now - quiet_seconds
+        spare = select(*jobs.c["study_id", "name"], is_rested)
+        spare = spare.where(jobs.c.status == "queued", ~jobs.c.wanted)
         newest = spare.where(~busy.correlate(None).exists()).order_by(jobs.c.created_at.desc())
-        if row := self.db.row(newest.limit(1)):
-            self.want(JobId(*row))
+        if (row := self.db.row(newest.limit(1))) and row[-1]:
+            self.want(JobId(row.study_id, row.name))
 
     def count_waiting(self) -> int:
         return self.db.rows(select(func.count()).where(_WAITING))[0][0]

@@ -95,7 +95,7 @@ def _record(
 ) -> Record:
     """`slope` is `None` for a typical year, and NaN for a tracker."""
     stamps = columns.parsed("time", _stamp, "a time such as 20200131:2310")
-    year, month, day, hour, minute = np.array(stamps, float).reshape(-1, 5).T
+    year, month, day, hour, minute = stamps.reshape(-1, 5).T
     times = instants(year, month, day, 60 * hour + minute)
     if slope is not None and slope != 0:
         raise _not_level(slope, times)
@@ -112,9 +112,9 @@ def _record(
     )
 
 
-def _stamp(cell: str) -> tuple[str, ...] | None:
+def _stamp(cell: str) -> tuple[float, ...] | None:
     found = _STAMP.match(cell)
-    return found.groups() if found else None
+    return tuple(map(float, found.groups())) if found else None
 
 
 def _not_level(slope: float, times: Times) -> EnergyError:

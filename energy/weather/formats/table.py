@@ -71,7 +71,7 @@ def _require_even_rows(sheet: Sheet, heading: int) -> None:
     """Decimal commas between commas would move values into the wrong columns."""
     width = len(sheet.row(heading))
     for index in range(heading + 1, len(sheet.lines), len(sheet.lines) // 500 + 1):
-        if any(cell.isdigit() for cell in sheet.row(index)[width:]):
+        if any(cell.isdigit() for cell in sheet.row(index, width)):
             raise unusable(
                 "format",
                 f"Line {sheet.line_numbers[index]} of the weather file has more cells than its "

@@ -79,6 +79,8 @@ def test_files_are_drawn_ahead_one_at_a_time_and_never_before_a_study(store):
     for job, to_send in ((first, 0), (second, 1)):
         store.jobs.claim(job, "w")
         store.jobs.finish(job, "w", result="{}", files=["a.png", "b.png"])
-        store.jobs.want_a_file_if_idle()
-        store.jobs.want_a_file_if_idle()
+        store.jobs.want_a_file_if_idle(quiet_seconds=3600)
+        assert store.jobs.take_to_send() == []
+        store.jobs.want_a_file_if_idle(quiet_seconds=0)
+        store.jobs.want_a_file_if_idle(quiet_seconds=0)
         assert len(store.jobs.take_to_send()) == to_send

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from api.cli.disk import make_folder, read_json_object, read_upload, write_file
+from api.cli.disk import make_folder, read_json_file, read_upload, write_file
 from api.cli.flags import request_flags
 from api.cli.summary import summarise
 from api.cli.terminal import progress, refusing_bad_input
@@ -31,7 +31,7 @@ def analyze(
 ) -> None:
     """Shading, best orientation and yearly yield at the point where the photos were taken."""
     typed = from_text({name: text for name, text in flags.items() if text is not None})
-    request = parse_request((read_json_object(request_file) if request_file else {}) | typed)
+    request = parse_request((read_json_file(request_file) if request_file else {}) | typed)
     beside = request_file.parent if request_file else Path()
     uploads = Uploads(
         tuple(read_upload(path, "photo") for path in paths),

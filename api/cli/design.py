@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from api.cli.disk import make_folder, read_json_object, read_upload, write_file
+from api.cli.disk import make_folder, read_json_file, read_upload, write_file
 from api.cli.terminal import Refusal, for_terminal
 from worker.errors import StudyError
 
@@ -48,7 +48,7 @@ def design(file: Path, as_json: bool, out: Path | None) -> None:
 def _run(file: Path) -> "DesignResult":
     from worker.design import parse_design
 
-    request = parse_design(_with_loads(read_json_object(file), file.parent))
+    request = parse_design(_with_loads(read_json_file(file), file.parent))
     study = _read_study(file.parent, request.study) if isinstance(request.study, str) else None
     from worker.design.run import run_design
 
@@ -81,9 +81,9 @@ def _read_study(folder: Path, name: str) -> dict[str, Any]:
     path = folder / name
     with suppress(OSError):
         if path.is_dir():
-            return read_json_object(path / "result.json")
+            return read_json_file(path / "result.json")
         if path.is_file():
-            return read_json_object(path)
+            return read_json_file(path)
     message = (
         f"study is {name[:80]!r}, but there is no such file in {folder}. Give the path of a "
         "result.json. The command line cannot look up a study's id: save its result from "

@@ -1,11 +1,11 @@
 """The files that the command line reads and writes."""
 
-import json
 import os
 from pathlib import Path
 from typing import Any
 
 from worker.errors import StudyError
+from worker.request import read_json_object
 from worker.uploads import MAX_UPLOAD_BYTES, Upload
 
 _MAX_REQUEST_BYTES = 1_000_000
@@ -27,21 +27,9 @@ def read_upload(path: Path, field: str, *, limit: int = MAX_UPLOAD_BYTES) -> Upl
     return Upload(os.fsencode(path.name).decode(errors="replace"), data)
 
 
-def read_json_object(path: Path) -> dict[str, Any]:
-    """In UTF-8, UTF-16 or, as older Windows editors save it, code page 1252."""
-    data = read_upload(path, "request", limit=_MAX_REQUEST_BYTES).data
-    try:
-        try:
-            content = json.loads(data)
-        except UnicodeDecodeError:
-            content = json.loads(data.decode("cp1252"))
-    except (ValueError, RecursionError) as error:
-        message = f"{path.name} is not valid JSON: {error}."
-        raise StudyError("invalid_json", message, "request") from error
-    if not isinstance(content, dict):
-        message = f'{path.name} should hold one JSON object, like {{"heading": 180}}.'
-        raise StudyError("invalid_json", message, "request")
-    return content
+def read_json_file(path: Path) -> dict[str, Any]:
+    file = read_upload(path, "request", limit=_MAX_REQUEST_BYTES)
+    return read_json_object(file.data, file.name)
 
 
 def make_folder(folder: Path) -> None:

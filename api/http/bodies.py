@@ -1,6 +1,5 @@
 """Reading a request's body into plain fields and uploads."""
 
-import json
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ from werkzeug.exceptions import ClientDisconnected, RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
 from worker.errors import StudyError
-from worker.request import from_text
+from worker.request import from_text, read_json_object
 from worker.store.errors import is_disk_full
 from worker.store.records import FILE_FIELDS
 from worker.uploads import MAX_UPLOAD_BYTES, Upload, Uploads
@@ -67,7 +66,7 @@ def study_body() -> StudyBody:
         if document != "{}":
             raise _repeated("request")
         document = _read(files.pop("request")[0], "request", MAX_JSON_BYTES)
-    return StudyBody(_json_object(document) | from_text(texts), files)
+    return StudyBody(read_json_object(document, "`request`") | from_text(texts), files)
 
 
 def json_body() -> dict[str, Any]:
@@ -79,7 +78,7 @@ def json_body() -> dict[str, Any]:
     with _receiving():
         data = request.get_data()
         request.stream.read(1)  # Only this shows that a body of no stated length was too long.
-    return _json_object(data)
+    return read_json_object(data, "The body")
 
 
 def _refuse_query() -> None:
@@ -159,19 +158,3 @@ def _upload(part: FileStorage, field: str) -> Upload:
     last = re.split(r"[/\\]", part.filename or "")[-1]
     name = "".join(char for char in last if unicodedata.category(char) not in ("Cc", "Cs"))
     return Upload(name[-_MAX_NAME_LENGTH:].strip() or field, _read(part, field, MAX_UPLOAD_BYTES))
-
-
-def _json_object(document: str | bytes) -> dict[str, Any]:
-    try:
-        try:
-            content = json.loads(
-                document.lstrip("\ufeff") if isinstance(document, str) else document
-            )
-        except UnicodeDecodeError as error:  # As older Windows editors save a request file.
-            content = json.loads(error.object.decode("cp1252"))
-    except (ValueError, RecursionError) as error:
-        raise StudyError("invalid_json", f"This is not valid JSON: {error}.", "request") from None
-    if not isinstance(content, dict):
-        message = 'The fields should be one JSON object, like {"heading": 180}.'
-        raise StudyError("invalid_json", message, "request")
-    return content

@@ -1,7 +1,7 @@
 """What a user may say about the camera. Each field overrides the photo's tags."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 from horizon.camera.lenses import Projection
@@ -46,6 +46,11 @@ class CameraFields:
             value = getattr(self, name)
             if value is not None and not (math.isfinite(value) and low <= value <= high):
                 raise impossible(name, f"`{name}` is {value:g}. Give {low:g} to {high:g}.")
+
+    @property
+    def optics(self) -> "CameraFields":
+        """Without the pose."""
+        return replace(self, heading=None, heading_ref=None, pitch=None, roll=None)
 
 
 def impossible(field: str, message: str) -> HorizonError:

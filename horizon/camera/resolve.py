@@ -44,6 +44,13 @@ class CameraSetup:
     tilt_notices: tuple[Notice, ...]
     bearing_notices: tuple[Notice, ...]
 
+    def tilt_from(self, source: Source) -> tuple[float | None, float | None]:
+        """The pitch and the roll, each only if it came from there."""
+        return (
+            self.pitch if self.pitch_source == source else None,
+            self.roll if self.roll_source == source else None,
+        )
+
     def user_heading(self, latitude: float | None, longitude: float | None, on: date) -> Heading:
         if self.user_bearing is None:
             return Heading(None)

@@ -65,7 +65,7 @@ def aim_photo(
             setup.lens,
             sun=_sun(upload.name, site, taken_at, notes),
             user=_user_pose(setup, given, site, day, notes),
-            tags=TaggedPose(tagged.degrees, *_tilt_from(setup, "metadata")),
+            tags=TaggedPose(tagged.degrees, *setup.tilt_from("metadata")),
         )
     except HorizonError as error:
         set_aside = tagged.notices if error.code == "heading_unknown" else ()
@@ -103,13 +103,6 @@ def _sun(name: str, site: Site, taken_at: datetime | None, notes: Notes) -> SunP
     return SunPosition(float(sun.azimuth[0]), float(sun.altitude[0]))
 
 
-def _tilt_from(setup: CameraSetup, source: str) -> tuple[float | None, float | None]:
-    return (
-        setup.pitch if setup.pitch_source == source else None,
-        setup.roll if setup.roll_source == source else None,
-    )
-
-
 def _user_pose(
     setup: CameraSetup, given: PhotoFields, site: Site, day: date, notes: Notes
 ) -> UserPose:
@@ -122,7 +115,7 @@ def _user_pose(
         notes.pass_on(notices)
     return UserPose(
         heading.degrees,
-        *_tilt_from(setup, "user"),
+        *setup.tilt_from("user"),
         sun_pixel=given.sun_pixel,
         bearing_pixel=given.bearing_pixel,
         bearing=bearing,

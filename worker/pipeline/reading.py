@@ -1,15 +1,15 @@
 """The first stage: all that needs a photo's pixels. North, site, plane and weather play no part."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import cv2
 import numpy as np
 
 from horizon.camera.fields import CameraFields
-from horizon.camera.fitting import FittedLens, fit_lens
 from horizon.camera.resolve import CameraSetup, resolve_camera, set_up_camera
-from horizon.orientation.evidence import Evidence, read_evidence
+from horizon.findings import Findings, examine_photo
+from horizon.orientation.evidence import Evidence
 from horizon.photo.decode import decode_photo
 from horizon.photo.metadata import Metadata, read_metadata
 from horizon.problems import HorizonError
@@ -33,37 +33,16 @@ class Reading:
 Read = Callable[[Upload, Metadata, PhotoFields], Reading]
 
 
-@dataclass(frozen=True, eq=False)
-class Findings:
-    """The costly part of a reading. It holds for any pose, so it is what a cache keeps."""
-
-    fitted: FittedLens
-    mask: SkyMask
-    evidence: Evidence
-
-
-def examine_photo(
-    upload: Upload, metadata: Metadata, optics: CameraFields, method: Method
-) -> Findings:
-    photo = decode_photo(upload.data, upload.name)
-    fitted = fit_lens(photo, metadata.optics, optics)
-    mask = detect_sky(photo, fitted.lens, method=method)
-    evidence = read_evidence(photo, mask, fitted.lens)
-    mask = distrust_if_dark(mask, photo, exposure_value=metadata.exposure_value)
-    return Findings(fitted, mask, evidence)
-
-
 def read_photo(
     upload: Upload,
     metadata: Metadata,
     given: PhotoFields,
     *,
-    examine: Callable[[Upload, Metadata, CameraFields, Method], Findings] = examine_photo,
+    examine: Callable[[bytes, str, Metadata, CameraFields, Method], Findings] = examine_photo,
 ) -> Reading:
     camera_fields = {field.name for field in fields(CameraFields)}
     stated = CameraFields(**given.model_dump(include=camera_fields, exclude_unset=True))
-    optics = replace(stated, heading=None, heading_ref=None, pitch=None, roll=None)
-    found = examine(upload, metadata, optics, given.method)
+    found = examine(upload.data, upload.name, metadata, stated.optics, given.method)
     setup = set_up_camera(found.fitted, upload.name, metadata, stated)
     return Reading(setup, found.mask, found.evidence)
 

@@ -7,20 +7,16 @@ from energy.site import Site
 from horizon.lines.exports import lost_in_a_line
 from horizon.lines.line import Convention, HorizonLine
 from horizon.lines.read import read_horizon
-from horizon.mapping.area import sky_share
 from horizon.mapping.fill import fill_unseen
+from horizon.mapping.judge import judge_sky
 from horizon.mapping.merge import merge_photos, merge_with_line
 from horizon.mapping.project import to_skymap
 from horizon.problems import Notice
 from horizon.skymap import SkyMap
-from worker.errors import StudyError
 from worker.pipeline.aiming import AimedPhoto
 from worker.pipeline.notes import Notes
 from worker.pipeline.place import ELSEWHERE_KM
 from worker.uploads import Upload
-
-#: Shares of what the photos show above the horizon.
-_NO_SKY, _LITTLE_SKY, _NOTABLE_DOUBT = 0.005, 0.15, 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +55,7 @@ def map_surroundings(
         return Surroundings(line.to_skymap() if line else SkyMap.open_site())
     terrain = line.to_skymap() if line else None
     sky, seen, notices = _mapped(photos, terrain)
-    _judge(seen, notes)
-    notes.pass_on(filter(None, [*notices, lost_in_a_line(sky)]))
+    notes.pass_on(filter(None, [*judge_sky(seen), *notices, lost_in_a_line(sky)]))
     return Surroundings(sky, terrain, _mapped(uncorrected, terrain)[0] if uncorrected else None)
 
 
@@ -71,29 +66,3 @@ def _mapped(
     seen, disputes = merge_photos([to_skymap(photo.mask, photo.camera) for photo in photos])
     sky, guesses = fill_unseen(seen)
     return merge_with_line(sky, terrain) if terrain else sky, seen, (*disputes, *guesses)
-
-
-def _judge(sky: SkyMap, notes: Notes) -> None:
-    """Refuse photos without sky, and warn where there is little of it or it is in doubt."""
-    pictured = sky_share(sky.seen)
-    open_share = sky_share(sky.openness * sky.seen) / pictured
-    doubt = sky_share((sky.most_open - sky.least_open) * sky.seen) / pictured
-    if open_share < _NO_SKY:
-        raise StudyError(
-            "no_sky",
-            "No sky was found in the photo. Take it outdoors, in daylight, where the panels will "
-            "go. If it does show sky, check `projection`, `pitch` and `roll`.",
-            "photo",
-        )
-    if open_share < _LITTLE_SKY:
-        notes.warn(
-            "little_sky",
-            f"Only {open_share:.0%} of the view above the horizon is sky, as indoors or under a "
-            "roof or a dense crown. Do not trust the figures until you have checked the overlay.",
-        )
-    if doubt > _NOTABLE_DOUBT:
-        notes.warn(
-            "sky_doubtful",
-            f"{doubt:.0%} of the view above the horizon may or may not be sky. The overlay marks "
-            "it, and the range of solar access covers both cases.",
-        )

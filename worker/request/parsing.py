@@ -16,6 +16,30 @@ from worker.request.study import Request
 Model = TypeVar("Model", bound=BaseModel)
 
 
+def read_json_object(document: str | bytes, name: str, *, field: str = "request") -> dict[str, Any]:
+    """In UTF-8, UTF-16 or, as older Windows editors save it, code page 1252."""
+
+    def unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        content = dict(pairs)
+        if repeated := next((key for key, value in pairs if content[key] is not value), None):
+            raise ValueError(f"{repeated[:80]!r} stands twice in one object")
+        return content
+
+    try:
+        if isinstance(document, bytes):
+            try:
+                document = document.decode(json.detect_encoding(document))
+            except UnicodeDecodeError as error:
+                document = error.object.decode("cp1252")
+        content = json.loads(document.lstrip("\ufeff"), object_pairs_hook=unrepeated)
+    except (ValueError, RecursionError) as error:
+        raise StudyError("invalid_json", f"{name} is not valid JSON: {error}.", field) from None
+    if not isinstance(content, dict):
+        message = f'{name} should hold one JSON object, like {{"tilt": 30}}.'
+        raise StudyError("invalid_json", message, field)
+    return content
+
+
 def parse_request(fields: Mapping[str, Any]) -> Request:
     """Check plain data, where null stands for a field's default. Raises `StudyError`."""
     return parse_fields(Request, fields)

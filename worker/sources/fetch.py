@@ -11,9 +11,8 @@ from worker.errors import StudyError
 from worker.sources import cache
 from worker.sources.download import Limits, Reply, UnavailableError, download
 from worker.sources.services import SERVICES, Service
+from worker.uploads import WEATHER_SOURCES
 
-#: What `weather` may name in place of a file.
-SOURCES = ("estimate", *SERVICES)
 _OTHERWISE = "give a `weather` file, or set `weather` to estimate"
 _LIMITS = Limits()
 
@@ -21,8 +20,9 @@ _LIMITS = Limits()
 def default_source() -> str:
     """The deployment's choice for a study that names no weather."""
     source = os.environ.get("SHADELINE_WEATHER", "").strip().lower() or "estimate"
-    if source not in SOURCES:
-        message = f"SHADELINE_WEATHER is {source[:40]!r}. Set it to one of {', '.join(SOURCES)}."
+    if source not in WEATHER_SOURCES:
+        choices = ", ".join(WEATHER_SOURCES)
+        message = f"SHADELINE_WEATHER is {source[:40]!r}. Set it to one of {choices}."
         raise StudyError("invalid_setting", message, "weather")
     return source
 

@@ -18,16 +18,14 @@ import horizon
 from horizon.camera import lenses
 from horizon.camera.fields import CameraFields
 from horizon.camera.fitting import FittedLens
+from horizon.findings import Findings, examine_photo
 from horizon.orientation.evidence import Evidence
 from horizon.photo.metadata import Metadata
 from horizon.problems import Notice
 from horizon.sky.detect import Method
 from horizon.sky.mask import SkyMask
-from worker.pipeline import reading
-from worker.pipeline.reading import Findings
 from worker.store.errors import StoreFull
 from worker.store.files import Files
-from worker.uploads import Upload
 
 _LAYERS = [field.name for field in fields(SkyMask) if field.name != "notices"]
 
@@ -38,7 +36,7 @@ def detector_version() -> str:
     package = Path(horizon.__file__).parent
     sources = sorted(path for path in package.rglob("*") if path.suffix in (".py", ".onnx"))
     digest = hashlib.sha256()
-    for path in (*sources, Path(reading.__file__), Path(__file__)):
+    for path in (*sources, Path(__file__)):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 
@@ -49,16 +47,16 @@ class StoredFindings:
     folder: str
 
     def examine(
-        self, upload: Upload, metadata: Metadata, optics: CameraFields, method: Method
+        self, data: bytes, name: str, metadata: Metadata, optics: CameraFields, method: Method
     ) -> Findings:
         """As `examine_photo`, which runs only if these inputs have not been seen before."""
-        photo = hashlib.sha256(upload.data).hexdigest()
-        inputs = json.dumps([detector_version(), photo, upload.name, asdict(optics), method])
+        photo = hashlib.sha256(data).hexdigest()
+        inputs = json.dumps([detector_version(), photo, name, asdict(optics), method])
         path = f"{self.folder}/sky-{hashlib.sha256(inputs.encode()).hexdigest()}.npz"
         if stored := self.files.read(path):
             with suppress(BadZipFile, ZlibError, ValueError, KeyError, EOFError):
                 return _unpack(stored)
-        packed = _pack(reading.examine_photo(upload, metadata, optics, method))
+        packed = _pack(examine_photo(data, name, metadata, optics, method))
         with suppress(StoreFull):  # The study can do without.
             self.files.write(path, packed)
         # Unpacked even now, so that a study and its revisions start from the very same numbers.
@@ -71,18 +69,36 @@ def _pack(found: Findings) -> bytes:
         "fitted": asdict(found.fitted),
         "evidence": asdict(found.evidence),
         "notices": [asdict(notice) for notice in found.mask.notices],
+        "shape": found.mask.sky.shape,
     }
     text = json.dumps(facts, default=lambda number: number.tolist())
-    layers = {name: getattr(found.mask, name) for name in _LAYERS}
+    layers = {
+        f"{name}_{part}": array
+        for name in _LAYERS
+        for part, array in _as_runs(getattr(found.mask, name)).items()
+    }
     buffer = io.BytesIO()
-    np.savez_compressed(buffer, facts=np.frombuffer(text.encode(), np.uint8), **layers)
+    np.savez_compressed(
+        buffer, allow_pickle=False, facts=np.frombuffer(text.encode(), np.uint8), **layers
+    )
     return buffer.getvalue()
+
+
+def _as_runs(layer: np.ndarray) -> dict[str, np.ndarray]:
+    """A mask is mostly long runs, which are far quicker to store and load than its pixels."""
+    pixels = layer.ravel()
+    starts = np.append(0, np.flatnonzero(pixels[1:] != pixels[:-1]) + 1)
+    lengths = np.diff(starts, append=len(pixels)).astype(np.int32)
+    return {"values": pixels[starts], "lengths": lengths}
 
 
 def _unpack(data: bytes) -> Findings:
     with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
         facts = json.loads(arrays["facts"].tobytes())
-        layers = {name: arrays[name] for name in _LAYERS}
+        layers = {
+            name: arrays[f"{name}_values"].repeat(arrays[f"{name}_lengths"]).reshape(facts["shape"])
+            for name in _LAYERS
+        }
     fitted = facts["fitted"]
     lens = _adapter(getattr(lenses, facts["lens_type"])).validate_python(fitted["lens"])
     notices = _adapter(tuple[Notice, ...]).validate_python

@@ -7,7 +7,7 @@ from typing import Any
 from api.web.forms.controls import Control, Section, as_text, choice_of
 from api.web.forms.coordinates import read_site
 from worker.errors import StudyError
-from worker.request import Request, parse_request
+from worker.request import Request, parse_request, read_json_object
 from worker.uploads import WEATHER_SOURCES
 
 #: Made on the check and design pages. The form leaves them as they are.
@@ -123,7 +123,7 @@ def read_form(form: Mapping[str, str]) -> tuple[dict[str, Any], list[StudyError]
         typed["weather"] = source
     fields, faults = {}, []
     try:
-        fields = _other_fields(form.get("more", ""))
+        fields = read_json_object(form.get("more", "").strip() or "{}", "This", field="more")
     except StudyError as error:
         faults.append(error)
     try:
@@ -154,13 +154,3 @@ def not_in_form(fields: Mapping[str, Any], fault: StudyError | None) -> dict[str
     """A field that made the study fail is in the form whatever it is, so that it can be mended."""
     hidden = _MADE_ELSEWHERE - {fault and (fault.field or "").partition(".")[0]}
     return {name: value for name, value in fields.items() if name in hidden}
-
-
-def _other_fields(text: str) -> dict[str, Any]:
-    try:
-        fields = json.loads(text.strip() or "{}")
-    except (ValueError, RecursionError) as error:
-        raise StudyError("invalid_json", f"This is not valid JSON: {error}.", "more") from None
-    if not isinstance(fields, dict):
-        raise StudyError("invalid_json", 'Give one object, like {"elevation": 520}.', "more")
-    return fields

@@ -7,12 +7,12 @@ from unittest.mock import Mock
 import pytest
 from sqlalchemy import update
 
+from horizon import findings as first_stage
 from tests.worker.jobs.photos import MADRID, horizon_csv, yard
 from worker.errors import StudyError
 from worker.jobs import runner
 from worker.jobs.intake import revise, submit
 from worker.jobs.runner import Runner
-from worker.pipeline import reading
 from worker.pipeline.study import run_study
 from worker.request import parse_request
 from worker.service.logs import JsonLines
@@ -38,8 +38,8 @@ def store(tmp_path):
 
 @pytest.fixture
 def decodes(monkeypatch):
-    spy = Mock(wraps=reading.decode_photo)
-    monkeypatch.setattr(reading, "decode_photo", spy)
+    spy = Mock(wraps=first_stage.decode_photo)
+    monkeypatch.setattr(first_stage, "decode_photo", spy)
     return spy
 
 
@@ -141,11 +141,11 @@ def test_an_outage_of_the_storage_only_delays(store, tmp_path):
 def test_a_study_deleted_while_it_runs_leaves_no_file(store, monkeypatch, tmp_path):
     study = submit(store, ANN, MADRID | {"heading": 0}, Uploads((Upload("yard.png", yard()),)))
 
-    def delete_then_decode(*photo, decode=reading.decode_photo):
+    def delete_then_decode(*photo, decode=first_stage.decode_photo):
         store.studies.delete(store.studies.find(study))
         return decode(*photo)
 
-    monkeypatch.setattr(reading, "decode_photo", delete_then_decode)
+    monkeypatch.setattr(first_stage, "decode_photo", delete_then_decode)
     assert run(store, study) is None
     assert [path for path in (tmp_path / "files").rglob("*") if path.is_file()] == []
 

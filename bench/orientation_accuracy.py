@@ -101,8 +101,8 @@ def detected_evidence(layers: np.ndarray, lens: Lens) -> Evidence:
 
 
 def _photo(layers: np.ndarray) -> Photo:
-    valid = np.ones(layers.shape[:2], bool)
-    height, width = valid.shape
+    height, width = layers.shape[:2]
+    valid = np.ones((height, width), bool)
     return Photo("photo", np.ascontiguousarray(layers[..., :3]), valid, width, height)
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from worker.errors import StudyError
-from worker.request import Request, from_text, parse_request
+from worker.request import Request, from_text, parse_request, read_json_object
 
 
 def refusal(fields):
@@ -87,3 +87,21 @@ def test_any_json_is_a_request_or_a_refusal_that_names_its_field(fields):
     except StudyError as error:
         outcome = error
     assert isinstance(outcome, Request) or outcome.field.split(".")[0] in Request.model_fields
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_a_request_file_is_read_as_editors_save_it(encoding):
+    assert read_json_object('{"name": "Größe"}'.encode(encoding), "f") == {"name": "Größe"}
+
+
+@pytest.mark.parametrize(
+    ("document", "cause"),
+    [
+        ('{"name": "Крыша"}'.encode("cp1251"), "Save it as UTF-8"),
+        ('{"tilt": 10, "tilt": 30}', "'tilt' stands twice"),
+        ("[1]", "one JSON object"),
+    ],
+)
+def test_a_request_file_with_two_readings_is_refused(document, cause):
+    with pytest.raises(StudyError, match=cause):
+        read_json_object(document, "f")

@@ -1,6 +1,7 @@
 """From plain data or text to a checked request, or to an error that names the field."""
 
 import json
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from difflib import get_close_matches
@@ -14,6 +15,8 @@ from worker.errors import StudyError
 from worker.request.study import Request
 
 Model = TypeVar("Model", bound=BaseModel)
+#: Whole words beyond ASCII are another script's code page, and such pairs are damaged UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xc5][\x80-\xbf]")
 
 
 def read_json_object(document: str | bytes, name: str, *, field: str = "request") -> dict[str, Any]:
@@ -30,6 +33,8 @@ def read_json_object(document: str | bytes, name: str, *, field: str = "request"
             try:
                 document = document.decode(json.detect_encoding(document))
             except UnicodeDecodeError as error:
+                if _NOT_WESTERN.search(error.object):
+                    raise ValueError("its encoding is unknown. Save it as UTF-8") from None
                 document = error.object.decode("cp1252")
         content = json.loads(document.lstrip("\ufeff"), object_pairs_hook=unrepeated)
     except (ValueError, RecursionError) as error:

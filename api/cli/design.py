@@ -94,7 +94,8 @@ def _read_study(folder: Path, name: str) -> dict[str, Any]:
 
 def _text(table: "Table") -> str:
     width = min(shutil.get_terminal_size().columns, 100)
-    indent = max((len(label) for label, _ in table.rows), default=0) + 4
+    rows = table.rows + table.working
+    indent = max((len(label) for label, _ in rows), default=0) + 4
 
     def wrapped(first: str, text: str) -> str:
         hanging = " " * len(first)
@@ -104,7 +105,7 @@ def _text(table: "Table") -> str:
 
     lines = [click.style(_plain(table.title), bold=True)]
     lines += [wrapped("  Not possible: ", table.reason)] if table.reason else []
-    lines += [wrapped(f"  {label}".ljust(indent), value) for label, value in table.rows]
+    lines += [wrapped(f"  {label}".ljust(indent), value) for label, value in rows]
     return "\n".join([*lines, *(wrapped("  - ", note) for note in table.notes)])
 
 

@@ -1,6 +1,6 @@
 """A design as titled tables of plain text, for the terminal, the page and the report."""
 
-from calendar import month_name
+from calendar import month_abbr, month_name
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +20,21 @@ _TITLES = {
     "limits": "Limits",
 }
 _DRAWN = {"footprint", "outline"}
+#: What a buyer looks for in each section. The other figures are the working.
+_MAIN = {
+    "grid": "module tilt azimuth modules modules_per_string strings peak_power_kwp inverter "
+    "inverter_kw annual_kwh share_of_use cost payback_years lcoe_per_kwh",
+    "off_grid": "daily_wh voltage_v inverter_w tilt worst_month modules peak_power_wp capacity_ah "
+    "batteries charge_current_ok controller_a unmet_share",
+    "battery": "capacity_ah capacity_kwh",
+    "cables": "section_mm2 carries_current drop_percent",
+    "rows": "shadow_m pitch_m shaded_length_m ground_area_m2 yearly_row_loss bifacial_gain",
+    "shadow": "date longest_m area_m2",
+    "wind": "speed_kmh force_n",
+    "limits": "orientation_loss_percent shading_loss_percent total_loss_percent ok",
+}
+
+Rows = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -29,8 +44,9 @@ class Table:
     #: The result's field: a section's name, or `warnings`.
     key: str
     title: str
-    #: Each label, and its value with the unit.
-    rows: list[tuple[str, str]]
+    #: Each label, and its value with the unit: the main figures, and those behind them.
+    rows: Rows
+    working: Rows
     notes: list[str]
     #: Why the design is impossible. It belongs above the rows.
     reason: str | None = None
@@ -44,11 +60,12 @@ def design_tables(result: DesignResult) -> list[Table]:
         if isinstance(answer, list):
             tables += _cable_tables(answer)
         elif answer is not None:
-            notes = [*answer.notes, *_defaults(result, key)]
-            tables.append(Table(key, title, _rows(answer), notes, answer.reason))
+            main, working = _rows(key, answer)
+            working += _defaults(result, key)
+            tables.append(Table(key, title, main, working, answer.notes, answer.reason))
     if result.warnings:
         messages = [warning.message for warning in result.warnings]
-        tables.append(Table("warnings", "Warnings", [], messages))
+        tables.append(Table("warnings", "Warnings", [], [], messages))
     return tables
 
 
@@ -59,23 +76,24 @@ def _cable_tables(cables: list[CableDesign]) -> list[Table]:
         title = f"Cable {number}: {cable.name}" if cable.name else f"Cable {number}"
         last = number == len(cables)
         notes = [n for n in cable.notes if last or not all(n in each.notes for each in cables)]
-        tables.append(Table("cables", title, _rows(cable), notes, cable.reason))
+        tables.append(Table("cables", title, *_rows("cables", cable), notes, cable.reason))
     return tables
 
 
-def _rows(answer: Answer) -> list[tuple[str, str]]:
+def _rows(key: str, answer: Answer) -> tuple[Rows, Rows]:
     model, currency = type(answer), getattr(answer, "currency", None) or ""
-    rows = [
-        (label, _text(value, unit_of(model, name), currency))
-        for name, value in answer
-        if (label := model.model_fields[name].title) and value is not None and name not in _DRAWN
-    ]
+    main: Rows = []
+    working: Rows = []
+    for name, value in answer:
+        if (label := model.model_fields[name].title) and value is not None and name not in _DRAWN:
+            rows = main if name in _MAIN[key].split() else working
+            rows.append((label, _text(value, unit_of(model, name), currency)))
     if isinstance(answer, ShadowDesign):
-        rows += [
+        working += [
             (f"At {hour.solar_hour}:00 solar time", _shadow(hour.length_m, hour.sun_azimuth))
             for hour in answer.hours
         ]
-    return rows
+    return main, working
 
 
 def _shadow(length: float | None, sun_azimuth: float) -> str:
@@ -92,9 +110,12 @@ def _text(value: Any, unit: str, currency: str) -> str:
     if unit == "month":
         return month_name[value]
     values = value if isinstance(value, list) else [value]
+    values = values if len(set(values)) > 1 else values[:1]
     if unit == RATIO:
         values, unit = [each and round(100 * each, 2) for each in values], "%"
-    numbers = "; ".join("–" if each is None else _number(each) for each in values)
+    figures = ["–" if each is None else _number(each) for each in values]
+    by_month = map(" ".join, zip(month_abbr[1:], figures, strict=False))
+    numbers = "; ".join(by_month if len(figures) == 12 else figures)
     unit = {"count": "", f"{MONEY}/kWh": f"{currency} per kWh"}.get(unit, unit)
     unit = (currency if unit == MONEY else unit).strip()
     return f"{numbers}{'' if unit in ('', '°') else ' '}{unit}"
@@ -106,7 +127,7 @@ def _number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def _defaults(result: DesignResult, key: str) -> list[str]:
+def _defaults(result: DesignResult, key: str) -> Rows:
     taken = [
         f"{name.removeprefix(f'{key}.')} {used.value:g}"
         if isinstance(used.value, float)
@@ -115,4 +136,4 @@ def _defaults(result: DesignResult, key: str) -> list[str]:
         if name.startswith(f"{key}.") and used.source == "default"
         if used.value and not isinstance(used.value, dict)
     ]
-    return [f"Defaults: {', '.join(taken)}."] if taken else []
+    return [("Defaults", ", ".join(taken))] if taken else []

@@ -35,9 +35,10 @@ _COLUMN = WIDTH / 2 - 12
 
 
 def pages(result: Result, pictures: Pictures) -> list[Page]:
-    """Three pages, and a fourth where there is a roof, a what-if or a design."""
-    plans = [*_roof(result, pictures), *_what_if(result), *_design(result)]
-    every = [_summary(result, pictures), _year(result, pictures), _grounds(result), plans]
+    """Three pages, and a fourth where there is a roof or a design."""
+    year = [*_year(result, pictures), *_what_if(result)]
+    plans = [*_roof(result, pictures), *_design(result)]
+    every = [_summary(result, pictures), year, _grounds(result), plans]
     return [page for page in every if page]
 
 
@@ -156,13 +157,14 @@ def _obstacles(obstacles: Sequence[Obstacle]) -> Page:
         return [text("None was found.")]
     measured = any(obstacle.distance_m for obstacle in obstacles[:_LISTED])
     sizes = {"Distance": "distance_m", "Height": "height_m"} if measured else {}
+    # The rank is an obstacle's mark on the chart.
+    names_hold_ranks = all(f" {rank} (" in each.name for rank, each in enumerate(obstacles, 1))
     rows = [["", "Azimuth", "Up to", *sizes, "kWh a year"]]
     for rank, obstacle in enumerate(obstacles[:_LISTED], 1):
         metres = (getattr(obstacle, field) for field in sizes.values())
         rows.append(
             [
-                # The number is the obstacle's mark on the chart.
-                obstacle.name if f" {rank} (" in obstacle.name else f"{rank}. {obstacle.name}",
+                obstacle.name if names_hold_ranks else f"{rank}. {obstacle.name}",
                 f"{obstacle.azimuth_from:.0f}–{obstacle.azimuth_to:.0f}°",
                 f"{obstacle.altitude:.0f}°",
                 *("–" if size is None else f"{size:.1f} m" for size in metres),
@@ -186,7 +188,7 @@ def _roof(result: Result, pictures: Pictures) -> Page:
             f"{roof.worst_module}, has a TSRF of {roof.worst_tsrf:.1%}. Electrical mismatch "
             "between modules is not modelled."
         ),
-        picture(pictures["roof-shade.png"](), height_mm=80),
+        picture(pictures["roof-shade.png"](), height_mm=65 if result.design else 140),
     ]
 
 
@@ -239,5 +241,9 @@ def _design_blocks(table: Table) -> Page:
             else []
         ),
         *(facts([row], width=_COLUMN, share=0.58) for row in table.rows),
-        *(text(wording.without_field_names(note), NOTE) for note in table.notes),
+        *(
+            text(wording.without_field_names(note), NOTE)
+            for note in table.notes
+            if not note.startswith("From the study:")  # Those are on page 3.
+        ),
     ]

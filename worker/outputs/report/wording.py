@@ -53,6 +53,9 @@ _FIELDS = {
     "bearing_pixel": "a landmark",
     "distance_m": "distance",
     "height_m": "height",
+    "foot_height_m": "the foot's height",
+    "coldest_c": "the coldest air",
+    "hottest_c": "the hottest air",
 }
 
 
@@ -84,7 +87,12 @@ def setting(result: Result) -> list[tuple[str, str]]:
         ("Best plane, unshaded", plane(result.optimum_open)),
     ]
     if point := result.viewpoint:
-        moved = f"{point.east:z.1f} m east, {point.north:z.1f} m north and {point.up:z.1f} m up"
+        ways = (
+            (point.east, "east", "west"),
+            (point.north, "north", "south"),
+            (point.up, "up", "down"),
+        )
+        moved = ", ".join(f"{abs(m):.1f} m {ahead if m >= 0 else back}" for m, ahead, back in ways)
         rows.append(("Point of view", f"{moved} from the camera"))
     return rows
 

@@ -29,7 +29,7 @@ def _service(workers: int) -> Iterator[tuple[Client, Command]]:
     ):
         command = deployment.serve(workers=workers)
         with Client(command.url) as client:
-            until(lambda: client.get("/readyz").json()["worker"])
+            until(lambda: not workers or client.get("/readyz").json()["worker"])
             yield client, command
 
 

@@ -24,11 +24,11 @@ _JPEG_SCALES = {
 }
 
 
-def decode_photo(data: bytes, name: str) -> Photo:
+def decode_photo(data: bytes, name: str, *, long_side: int = LONG_SIDE) -> Photo:
     """Decode a JPEG, PNG, TIFF, WebP or HEIC file. `name` is what messages call it."""
     image, header = open_photo(data, name)
     try:
-        pixels = _decode(data, image, header)
+        pixels = _decode(data, image, header, long_side)
     except MemoryError:
         raise
     except Exception as error:  # Each codec raises types of its own on broken data.
@@ -46,24 +46,26 @@ def decode_photo(data: bytes, name: str) -> Photo:
     return Photo(name, rgb, valid, header.width, header.height)
 
 
-def _decode(data: bytes, image: Image.Image, header: Header) -> np.ndarray:
+def _decode(data: bytes, image: Image.Image, header: Header, long_side: int) -> np.ndarray:
     """RGB or RGBA. Where a codec can fill an array itself, that saves Pillow's full-size copy."""
     if header.format == "JPEG":
-        scale = max(s for s in _JPEG_SCALES if s <= _reduction(image.size))
+        scale = max(s for s in _JPEG_SCALES if s <= _reduction(image.size, long_side))
         if image.mode != "CMYK":
             flags = cv2.IMREAD_COLOR_RGB | cv2.IMREAD_IGNORE_ORIENTATION | _JPEG_SCALES[scale]
-            return _reduce_array(_with_opencv(data, flags))
+            return _reduce_array(_with_opencv(data, flags), long_side)
         image.draft(None, (max(image.width // scale, 1), max(image.height // scale, 1)))
     elif header.format == "WebP":
-        bgr = _reduce_array(_with_opencv(data, cv2.IMREAD_UNCHANGED))
+        bgr = _reduce_array(_with_opencv(data, cv2.IMREAD_UNCHANGED), long_side)
         return cv2.cvtColor(bgr, cv2.COLOR_BGRA2RGBA if bgr.shape[2] == 4 else cv2.COLOR_BGR2RGB)
     elif header.format == "HEIC" and image.mode in ("RGB", "RGBA"):
         from pillow_heif import open_heif
 
-        return np.array(_reduce_array(np.asarray(open_heif(BytesIO(data)))))
+        return np.array(_reduce_array(np.asarray(open_heif(BytesIO(data))), long_side))
     white = _white_level(image)
     return _reduce(
-        lambda top, bottom: _to_8_bit(image.crop((0, top, image.width, bottom)), white), image.size
+        lambda top, bottom: _to_8_bit(image.crop((0, top, image.width, bottom)), white),
+        image.size,
+        long_side,
     )
 
 
@@ -91,19 +93,23 @@ def _to_8_bit(strip: Image.Image, white: float) -> np.ndarray:
     return np.asarray(strip.convert("RGBA" if strip.has_transparency_data else "RGB"))
 
 
-def _reduction(size: tuple[int, int]) -> int:
-    return max(max(size) // LONG_SIDE, 1)
+def _reduction(size: tuple[int, int], long_side: int) -> int:
+    return max(max(size) // long_side, 1)
 
 
-def _reduce_array(pixels: np.ndarray) -> np.ndarray:
+def _reduce_array(pixels: np.ndarray, long_side: int) -> np.ndarray:
     size = pixels.shape[1], pixels.shape[0]
-    return _reduce(lambda top, bottom: pixels[top:bottom], size) if _reduction(size) > 1 else pixels
+    if _reduction(size, long_side) == 1:
+        return pixels
+    return _reduce(lambda top, bottom: pixels[top:bottom], size, long_side)
 
 
-def _reduce(rows: Callable[[int, int], np.ndarray], size: tuple[int, int]) -> np.ndarray:
+def _reduce(
+    rows: Callable[[int, int], np.ndarray], size: tuple[int, int], long_side: int
+) -> np.ndarray:
     """Average blocks of pixels a strip at a time, so that no second full-size copy is made."""
     width, height = size
-    factor = _reduction(size)
+    factor = _reduction(size, long_side)
     step = max(_STRIP_PIXELS // (width * factor), 1) * factor
     strips = []
     for top in range(0, height, step):

@@ -88,8 +88,11 @@ def _settle_tile(
 
 def _tidied(share: np.ndarray) -> np.ndarray:
     """Drops weak islands, and leaves pixels part sky only near an edge, as among leaves."""
+    # Only the rows about the skyline hold any, and labelling takes four bytes a pixel.
+    _, top, _, height = cv2.boundingRect(cv2.inRange(share, 1, 254))
+    band = share[max(top - 1, 0) : top + height + 1]
     for sure, weakest, strongest in ((255, 128, 254), (0, 1, 127)):
-        np.put(share, _stranded(cv2.inRange(share, weakest, strongest), share == sure), 255 - sure)
+        np.put(band, _stranded(cv2.inRange(band, weakest, strongest), band == sure), 255 - sure)
     sky = cv2.threshold(share, 127, 255, cv2.THRESH_BINARY)[1]
     return cv2.copyTo(share, cv2.morphologyEx(sky, cv2.MORPH_GRADIENT, _EDGE_BAND), sky)
 

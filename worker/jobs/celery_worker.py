@@ -1,5 +1,6 @@
 """The Celery worker: a pool of processes that each run one job at a time."""
 
+import gc
 import sys
 import warnings
 from contextlib import closing, suppress
@@ -14,6 +15,7 @@ from celery.worker.request import Request
 from worker.errors import StudyError
 from worker.jobs.broker import TASK, Broker, celery_app
 from worker.jobs.failures import TIME_LIMIT, WORKER_LOST
+from worker.jobs.memory import release_free_memory
 from worker.jobs.sweeper import Sweeper, repeat
 from worker.jobs.warm_up import warm_up
 from worker.service.logs import log, start_logging
@@ -60,6 +62,7 @@ def _run(task: Task, study_id: str, name: str) -> None:
     except StoreUnavailable as error:  # SQL still has the job as queued, or its lease runs out.
         log("job_postponed", study=study_id, job=name, error=error)
     sweeper.wake()
+    release_free_memory()
 
 
 def _set_up_logging(**_: Any) -> None:
@@ -74,6 +77,8 @@ def run_worker(settings: Settings, processes: int) -> int:
     # Celery warns root of pickled messages, and only JSON is accepted.
     warnings.simplefilter("ignore", SecurityWarning)
     warm_up()
+    release_free_memory()
+    gc.freeze()  # The libraries stay for good, and collections need not walk them again.
     app = celery_app(settings)
     app.conf.update(
         task_acks_late=True,

@@ -1,14 +1,17 @@
 """The photo with its skyline, doubtful sky, compass points and sun paths drawn on it."""
 
 from collections.abc import Sequence
+from io import BytesIO
 
 import cv2
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.patheffects import withStroke
+from PIL import Image
 
 from energy.site import Site
 from energy.sun import sun_position
@@ -32,11 +35,10 @@ def draw_overlay(photo: AimedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> 
     scale = _LONG_SIDE / max(lens.width, lens.height)
     width, height = max(round(lens.width * scale), 1), max(round(lens.height * scale), 1)
     page = max(width, _LEAST_WIDTH), height + _LEGEND_HEIGHT
-    figure = Figure(figsize=(page[0] / style.DPI, page[1] / style.DPI), dpi=style.DPI)
-    margin = (1 - width / page[0]) / 2
-    axes = figure.add_axes((margin, _LEGEND_HEIGHT / page[1], 1 - 2 * margin, height / page[1]))
-    extent = (0, lens.width, lens.height, 0)
-    axes.imshow(_marked(photo, (width, height)), extent=extent, aspect="auto", interpolation="none")
+    figure = Figure(figsize=(page[0] / style.DPI, page[1] / style.DPI), dpi=style.DPI, frameon=False)
+    left = (page[0] - width) // 2
+    place = left / page[0], _LEGEND_HEIGHT / page[1], width / page[0], height / page[1]
+    axes = figure.add_axes(place, xlim=(0, lens.width), ylim=(lens.height, 0))
     axes.set_axis_off()
     axes.autoscale(False)
 
@@ -55,20 +57,32 @@ def draw_overlay(photo: AimedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> 
         axes.plot(x, y, "o", ms=20, mfc="none", mec=style.TODAY, mew=2.2, label="Sun")
     key = figure.legend(loc="lower center", ncols=9, frameon=False, fontsize=12, columnspacing=1)
     key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop=FontProperties(size=11))
-    return style.encoded(figure, "jpg")
+    return _over(_marked(photo, (width, height)), left, figure)
+
+
+def _over(rgb: np.ndarray, left: int, figure: Figure) -> bytes:
+    """The figure over the picture. Matplotlib's own `imshow` would take 200 MB more."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    lines = Image.fromarray(np.asarray(canvas.buffer_rgba()))
+    page, jpeg = Image.new("RGB", lines.size, "white"), BytesIO()
+    page.paste(Image.fromarray(rgb), (left, 0))
+    page.paste(lines, mask=lines)
+    page.save(jpeg, "JPEG", quality=88)
+    return jpeg.getvalue()
 
 
 def _marked(photo: AimedPhoto, size: tuple[int, int]) -> np.ndarray:
     rgb, sky, valid, doubtful = (
         cv2.resize(layer.view(np.uint8), size, interpolation=cv2.INTER_AREA)
         for layer in (
-            decode_photo(photo.upload.data, photo.upload.name).rgb,
+            decode_photo(photo.upload.data, photo.upload.name, long_side=_LONG_SIDE).rgb,
             photo.mask.sky,
             photo.mask.valid,
             photo.mask.doubtful,
         )
     )
-    stripes = np.add.outer(np.arange(size[1]), np.arange(size[0])) % 12 < 5
+    stripes = np.add.outer(*(np.arange(side, dtype=np.int16) for side in size[::-1])) % 12 < 5
     hatched = stripes & (doubtful > 0)
     rgb[hatched] = rgb[hatched] * 0.25 + np.multiply(to_rgb(style.DOUBT), 191)
     edge = cv2.morphologyEx((sky > 127).view(np.uint8), cv2.MORPH_GRADIENT, np.ones((3, 3)))

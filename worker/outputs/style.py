@@ -27,9 +27,9 @@ def add_legend(figure: Figure, *, columns: int) -> None:
     figure.legend(loc="outside lower center", ncols=columns, frameon=False, labelcolor=INK)
 
 
-def encoded(figure: Figure, kind: str = "png") -> bytes:
+def encoded(figure: Figure) -> bytes:
     buffer = BytesIO()
-    figure.savefig(buffer, format=kind, pil_kwargs={"quality": 88} if kind == "jpg" else None)
+    figure.savefig(buffer, format="png")
     return buffer.getvalue()
 
 

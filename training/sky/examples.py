@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from training.sky.exposure import photograph, relight
+from training.sky.exposure import photograph, relight, under_plain_sky
 from training.sky.panoramas import Library, Panorama
 from training.sky.props import add_ceiling, add_mountains, add_poles, add_wall, blend
 from training.sky.views import Patch, View, random_view
@@ -30,7 +30,9 @@ def _scene(library: Library, view: View, rng: Generator) -> Patch:
         patch = _behind(patch, view.look(_pick(library.skies, rng), rng))
     elif swap < 0.42:
         patch = _behind(patch, view.look(_pick(library.photos, rng), rng))
-    if rng.random() < 0.45:
+    if 0.42 <= swap < 0.54:
+        patch = under_plain_sky(patch, view.altitude, rng)
+    elif rng.random() < 0.45:
         patch = relight(patch, rng)
     if rng.random() < 0.07:
         return add_ceiling(patch, view, rng)

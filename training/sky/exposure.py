@@ -8,6 +8,7 @@ from training.sky.props import blend, colour_cast, noise, sky_colour, spread, ti
 from training.sky.views import Patch, log_uniform
 
 _GREY = np.tile([0.3, 0.55, 0.15], (3, 1))
+_BLUE = np.array([0.5, 0.72, 1])
 
 
 def _grade(
@@ -51,6 +52,23 @@ def relight(patch: Patch, rng: Generator) -> Patch:
     """Grade the sky and the land apart, so that neither's colour gives the other away."""
     rgb = blend(_other_land(patch, rng), _other_sky(patch, rng), patch.sky)
     return Patch(rgb, patch.sky, patch.known)
+
+
+def under_plain_sky(patch: Patch, altitude: np.ndarray, rng: Generator) -> Patch:
+    """Under an even overcast or a bare tint, which only its place and light tell from a wall."""
+    level = rng.uniform(0.5, 1.0)
+    colour = level * colour_cast(rng, 0.03) * _BLUE ** max(rng.uniform(-2, 1.2), 0)
+    slope = rng.uniform(-0.25, 0.25) * (rng.random() < 0.7)
+    grain = noise(rng, altitude.shape, 2.0) * log_uniform(rng, 0.001, 0.03)
+    sky = tinted((1 + slope * (altitude / 90 - 0.3) + grain).astype(np.float32), colour)
+    land = patch.rgb
+    if rng.random() < 0.25:  # As flat as a drawing.
+        above, below = rng.uniform(0.1, 0.7, (2, 1)) * np.exp(rng.normal(0, 0.2, (2, 3)))
+        is_up = (altitude > 0).astype(np.float32)
+        land = tinted(is_up, above) + tinted(1 - is_up, below)
+    brightness = cv2.mean(land, (patch.sky < 0.1).view("u1"))[1] + 0.01
+    land = land * float(min(1, level * rng.uniform(0.3, 0.8) / brightness))
+    return Patch(blend(land, sky, patch.sky), patch.sky, patch.known)
 
 
 def _veil(rgb: np.ndarray, sky: np.ndarray, rng: Generator) -> np.ndarray:

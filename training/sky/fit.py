@@ -1,6 +1,7 @@
 """The training loop."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import torch
@@ -30,6 +31,16 @@ def _batch(library: Library, rng: np.random.Generator, step: int) -> tuple[Tenso
     return rgb.permute(0, 3, 1, 2), sky, known
 
 
+def _batches(library: Library, steps: int, seed: int) -> Iterator[tuple[Tensor, Tensor, Tensor]]:
+    """Each is made while the one before is learned from."""
+    rng = np.random.default_rng(seed)
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(_batch, library, rng, 0)
+        for step in range(1, steps + 1):
+            ready, coming = coming.result(), pool.submit(_batch, library, rng, step)
+            yield ready
+
+
 def _loss(log_odds: Tensor, sky: Tensor, known: Tensor) -> Tensor:
     """Cross-entropy, plus an overlap term so that a small sky counts as much as a large one."""
     entropy = functional.binary_cross_entropy_with_logits(log_odds, sky, known)
@@ -42,16 +53,14 @@ def fit(library: Library, steps: int, seed: int) -> Iterator[tuple[int, float, S
     """Train, and now and then yield the step, the mean loss and the running mean of the weights."""
     torch.manual_seed(seed)
     torch.set_flush_denormal(True)
-    rng = np.random.default_rng(seed)
     network = SkyNetwork().to(memory_format=torch.channels_last)
     dense = {p for p in network.parameters() if p.ndim == 4 and min(p.shape[:2]) > 4}
     muon = Muon([p for p in network.parameters() if p in dense], WEIGHT_DECAY)
     adam = torch.optim.AdamW([p for p in network.parameters() if p not in dense], weight_decay=0.01)
     average = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(0.99), use_buffers=True)
     losses = []
-    for step in range(1, steps + 1):
+    for step, (rgb, sky, known) in enumerate(_batches(library, steps, seed), 1):
         rate = PEAK_RATE * min(step / 60, 1, 0.02 + (1 - step / steps) / 0.7)
-        rgb, sky, known = _batch(library, rng, step)
         loss = _loss(apply_rule(network(rgb), rgb), sky, known)
         network.zero_grad()
         loss.backward()

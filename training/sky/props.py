@@ -137,7 +137,7 @@ def add_wall(patch: Patch, reflection: np.ndarray, rng: Generator) -> Patch:
 
 def _plaster(shape: tuple[int, ...], shade: np.ndarray, rng: Generator) -> np.ndarray:
     """A painted surface out of the sun: white, warm or any colour, and dimmer than a sky."""
-    paint = rng.uniform(0.25, 0.8) * np.exp(abs(rng.normal(0, 0.14)) * _WARM)
+    paint = rng.uniform(0.2, 0.7) * np.exp(abs(rng.normal(0, 0.14)) * _WARM)
     paint *= np.exp(rng.normal(0, 0.3 if rng.random() < 0.25 else 0.01, 3))
     grain = noise(rng, shape, float(rng.choice([1.0, 4.0]))) * log_uniform(rng, 0.002, 0.05)
     return tinted((shade + grain).astype(np.float32), paint)
@@ -156,7 +156,7 @@ def add_ceiling(patch: Patch, view: View, rng: Generator) -> Patch:
     edge = np.maximum(ends, sides)
     cover = np.clip((view.altitude - np.degrees(np.arctan(edge))) * view.pixels_per_degree, 0, 1)
     # With none of its edge in view, nothing would tell a plain ceiling from a dull sky.
-    if cover.mean() > 0.85:
+    if cover.mean() > 0.75:
         return patch
     reach = 1 / np.maximum(slope, 0.1)
     shade = 1 + rng.uniform(-0.2, 0.25) * np.minimum(edge * reach, 1)

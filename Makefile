@@ -8,7 +8,7 @@ $(BIN)/pip install --quiet --no-compile --editable '$(1)'
 $(BIN)/python -W ignore -m compileall -qq -j0 -x '/site-packages/.*/tests/' $(VENV)/lib || true
 endef
 
-.PHONY: demo serve test bench clean
+.PHONY: demo serve test lint pytest bench clean
 
 demo: $(VENV)/.product
 	$(BIN)/shadeline analyze samples/garden.jpg --out out/demo
@@ -16,11 +16,15 @@ demo: $(VENV)/.product
 serve: $(VENV)/.product
 	exec $(BIN)/shadeline serve $(ARGS)
 
-test: $(VENV)/.dev
+test: lint pytest
+
+lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+pytest: $(VENV)/.dev
 	$(BIN)/pytest -n auto --dist loadgroup
 
 bench: $(VENV)/.dev

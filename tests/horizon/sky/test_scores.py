@@ -1,0 +1,17 @@
+"""The promised accuracy, on real photos. bench/sky_accuracy.py prints the figures."""
+
+from bench.sky_accuracy import scores
+
+
+def test_panoramas_from_other_cameras(data):
+    found = scores(data, "test")
+    assert found["pictures"] == 29
+    assert found["mean_points"] <= 0.5
+    assert found["worst_points"] <= 3
+    assert found["mean_degrees"] <= 0.8
+
+
+def test_ordinary_and_fisheye_photos(data):
+    found = scores(data, "public")
+    assert found["pictures"] == 83
+    assert found["mean_iou"] >= 0.88

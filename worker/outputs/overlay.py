@@ -35,7 +35,9 @@ def draw_overlay(photo: AimedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> 
     scale = _LONG_SIDE / max(lens.width, lens.height)
     width, height = max(round(lens.width * scale), 1), max(round(lens.height * scale), 1)
     page = max(width, _LEAST_WIDTH), height + _LEGEND_HEIGHT
-    figure = Figure(figsize=(page[0] / style.DPI, page[1] / style.DPI), dpi=style.DPI, frameon=False)
+    figure = Figure(
+        figsize=(page[0] / style.DPI, page[1] / style.DPI), dpi=style.DPI, frameon=False
+    )
     left = (page[0] - width) // 2
     place = left / page[0], _LEGEND_HEIGHT / page[1], width / page[0], height / page[1]
     axes = figure.add_axes(place, xlim=(0, lens.width), ylim=(lens.height, 0))

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from uuid import uuid4
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,8 @@ def tenfold_inputs(jpeg: bytes) -> Iterator[Row]:
 
     def of_weather(table: bytes) -> None:
         request = parse_request({"lat": 36.1, "lon": -79.95})
-        run_study(request, Uploads(weather=Upload("weather.csv", table)))
+        # Under a new name, or the pipeline would remember it.
+        run_study(request, Uploads(weather=Upload(f"{uuid4()}.csv", table)))
 
     photos = (sphere(jpeg, round(SPHERE_WIDTH * area**0.5 / 2) * 2) for area in (1, 10))
     few, many = (seconds(partial(of_photo, photo), runs=3) for photo in photos)

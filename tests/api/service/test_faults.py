@@ -1,7 +1,8 @@
 """100 studies through two workers, while every part of the service is killed in turn."""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from urllib.parse import urlsplit
 
@@ -64,26 +65,42 @@ def test_every_study_finishes_once_with_the_undisturbed_result(tmp_path):
         def count(table):
             return deployment.sql(f"SELECT count(*) FROM {table}")[0][0]
 
-        def after_more_finish(more=4):
-            target = min(count("finishes") + more, STUDIES)
+        # Studies are sent as each fault needs them, or a fast machine would run out too soon.
+        sent = []
+
+        def send(more):
+            numbers = range(len(sent), min(len(sent) + more, STUDIES))
+            sent.extend(pool.submit(send_until_accepted, url, number) for number in numbers)
+            return sent
+
+        def after_more_finish():
+            wait(send(3))
+            target = min(count("finishes") + 3, STUDIES)
             until(lambda: count("finishes") >= target)
 
         def as_it_starts_a_study(command):
-            seen = len(command.events("job_started"))
-            started = until(lambda: command.events("job_started")[seen:], pause=0.02)
-            return psutil.Process(started[0]["pid"])
+            seen, last_sent = len(command.events("job_started")), 0
 
-        sent = [pool.submit(send_until_accepted, url, number) for number in range(STUDIES)]
-        until(lambda: count("studies") >= 10, pause=0.02)
+            def started():
+                nonlocal last_sent
+                if time.monotonic() > last_sent + 2:
+                    last_sent = time.monotonic()
+                    send(2)
+                return command.events("job_started")[seen:]
+
+            return psutil.Process(until(started, pause=0.02)[0]["pid"])
+
+        send(30)
+        until(lambda: count("studies") >= 8, pause=0.02)
         server.child("api").children()[0].kill()
-        until(lambda: count("studies") >= 40, pause=0.02)
+        until(lambda: count("studies") >= 20, pause=0.02)
         server.child("api").kill()
-        ids = [future.result() for future in sent]
+        wait(sent)
 
         for command in (server, worker, server):
             as_it_starts_a_study(command).kill()
         with Redis(unix_socket_path=str(broker_socket)) as broker:
-            assert broker.llen("shadeline.studies") > 0
+            until(lambda: wait(send(6)) and broker.llen("shadeline.studies"), pause=0)
             broker.flushall()
         after_more_finish()
         server.child("broker").kill()
@@ -93,6 +110,7 @@ def test_every_study_finishes_once_with_the_undisturbed_result(tmp_path):
         worker.kill_all()
         after_more_finish()  # So the supervisor has replaced its worker.
 
+        ids = [future.result() for future in send(STUDIES)]
         as_it_starts_a_study(server)
         server.kill_all()
         assert count("finishes") < STUDIES

@@ -14,6 +14,7 @@ from energy.light.shade import no_shade
 from energy.light.year import gather_light
 from energy.site import Site
 from worker.design.request.design import DesignRequest
+from worker.design.result.design import FROM_THE_STUDY
 from worker.design.stored_study import StoredStudy
 from worker.errors import StudyError
 from worker.pipeline.notes import Notes
@@ -148,7 +149,7 @@ class Setting:
             "plane in every month. The shade is that at the study's one point.",
         )
         for warning in study.warnings:
-            self.notes.warn(warning.code, f"From the study: {warning.message}")
+            self.notes.warn(warning.code, FROM_THE_STUDY + warning.message)
         return rebuild(study.findings())
 
     def _light_of_months(self) -> SiteLight:

@@ -6,7 +6,7 @@ from typing import Any
 
 from worker.compass import compass_point
 from worker.design.result.base import MONEY, RATIO, Answer, unit_of
-from worker.design.result.design import DesignResult
+from worker.design.result.design import FROM_THE_STUDY, DesignResult
 from worker.design.result.parts import CableDesign, ShadowDesign
 
 _TITLES = {
@@ -50,6 +50,11 @@ class Table:
     notes: list[str]
     #: Why the design is impossible. It belongs above the rows.
     reason: str | None = None
+
+    @property
+    def own_notes(self) -> list[str]:
+        """For a page or a report that has the study's warnings already."""
+        return [note for note in self.notes if not note.startswith(FROM_THE_STUDY)]
 
 
 def design_tables(result: DesignResult) -> list[Table]:

@@ -17,6 +17,9 @@ from worker.design.result.parts import (
 from worker.design.result.systems import GridDesign, OffGridDesign
 from worker.result import Caveat, Input, Part, Site
 
+#: Starts each warning that a design passes on from its study.
+FROM_THE_STUDY = "From the study: "
+
 
 class DesignResult(Part):
     """A section that was not asked for is null."""

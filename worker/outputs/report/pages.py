@@ -241,9 +241,5 @@ def _design_blocks(table: Table) -> Page:
             else []
         ),
         *(facts([row], width=_COLUMN, share=0.58) for row in table.rows),
-        *(
-            text(wording.without_field_names(note), NOTE)
-            for note in table.notes
-            if not note.startswith("From the study:")  # Those are on page 3.
-        ),
+        *(text(wording.without_field_names(note), NOTE) for note in table.own_notes),
     ]

@@ -1,0 +1,69 @@
+"""What users stored with a release opens, whole."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.api.web.in_process import Service
+
+RELEASE = Path(__file__).with_name("88302dc")
+STORED = json.loads((RELEASE / "stored.json").read_text())
+STUDY, REVISION, FAILED = STORED["replies"]
+
+
+@pytest.fixture
+def service(tmp_path):
+    shutil.copytree(RELEASE / "data", tmp_path / "data")
+    with Service(tmp_path) as service:
+        yield service
+
+
+@pytest.fixture
+def client(service):
+    client = service.client()
+    client.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {STORED['key']}"
+    return client
+
+
+def test_the_key_still_guards_the_studies_and_lists_them(service, client):
+    assert service.client().get(STUDY).json["code"] == "key_required"
+    listed = [f"/v1/studies/{each['id']}" for each in client.get("/v1/studies").json["studies"]]
+    assert listed == [FAILED, REVISION, STUDY]
+
+
+@pytest.mark.parametrize("address", STORED["replies"])
+def test_a_study_answers_as_it_did(client, address):
+    released, now = STORED["replies"][address], client.get(address).json
+    assert {name: now[name] for name in released} == released
+
+
+def test_files_that_were_made_are_kept_and_the_others_can_still_be_made(client):
+    (profile,) = RELEASE.glob("data/files/studies/*/profile.csv")
+    assert client.get(f"{STUDY}/files/profile.csv").data == profile.read_bytes()
+    for name in STORED["replies"][REVISION]["files"]:
+        reply = client.get(f"{REVISION}/files/{name}")
+        assert (name, reply.status_code, len(reply.data) > 50) == (name, 200, True)
+
+
+def test_a_study_can_be_revised_from_its_stored_uploads(client):
+    doubled = client.get(client.post(f"{STUDY}/revisions", json={"kwp": 10}).location).json
+    released = STORED["replies"][STUDY]["result"]["energy"]["annual_kwh"]
+    assert doubled["result"]["energy"]["annual_kwh"] == pytest.approx(2 * released, rel=1e-3)
+    mended = client.post(f"{FAILED}/revisions", json={"lat": 48, "lon": 8})
+    assert client.get(mended.location).json["status"] == "done"
+
+
+def test_a_stored_result_still_serves_a_design(client):
+    released = STORED["replies"][REVISION]["result"]
+    for study in (REVISION.rpartition("/")[2], released):
+        grid = client.post("/v1/designs", json={"study": study, "grid": {"target_kwp": 4}}).json
+        assert grid["grid"]["annual_kwh"] == pytest.approx(released["design"]["grid"]["annual_kwh"])
+
+
+@pytest.mark.parametrize("page", ["", "/check", "/settings", "/design"])
+def test_the_pages_open_a_stored_study(service, page):
+    opened = service.visitor(STORED["key"]).open(REVISION.removeprefix("/v1") + page)
+    assert opened.reply.status_code == 200
+    assert "Mühlweg 3" in opened.reply.text

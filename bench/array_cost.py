@@ -14,8 +14,8 @@ from typing import Any
 
 from worker.pipeline.reading import read_photo
 from worker.pipeline.study import run_study
-from worker.request import parse_request
-from worker.uploads import Upload, Uploads
+from worker.schemas.parsing import parse_request
+from worker.schemas.uploads import Upload, Uploads
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 MEASURES = {"name", "left", "right", "azimuth", "distance_m"}

@@ -11,18 +11,17 @@ from typing import get_args
 import numpy as np
 
 from energy.assessment import assess
-from energy.estimate.mean_day import year_of_mean_days
-from energy.estimate.synthesis import year_from_monthly
-from energy.estimate.year import estimate_weather
-from energy.light.plane import light_on_plane
-from energy.light.shade import Shade, no_shade, shade_of
-from energy.light.year import YearLight, gather_light
+from energy.irradiance import IrradianceComponents, gather_light
+from energy.shading import ShadingFactors, no_shading, shading_factors
 from energy.site import Site
-from energy.sun import mean_cos_zenith
+from energy.solarposition import mean_cos_zenith
+from energy.transposition import poa_irradiance
+from energy.weather.estimate import estimate_weather
 from energy.weather.read import read_weather
 from energy.weather.series import Weather
 from energy.weather.split import Split, closed, diffuse_part
 from energy.weather.sun_fit import fit_by_symmetry
+from energy.weather.synthesis import year_from_monthly, year_of_mean_days
 from horizon.skymap import SkyMap
 
 #: Signed errors in per cent or points, one for each case, by what was measured.
@@ -43,8 +42,10 @@ def percent(ours: float, reference: str | float) -> float:
     return 100 * (ours / float(reference) - 1)
 
 
-def irradiation(light: YearLight, shade: Shade, tilt: float, azimuth: float) -> float:
-    plane = light_on_plane(light, shade, tilt=tilt, azimuth=azimuth, albedo=0.2)
+def irradiation(
+    light: IrradianceComponents, shade: ShadingFactors, tilt: float, azimuth: float
+) -> float:
+    plane = poa_irradiance(light, shade, tilt=tilt, azimuth=azimuth, albedo=0.2)
     return float(light.monthly(plane.total).sum())
 
 
@@ -59,7 +60,10 @@ def energy_errors(data: Path) -> Errors:
         tilt, azimuth = float(case["tilt"]), float(case["azimuth"])
         found = assess(light, sky, tilt=tilt, azimuth=azimuth, kwp=5)
         unshaded = found.irradiation.poa_open_kwh_m2
-        beam = irradiation(light, shade_of(light, sky.openness, "beam"), tilt, azimuth) / unshaded
+        beam = (
+            irradiation(light, shading_factors(light, sky.openness, "beam"), tilt, azimuth)
+            / unshaded
+        )
         errors["open irradiation, %"].append(percent(unshaded, case["poa_open"]))
         for name, access, column in (
             ("full", found.shading.solar_access, "poa_shaded"),
@@ -127,7 +131,7 @@ def modelled_light_errors(data: Path) -> Errors:
 def open_plane(weather: Weather, azimuth: float) -> float:
     """kWh/m² a year at a tilt of 30°."""
     light = gather_light(weather)
-    return irradiation(light, no_shade(light), 30, azimuth)
+    return irradiation(light, no_shading(light), 30, azimuth)
 
 
 def losses_behind_20_degrees(weather: Weather) -> dict[str, float]:
@@ -136,8 +140,8 @@ def losses_behind_20_degrees(weather: Weather) -> dict[str, float]:
     azimuth = 180 if weather.site.latitude >= 0 else 0
     return {
         f"loss behind 20° (tilt {tilt}, {mode}), points": -percent(
-            irradiation(light, shade_of(light, wall.openness, mode), tilt, azimuth),
-            irradiation(light, no_shade(light), tilt, azimuth),
+            irradiation(light, shading_factors(light, wall.openness, mode), tilt, azimuth),
+            irradiation(light, no_shading(light), tilt, azimuth),
         )
         for tilt in (0, 30)
         for mode in ("full", "beam")

@@ -18,14 +18,14 @@ import numpy as np
 
 from horizon.camera.lenses import Equirectangular, Lens
 from horizon.camera.pose import Pose, signed_angle
+from horizon.errors import HorizonError
 from horizon.orientation.evidence import Evidence, read_evidence
 from horizon.orientation.inputs import SunPosition, UserPose
 from horizon.orientation.orient import orient
 from horizon.orientation.view import angle_between
-from horizon.photo.image import Photo
-from horizon.problems import HorizonError
-from horizon.sky.detect import detect_sky
-from horizon.sky.mask import SkyMask
+from horizon.photo.decode import Photo
+from horizon.segmentation.detect import detect_sky
+from horizon.segmentation.mask import SkyMask
 
 MAX_WIDTH = 2048
 CLAIMED_AZIMUTH = 180.0

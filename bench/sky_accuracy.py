@@ -19,9 +19,9 @@ import numpy as np
 
 from horizon.camera.lenses import Equirectangular
 from horizon.photo.decode import decode_photo
-from horizon.sky.detect import Method, detect_sky
+from horizon.segmentation.detect import Method, detect_sky
 from worker.pipeline.reading import sky_picture
-from worker.uploads import Upload
+from worker.schemas.uploads import Upload
 
 
 def scores(data: Path, part: str, method: Method = "auto") -> dict[str, float]:

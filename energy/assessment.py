@@ -1,4 +1,4 @@
-"""Everything that a sky map means for an array over a year."""
+"""The light and the yield at many points of one plane."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from energy import skypatches
 from energy.arrays import Flags, Floats
-from energy.light import cells
-from energy.light.optimum import (
+from energy.irradiance import IrradianceComponents
+from energy.optimize import (
     MonthlyOptimum,
     Optimum,
     best_azimuth,
@@ -17,16 +18,45 @@ from energy.light.optimum import (
     best_plane,
     best_tilt,
 )
-from energy.light.plane import sky_view_factor
-from energy.light.shade import Shade, ShadingMode, no_shade, shade_of, sunlit_by_month_hour
-from energy.light.year import YearLight
-from energy.losses import LossStep, loss_breakdown
-from energy.problems import Notice
-from energy.pv.array import Array
-from energy.pv.power import Power, light_on, power_through_year
-from energy.roof.yields import yields_under
+from energy.pvsystem import Array, LossStep, Power, array_poa, array_power, loss_breakdown
+from energy.shading import (
+    Openness,
+    ShadingFactors,
+    ShadingMode,
+    no_shading,
+    shading_factors,
+    sunlit_by_month_hour,
+)
 from energy.site import DAYS_IN_MONTH
+from energy.transposition import sky_view_factor
+from horizon.errors import Notice
 from horizon.skymap import SkyMap
+
+
+@dataclass(frozen=True)
+class PointYield:
+    """`annual_kwh` is the whole array's AC energy, if all of it had this point's sky."""
+
+    solar_access: float
+    annual_kwh: float
+
+
+def annual_yields(
+    light: IrradianceComponents,
+    array: Array,
+    skies: Iterable[Openness],
+    *,
+    shading: ShadingMode = "full",
+) -> list[PointYield]:
+    """Each sky is taken on its own: one module's shade does not hold back the others."""
+    unshaded = float(array_poa(array, light, no_shading(light)).total.sum())
+
+    def under(openness: Openness) -> PointYield:
+        plane = array_poa(array, light, shading_factors(light, openness, shading))
+        kwh = float(light.monthly(array_power(array, light, plane).ac).sum())
+        return PointYield(min(float(plane.total.sum()) / unshaded, 1.0) if unshaded else 0.0, kwh)
+
+    return [under(openness) for openness in skies]
 
 
 @dataclass(frozen=True)
@@ -84,6 +114,8 @@ class Energy:
 class Assessment:
     """`array` has the plane that was used. `notices` include the weather's."""
 
+    light: IrradianceComponents
+    shade: ShadingFactors
     array: Array
     shading: Shading
     irradiation: Irradiation
@@ -97,7 +129,7 @@ class Assessment:
 
 
 def assess(
-    light: YearLight,
+    light: IrradianceComponents,
     sky: SkyMap,
     *,
     by_month: Sequence[SkyMap] = (),
@@ -113,7 +145,10 @@ def assess(
     """
     array = Array(tilt or 0.0, azimuth or 0.0, **options)
     months = by_month or [sky] * 12
-    shade, unshaded = shade_of(light, [each.openness for each in months], shading), no_shade(light)
+    shade, unshaded = (
+        shading_factors(light, [each.openness for each in months], shading),
+        no_shading(light),
+    )
     optimum = best_plane(light, shade, albedo=array.albedo)
     optimum_open = best_plane(light, unshaded, albedo=array.albedo)
     if tilt is None:
@@ -122,10 +157,12 @@ def assess(
         azimuth = best_azimuth(optimum.grid, tilt, latitude=light.weather.site.latitude)
     array = replace(array, tilt=tilt, azimuth=azimuth % 360)
 
-    planes = [light_on(array, light, each) for each in (shade, unshaded)]
+    planes = [array_poa(array, light, each) for each in (shade, unshaded)]
     poa, poa_open = (light.monthly(plane.total) for plane in planes)
-    power, open_power = (power_through_year(array, light, plane) for plane in planes)
+    power, open_power = (array_power(array, light, plane) for plane in planes)
     return Assessment(
+        light,
+        shade,
         array,
         _shading(light, sky, months, shade, array, shading, optimum_open),
         Irradiation(float(poa.sum()), float(poa_open.sum()), poa.tolist(), poa_open.tolist()),
@@ -140,7 +177,7 @@ def assess(
 
 
 def obstacle_losses(
-    light: YearLight,
+    light: IrradianceComponents,
     sky: SkyMap,
     array: Array,
     obstacles: Iterable[Flags],
@@ -150,11 +187,11 @@ def obstacle_losses(
     """For each grid of sky-map cells, the AC kWh a year gained if those cells alone were open."""
 
     opened = (np.maximum(sky.openness, mask) for mask in obstacles)
-    as_it_is, *freed = yields_under(light, array, chain([sky.openness], opened), shading=shading)
+    as_it_is, *freed = annual_yields(light, array, chain([sky.openness], opened), shading=shading)
     return [max(each.annual_kwh - as_it_is.annual_kwh, 0.0) for each in freed]
 
 
-def _energy(light: YearLight, power: Power, open_power: Power) -> Energy:
+def _energy(light: IrradianceComponents, power: Power, open_power: Power) -> Energy:
     ac, ac_open = light.monthly(power.ac), light.monthly(open_power.ac)
     dc, dc_open = light.monthly(power.dc), light.monthly(open_power.dc)
     return Energy(
@@ -169,7 +206,7 @@ def _energy(light: YearLight, power: Power, open_power: Power) -> Energy:
     )
 
 
-def _peak_sun_hours(light: YearLight, poa: Floats) -> PeakSunHours:
+def _peak_sun_hours(light: IrradianceComponents, poa: Floats) -> PeakSunHours:
     ghi, days = light.weather.monthly_ghi_kwh_m2, DAYS_IN_MONTH.astype(float)
     # Whatever the weather holds beyond 365 days is 29 February.
     days[1] += len(light.weather.times) * light.kwh_per_watt * 1000 / 24 - days.sum()
@@ -178,22 +215,22 @@ def _peak_sun_hours(light: YearLight, poa: Floats) -> PeakSunHours:
 
 
 def _shading(
-    light: YearLight,
+    light: IrradianceComponents,
     sky: SkyMap,
     months: Sequence[SkyMap],
-    shade: Shade,
+    shade: ShadingFactors,
     array: Array,
     mode: ShadingMode,
     best_open: Optimum,
 ) -> Shading:
     ends = [each.least_open for each in months], [each.most_open for each in months]
     is_certain = all(each.least_open is each.most_open for each in months)
-    shades = [shade, *(shade if is_certain else shade_of(light, end, mode) for end in ends)]
-    shaded, least, most = (light.monthly(light_on(array, light, each).total) for each in shades)
-    open_watts = light_on(array, light, no_shade(light)).total
+    shades = [shade, *(shade if is_certain else shading_factors(light, end, mode) for end in ends)]
+    shaded, least, most = (light.monthly(array_poa(array, light, each).total) for each in shades)
+    open_watts = array_poa(array, light, no_shading(light)).total
     unshaded = light.monthly(open_watts)
     best_array = replace(array, tilt=best_open.tilt, azimuth=best_open.azimuth)
-    ideal = light.monthly(light_on(best_array, light, no_shade(light)).total)
+    ideal = light.monthly(array_poa(best_array, light, no_shading(light)).total)
 
     access, low, high = (_share(part, unshaded) for part in (shaded, least, most))
     tof = _share(unshaded, ideal)
@@ -208,7 +245,7 @@ def _shading(
         solar_access_sunpath=_share(open_watts * shade.beam, open_watts),
         tof=tof,
         tsrf=access * tof,
-        sky_view_factor=sky_view_factor(cells.dome(sky.openness), array.tilt, array.azimuth),
+        sky_view_factor=sky_view_factor(skypatches.dome(sky.openness), array.tilt, array.azimuth),
         monthly_solar_access=_listed(monthly_access),
         monthly_tof=_listed(monthly_tof),
         monthly_tsrf=_listed(monthly_access * monthly_tof),
@@ -224,7 +261,7 @@ def _listed(ratios: Floats) -> list[float | None]:
     return [None if np.isnan(ratio) else float(ratio) for ratio in ratios]
 
 
-def _notices(light: YearLight, shade: Shade, optimum: Optimum) -> list[Notice]:
+def _notices(light: IrradianceComponents, shade: ShadingFactors, optimum: Optimum) -> list[Notice]:
     notices = []
     if not shade.beam.any():
         message = "The sun is never in view from this point."

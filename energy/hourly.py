@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from energy.arrays import Floats, Integers, Times
-from energy.light.shade import ShadingMode, no_shade, shade_of
-from energy.light.year import YearLight
-from energy.pv.array import Array
-from energy.pv.power import light_on, power_through_year
+from energy.irradiance import IrradianceComponents
+from energy.pvsystem import Array, array_poa, array_power
+from energy.shading import ShadingMode, no_shading, shading_factors
 from energy.site import REFERENCE_YEAR, duration
-from energy.sun import sun_through
+from energy.solarposition import sun_in_intervals
 from horizon.skymap import SkyMap
 
 _LEAP_YEAR, _LEAP_DAY, _SLOTS = 2024, 59, 366 * 24
@@ -62,7 +61,7 @@ class _Hours:
 
 
 def hourly_results(
-    light: YearLight,
+    light: IrradianceComponents,
     sky: SkyMap,
     array: Array,
     *,
@@ -71,10 +70,12 @@ def hourly_results(
 ) -> Hourly:
     """8,760 rows, or 8,784 if the weather has a 29 February. `array` is the assessment's."""
     weather, hours = light.weather, _hours_of(light)
-    shade = shade_of(light, [each.openness for each in by_month] or sky.openness, shading)
-    plane = light_on(array, light, shade)
-    power = power_through_year(array, light, plane)
-    sun = sun_through(weather.site, hours.starts + duration(hours=0.5 - weather.site.utc_offset), 1)
+    shade = shading_factors(light, [each.openness for each in by_month] or sky.openness, shading)
+    plane = array_poa(array, light, shade)
+    power = array_power(array, light, plane)
+    sun = sun_in_intervals(
+        weather.site, hours.starts + duration(hours=0.5 - weather.site.utc_offset), 1
+    )
     alike = np.ones(len(weather.times))
 
     def with_nights(by_day: Floats | Integers, by_night: Floats | float = 0.0) -> Floats:
@@ -90,7 +91,7 @@ def hourly_results(
         sun_azimuth=sun.azimuth[:, 0].astype(float),
         sun_altitude=sun.altitude[:, 0].astype(float),
         sunlit=hours.mean(with_nights(shade.beam), with_nights(light.samples.count)),
-        poa_open=hours.total(with_nights(light_on(array, light, no_shade(light)).total)),
+        poa_open=hours.total(with_nights(array_poa(array, light, no_shading(light)).total)),
         poa=hours.total(with_nights(plane.total)),
         temp_air=hours.mean(weather.temp_air, alike),
         cell_temperature=hours.mean(with_nights(power.cell_temperature, weather.temp_air), alike),
@@ -99,7 +100,7 @@ def hourly_results(
     )
 
 
-def _hours_of(light: YearLight) -> _Hours:
+def _hours_of(light: IrradianceComponents) -> _Hours:
     """A row that straddles two clock hours is shared between them."""
     weather, row_hours = light.weather, light.kwh_per_watt * 1000
     step = duration(minutes=weather.step_minutes)

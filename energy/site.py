@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pvlib.location import lookup_altitude
 
 from energy.arrays import Floats, Integers, Times
-from energy.problems import require_within
+from energy.errors import require_within
 
 EARTH_RADIUS_KM = 6371.0
 #: A common year, for whatever needs dates and has none. Fixed, so that results repeat.

@@ -77,3 +77,12 @@ def cell_of(azimuth: ArrayLike, altitude: ArrayLike) -> tuple[NDArray[np.intp], 
     row = np.clip(np.asarray(altitude) / STEP, 0, SHAPE[0] - 1).astype(np.intp)
     column = np.rint(np.asarray(azimuth) / STEP).astype(np.intp) % SHAPE[1]
     return row, column
+
+
+#: Square degrees of solid angle in one cell of each row.
+CELL_AREA = STEP**2 * np.cos(np.radians(ALTITUDES))
+
+
+def sky_share(cells: np.ndarray) -> float:
+    """The share of the hemisphere, by solid angle."""
+    return float(CELL_AREA @ cells.sum(axis=1) / (CELL_AREA.sum() * SHAPE[1]))

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.api.service.harness import ROOT, Client, Deployment
-from tests.worker.jobs.photos import MADRID, yard
+from tests.worker.tasks.photos import MADRID, yard
 
 pytestmark = pytest.mark.xdist_group("wheel")
 PACKAGES = ("horizon", "energy", "worker", "api")

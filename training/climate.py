@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from energy.arrays import Floats
-from energy.estimate import climate
 from energy.site import DAYS_IN_MONTH, Site
+from energy.weather import climate
 
 TABLE = Path("climate/nasa_sse6_22yr_swv_dwn.txt.gz")
 STORED = Path(climate.__file__).with_name("calibration.json")
@@ -41,7 +41,7 @@ def fit_coefficients(table: Floats) -> list[float]:
     grid = climate.nodes()
     sites = list(map(Site.on_the_ground, grid.latitude.tolist(), grid.longitude.tolist()))
     terms = np.array(list(map(climate.fit_terms, sites, grid.clearness, grid.spread)))
-    above = climate.above_air(grid.latitude)
+    above = climate.monthly_extraterrestrial(grid.latitude)
     in_kwh = terms * (above * DAYS_IN_MONTH * 24 / 1000)[..., None]
     truth = np.array([at_corner(table, site) for site in sites])
     lit = above > climate.DARK
@@ -67,7 +67,7 @@ def fit_antarctica(table: Floats) -> tuple[list[float], float]:
         for site in places
         if site.latitude <= climate.ICE_SHELVES or not site.timezone.startswith("Etc/")
     ]
-    above = climate.above_air(np.array([site.latitude for site in sites]))
+    above = climate.monthly_extraterrestrial(np.array([site.latitude for site in sites]))
     terms = np.array([climate.antarctic_terms(site) for site in sites])
     in_kwh = terms * (above * DAYS_IN_MONTH * 24 / 1000)[..., None]
     truth = np.array([at_corner(table, site) for site in sites])

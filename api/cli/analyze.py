@@ -8,8 +8,9 @@ from api.cli.disk import make_folder, read_json_file, read_upload, write_file
 from api.cli.flags import request_flags
 from api.cli.summary import summarise
 from api.cli.terminal import progress, refusing_bad_input
-from worker.request import Request, from_text, parse_request
-from worker.uploads import WEATHER_SOURCES, Upload, Uploads
+from worker.schemas.parsing import from_text, parse_request
+from worker.schemas.request import Request
+from worker.schemas.uploads import WEATHER_SOURCES, Upload, Uploads
 
 _STAGES = {"reading": "Reading the files", "sky": "Finding the sky", "energy": "Adding up the year"}
 _PATH = click.Path(path_type=Path, readable=False)
@@ -43,7 +44,7 @@ def analyze(
 
         study = run_study(request, uploads, on_stage=lambda stage: show(_STAGES[stage]))
         if out:
-            from worker.outputs.files import study_files
+            from worker.reports.files import study_files
 
             make_folder(out)
             for name, make in study_files(study).items():

@@ -10,11 +10,11 @@ import click
 
 from api.cli.disk import make_folder, read_json_file, read_upload, write_file
 from api.cli.terminal import Refusal, for_terminal
-from worker.errors import StudyError
+from horizon.errors import ShadelineError
 
 if TYPE_CHECKING:
-    from worker.design import DesignResult
-    from worker.design.summary import Table
+    from worker.reports.design_tables import Table
+    from worker.schemas.design_result import DesignResult
 
 _PATH = click.Path(path_type=Path, readable=False)
 _MAX_CSV_BYTES = 1_000_000
@@ -26,13 +26,13 @@ _MAX_CSV_BYTES = 1_000_000
 @click.option("--out", type=_PATH, help="A folder for design.json and shadow.png.")
 def design(file: Path, as_json: bool, out: Path | None) -> None:
     """Modules, strings, batteries, cables and rows, from a site's shaded light."""
-    from worker.design.summary import design_tables
+    from worker.reports.design_tables import design_tables
 
     try:
         result = _run(file)
         if out:
             _write(result, out)
-    except StudyError as error:
+    except ShadelineError as error:
         raise Refusal(_plain(error.message)) from error
     if as_json:
         click.echo(result.model_dump_json().encode())
@@ -46,17 +46,17 @@ def design(file: Path, as_json: bool, out: Path | None) -> None:
 
 
 def _run(file: Path) -> "DesignResult":
-    from worker.design import parse_design
+    from worker.schemas.design_request import parse_design
 
     request = parse_design(_with_loads(read_json_file(file), file.parent))
     study = _read_study(file.parent, request.study) if isinstance(request.study, str) else None
-    from worker.design.run import run_design
+    from worker.sizing.run import run_design
 
     return run_design(request, study)
 
 
 def _write(result: "DesignResult", out: Path) -> None:
-    from worker.design.shadow_picture import shadow_png
+    from worker.reports.shadow_plan import shadow_png
 
     make_folder(out)
     write_file(out / "design.json", result.model_dump_json(indent=2).encode())
@@ -70,7 +70,7 @@ def _with_loads(fields: dict[str, Any], folder: Path) -> dict[str, Any]:
     name = section.get("loads_csv") if isinstance(section, dict) else None
     if not (section and isinstance(name, str) and len(name.splitlines()) == 1):
         return fields
-    from worker.design.loads import loads_text
+    from worker.sizing.loads import loads_text
 
     file = read_upload(folder / name, "loads_csv", limit=_MAX_CSV_BYTES)
     return fields | {"off_grid": section | {"loads_csv": loads_text(file.data)}}
@@ -89,7 +89,7 @@ def _read_study(folder: Path, name: str) -> dict[str, Any]:
         "result.json. The command line cannot look up a study's id: save its result from "
         "/v1/studies/ID/files/result.json."
     )
-    raise StudyError("study_unknown", message, "study")
+    raise ShadelineError("study_unknown", message, "study")
 
 
 def _text(table: "Table") -> str:

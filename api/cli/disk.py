@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from worker.errors import StudyError
-from worker.request import read_json_object
-from worker.uploads import MAX_UPLOAD_BYTES, Upload
+from horizon.errors import ShadelineError
+from worker.schemas.parsing import read_json_object
+from worker.schemas.uploads import MAX_UPLOAD_BYTES, Upload
 
 _MAX_REQUEST_BYTES = 1_000_000
 
@@ -20,10 +20,10 @@ def read_upload(path: Path, field: str, *, limit: int = MAX_UPLOAD_BYTES) -> Upl
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         message = f"The {field} file {path} cannot be read: {cause}. Check its path."
-        raise StudyError("file_unreadable", message, field) from error
+        raise ShadelineError("file_unreadable", message, field) from error
     if too_large or len(data) > limit:
         message = f"{path.name} is over the limit of {limit // 10**6} MB. Give a smaller file."
-        raise StudyError("file_too_large", message, field)
+        raise ShadelineError("file_too_large", message, field)
     return Upload(os.fsencode(path.name).decode(errors="replace"), data)
 
 
@@ -46,6 +46,6 @@ def write_file(path: Path, data: bytes) -> None:
         raise _unwritable(path, error) from error
 
 
-def _unwritable(path: Path, error: OSError) -> StudyError:
+def _unwritable(path: Path, error: OSError) -> ShadelineError:
     message = f"{path} cannot be written: {error.strerror}. Give another folder with --out."
-    return StudyError("file_unwritable", message, "out")
+    return ShadelineError("file_unwritable", message, "out")

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 import click
 
 from api.cli.terminal import flag_of, for_terminal
-from worker.request import Request, field_schemas
+from worker.schemas.parsing import field_schemas
+from worker.schemas.request import Request
 
 Command = TypeVar("Command", bound=Callable[..., None])
 

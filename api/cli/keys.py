@@ -10,10 +10,10 @@ import click
 
 from api.cli.service_options import data_dir_option, refusing_bad_setup
 from api.cli.terminal import Refusal
-from worker.service.settings import read_settings
+from worker.settings import read_settings
 
 if TYPE_CHECKING:
-    from worker.store.keys import Keys
+    from worker.storage.keys import Keys
 
 
 @click.group()
@@ -61,8 +61,8 @@ def revoke(key_id: str, data_dir: Path | None) -> None:
 @contextmanager
 def _open(data_dir: Path | None) -> Iterator["Keys"]:
     with refusing_bad_setup():
-        from worker.store.errors import StoreUnavailable
-        from worker.store.store import prepare_store
+        from worker.storage.errors import StoreUnavailable
+        from worker.storage.store import prepare_store
 
         store = prepare_store(read_settings(data_dir))
     try:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from api.cli.service_options import DEFAULT_WORKERS, data_dir_option, refusing_bad_setup
-from worker.service.settings import read_settings
+from worker.settings import read_settings
 
 
 @click.command(context_settings={"show_default": True})

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from api.cli.terminal import Refusal
-from worker.service.settings import SetupError
+from worker.settings import SetupError
 
 data_dir_option = click.option(
     "--data-dir",

@@ -8,7 +8,7 @@ import click
 
 from api.cli.disk import make_folder, read_upload, write_file
 from api.cli.terminal import Refusal, for_terminal, progress, refusing_bad_input
-from worker.errors import StudyError
+from horizon.errors import ShadelineError
 
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -39,7 +39,7 @@ def sky(paths: tuple[Path, ...], out: Path, method: Literal["auto", "sobel"]) ->
             show(f"Finding the sky in {path.name}")
             try:
                 png, caveats = sky_picture(read_upload(path, "photo"), method)
-            except StudyError as error:  # One bad photo should not cost the others their masks.
+            except ShadelineError as error:  # One bad photo should not cost the others their masks.
                 refusals.append(for_terminal(error.message))
                 continue
             write_file(out / f"{path.stem}.sky.png", png)

@@ -7,8 +7,7 @@ from pathlib import Path
 import click
 
 from api.cli.terminal import for_terminal
-from worker.compass import compass_point
-from worker.result import Array, Obstacle, Optimum, Result, WhatIf
+from worker.schemas.result import Array, Obstacle, Optimum, Result, WhatIf, compass_point
 
 _LISTED_OBSTACLES = 5
 _FATES = {"remove": ", removed", "trim": ", trimmed", "leafless": ", leafless"}

@@ -8,10 +8,10 @@ import click
 
 from api.cli.disk import read_upload
 from api.cli.terminal import for_terminal, refusing_bad_input
-from worker.compass import compass_point
+from worker.schemas.result import compass_point
 
 if TYPE_CHECKING:
-    from worker.sun_day import BehindHorizon, Daylight, SunResult
+    from worker.sun import BehindHorizon, Daylight, SunResult
 
 _POLAR = {"day": "polar day: the sun does not set", "night": "polar night: the sun does not rise"}
 
@@ -39,7 +39,7 @@ _POLAR = {"day": "polar day: the sun does not set", "night": "polar night: the s
 @refusing_bad_input()
 def sun(horizon: Path | None, as_json: bool, **flags: str | None) -> None:
     """The sun's position, solar time, and sunrise and sunset, open and behind a horizon."""
-    from worker.sun_day import describe_sun, parse_sun_request
+    from worker.sun import describe_sun, parse_sun_request
 
     request = parse_sun_request(flags)
     result = describe_sun(request, read_upload(horizon, "horizon") if horizon else None)

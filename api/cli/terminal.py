@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import click
 
-from worker.errors import StudyError
-from worker.request import Request
+from horizon.errors import ShadelineError
+from worker.schemas.request import Request
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -36,7 +36,7 @@ def for_terminal(text: str) -> str:
 def refusing_bad_input() -> Iterator[None]:
     try:
         yield
-    except StudyError as error:
+    except ShadelineError as error:
         raise Refusal(for_terminal(error.message)) from error
 
 

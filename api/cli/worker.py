@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from api.cli.service_options import DEFAULT_WORKERS, data_dir_option, refusing_bad_setup
-from worker.service.settings import read_settings
+from worker.settings import read_settings
 
 
 @click.command(context_settings={"show_default": True})
@@ -20,8 +20,8 @@ from worker.service.settings import read_settings
 @refusing_bad_setup()
 def worker(data_dir: Path | None, workers: int) -> None:
     """Run studies from SHADELINE_BROKER_URL, or else for the `serve` on the same data folder."""
-    from worker.jobs.celery_worker import run_worker
-    from worker.store.store import prepare_store
+    from worker.storage.store import prepare_store
+    from worker.tasks.celery_worker import run_worker
 
     settings = read_settings(data_dir)
     prepare_store(settings).db.close()

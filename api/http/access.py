@@ -8,8 +8,8 @@ from flask import g, request
 
 from api.http.backend import backend
 from api.http.problems import RateLimited
-from worker.errors import StudyError
-from worker.store.errors import StoreFull
+from horizon.errors import ShadelineError
+from worker.storage.errors import StoreFull
 
 #: The owner of the studies that were made with no key.
 LOCAL = "local"
@@ -35,7 +35,7 @@ def require_caller() -> None:
         g.owner = LOCAL
     else:
         message = "Send `Authorization: Bearer KEY`. `shadeline keys create` makes a key."
-        raise StudyError("key_required", message, "Authorization")
+        raise ShadelineError("key_required", message, "Authorization")
 
 
 def guard_keyless_service() -> None:
@@ -50,7 +50,7 @@ def is_keyless() -> bool:
     return backend().on_loopback and not backend().store.keys.any_ever_made()
 
 
-def _reason_to_distrust() -> StudyError | None:
+def _reason_to_distrust() -> ShadelineError | None:
     host = request.headers.get("Host", "").lower()
     try:
         is_direct = is_loopback(urlsplit(f"//{host}").hostname) and "@" not in host
@@ -61,12 +61,12 @@ def _reason_to_distrust() -> StudyError | None:
             "With no API keys, the service answers only at localhost, with no proxy between. "
             "Use that address, or make a key with `shadeline keys create`."
         )
-        return StudyError("host_not_allowed", message, "Host")
+        return ShadelineError("host_not_allowed", message, "Host")
     origin = request.headers.get("Origin")
     trusted = {f"http://{host}", *backend().settings.cors_origins} - {"*"}
     if origin is not None and origin.lower() not in trusted:
         message = "Other sites' pages may not call the service. See SHADELINE_CORS_ORIGINS."
-        return StudyError("origin_not_allowed", message, "Origin")
+        return ShadelineError("origin_not_allowed", message, "Origin")
     return None
 
 
@@ -79,7 +79,7 @@ def _key_of(secret: str) -> str:
     key_id = backend().store.keys.identify(secret)
     if key_id is None:
         message = "This API key is unknown, or was revoked. `shadeline keys create` makes another."
-        raise StudyError("key_invalid", message, "Authorization")
+        raise ShadelineError("key_invalid", message, "Authorization")
     return key_id
 
 

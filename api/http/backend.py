@@ -6,10 +6,9 @@ from threading import Semaphore
 from flask import current_app
 
 from api.http.waiting import WaitingRoom
-from worker.jobs.broker import Broker
-from worker.jobs.sweeper import Sweeper
-from worker.service.settings import Settings
-from worker.store.store import Store
+from worker.settings import Settings
+from worker.storage.store import Store
+from worker.tasks.broker import Broker, Sweeper
 
 _STUDIES_IN_MEMORY = 4
 

@@ -12,11 +12,11 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import ClientDisconnected, RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
-from worker.errors import StudyError
-from worker.request import from_text, read_json_object
-from worker.store.errors import is_disk_full
-from worker.store.records import FILE_FIELDS
-from worker.uploads import MAX_UPLOAD_BYTES, Upload, Uploads
+from horizon.errors import ShadelineError
+from worker.schemas.parsing import from_text, read_json_object
+from worker.schemas.uploads import MAX_UPLOAD_BYTES, Upload, Uploads
+from worker.storage.errors import is_disk_full
+from worker.storage.records import FILE_FIELDS
 
 MAX_JSON_BYTES = 1_000_000
 _FORMS = ("multipart/form-data", "application/x-www-form-urlencoded")
@@ -52,7 +52,7 @@ def study_body() -> StudyBody:
         return StudyBody(json_body(), {})
     if request.mimetype not in _FORMS:
         message = "Send multipart/form-data, with the photo as a file part named `photo`."
-        raise StudyError("unsupported_media_type", message, "Content-Type")
+        raise ShadelineError("unsupported_media_type", message, "Content-Type")
     _refuse_query()
     if request.mimetype != "multipart/form-data":
         request.max_content_length = MAX_JSON_BYTES
@@ -60,7 +60,7 @@ def study_body() -> StudyBody:
         texts, files = _texts(), form_files()
     if "photo" in texts:
         message = "`photo` came as text. Send the file itself: with curl, -F photo=@FILE."
-        raise StudyError("invalid_field", message, "photo")
+        raise ShadelineError("invalid_field", message, "photo")
     document: str | bytes = texts.pop("request", "{}")
     if "request" in files:
         if document != "{}":
@@ -72,7 +72,7 @@ def study_body() -> StudyBody:
 def json_body() -> dict[str, Any]:
     if not request.is_json:
         message = "Send the fields as JSON, with `Content-Type: application/json`."
-        raise StudyError("unsupported_media_type", message, "Content-Type")
+        raise ShadelineError("unsupported_media_type", message, "Content-Type")
     _refuse_query()
     request.max_content_length = MAX_JSON_BYTES
     with _receiving():
@@ -87,7 +87,7 @@ def _refuse_query() -> None:
         message = (
             f"{name[:80]!r} is in the address, where it has no effect. Put fields in the body."
         )
-        raise StudyError("unknown_field", message, name)
+        raise ShadelineError("unknown_field", message, name)
 
 
 @contextmanager
@@ -99,12 +99,12 @@ def _receiving() -> Iterator[None]:
             f"The request is too large. It may hold {(request.max_content_length or 0) / 1e6:g} MB "
             f"in all, and {MAX_JSON_BYTES / 1e6:g} MB in a part that is not a file."
         )
-        raise StudyError("file_too_large", message) from None
+        raise ShadelineError("file_too_large", message) from None
     except (ValueError, OSError, ClientDisconnected) as error:
-        if isinstance(error, StudyError) or is_disk_full(error):
+        if isinstance(error, ShadelineError) or is_disk_full(error):
             raise
         message = "The request's body is malformed, or was cut short. Send it again."
-        raise StudyError("invalid_body", message) from None
+        raise ShadelineError("invalid_body", message) from None
 
 
 def _texts() -> dict[str, str]:
@@ -126,7 +126,7 @@ def form_files() -> dict[str, list[FileStorage]]:
         given = [part for part in parts if part.filename or _has_content(part)]
         if given and name not in _FILE_PARTS:
             message = f"No file is called {name[:80]!r}. Use one of {', '.join(_FILE_PARTS)}."
-            raise StudyError("unknown_field", message, name)
+            raise ShadelineError("unknown_field", message, name)
         if len(given) > 1 and name != "photo":
             raise _repeated(name)
         if given:
@@ -140,15 +140,15 @@ def _has_content(part: FileStorage) -> bool:
     return bool(first)
 
 
-def _repeated(name: str) -> StudyError:
-    return StudyError("invalid_field", f"{name[:80]!r} was given twice. Give it once.", name)
+def _repeated(name: str) -> ShadelineError:
+    return ShadelineError("invalid_field", f"{name[:80]!r} was given twice. Give it once.", name)
 
 
 def _read(part: FileStorage, field: str, limit: int) -> bytes:
     size = part.stream.seek(0, 2)
     if size > limit:
         message = f"The {field} file is over the limit of {limit // 10**6} MB. Give a smaller one."
-        raise StudyError("file_too_large", message, field)
+        raise ShadelineError("file_too_large", message, field)
     part.stream.seek(0)
     return part.stream.read()
 

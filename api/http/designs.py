@@ -9,11 +9,12 @@ from flask import Blueprint, Response, request
 from api.http.access import require_caller
 from api.http.bodies import json_body
 from api.http.studies import jobs_of, own_study, stored_result
-from worker.design import DesignResult, parse_design
-from worker.design.run import run_design
-from worker.design.shadow_picture import shadow_png
-from worker.errors import StudyError
-from worker.store.jobs import RESULT
+from horizon.errors import ShadelineError
+from worker.reports.shadow_plan import shadow_png
+from worker.schemas.design_request import parse_design
+from worker.schemas.design_result import DesignResult
+from worker.sizing.run import run_design
+from worker.storage.jobs import RESULT
 
 #: Designs are worked out in this process, and must leave it time for its other requests.
 _ONE_AT_A_TIME = Semaphore()
@@ -38,12 +39,14 @@ def _finished_study(study_id: str) -> dict[str, Any]:
     """Text is only ever an id here, never a path."""
     try:
         status = jobs_of(own_study(study_id).id)[RESULT].status
-    except StudyError as error:
-        raise StudyError(error.code, error.message, "study") from None
+    except ShadelineError as error:
+        raise ShadelineError(error.code, error.message, "study") from None
     if status == "failed":
-        raise StudyError("study_failed", "The study failed. See its `error`.", "study")
+        raise ShadelineError("study_failed", "The study failed. See its `error`.", "study")
     if status != "done":
-        raise StudyError("study_unfinished", "The study has no result yet. Wait for it.", "study")
+        raise ShadelineError(
+            "study_unfinished", "The study has no result yet. Wait for it.", "study"
+        )
     return json.loads(stored_result(study_id))
 
 
@@ -52,4 +55,4 @@ def _picture(design: DesignResult) -> Response:
         return Response(picture, mimetype=_PNG)
     reason = design.shadow and design.shadow.reason
     message = f"There is no picture. {reason or 'Give a `shadow` section, or accept JSON.'}"
-    raise StudyError("invalid_field", message, "shadow")
+    raise ShadelineError("invalid_field", message, "shadow")

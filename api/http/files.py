@@ -9,9 +9,9 @@ from api.http import parameters
 from api.http.access import require_caller
 from api.http.backend import backend
 from api.http.studies import jobs_of, own_study, stored_result
-from worker.errors import StudyError
-from worker.store.jobs import RESULT, Job, JobId
-from worker.store.records import output_folder
+from horizon.errors import ShadelineError
+from worker.storage.jobs import RESULT, Job, JobId
+from worker.storage.records import output_folder
 
 #: Python's own table, which is the same on every machine.
 _TYPES = mimetypes.MimeTypes()
@@ -32,18 +32,20 @@ def download(study_id: str, name: str) -> Response:
         return _send(name, _content(study_id, name))
     if job.error and (job.is_over or job.error.code == "storage_full"):
         raise job.error
-    raise StudyError("file_not_ready", "The file is still being made. Ask again shortly.")
+    raise ShadelineError("file_not_ready", "The file is still being made. Ask again shortly.")
 
 
 def _ask_for(study_id: str, name: str) -> Job:
     """The job that the file waits on: its study's, and then its own, which this hurries."""
     jobs = jobs_of(study_id)
     if jobs[RESULT].status == "failed":
-        raise StudyError("study_failed", "The study failed, so it has no files. See its `error`.")
+        raise ShadelineError(
+            "study_failed", "The study failed, so it has no files. See its `error`."
+        )
     if jobs[RESULT].status != "done":
         return jobs[RESULT]
     if name not in jobs:
-        raise StudyError("file_not_found", f"The study's files are {', '.join(jobs)}.", "name")
+        raise ShadelineError("file_not_found", f"The study's files are {', '.join(jobs)}.", "name")
     if not jobs[name].wanted:
         backend().store.jobs.want(JobId(study_id, name))
         backend().sweeper.wake()
@@ -57,7 +59,7 @@ def _content(study_id: str, name: str) -> bytes:
     data = backend().store.files.read(f"{output_folder(study_id)}/{name}")
     if data is None:
         message = "The file is no longer in the storage. An empty revision makes it again."
-        raise StudyError("file_not_found", message, "name")
+        raise ShadelineError("file_not_found", message, "name")
     return data
 
 

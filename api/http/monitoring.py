@@ -11,9 +11,9 @@ from prometheus_client.core import GaugeMetricFamily
 
 from api.http.backend import backend
 from api.http.replies import Health, Readiness
-from worker.service.logs import log
-from worker.store.errors import StoreUnavailable
-from worker.store.jobs import Status
+from worker.logs import log
+from worker.storage.errors import StoreUnavailable
+from worker.storage.jobs import Status
 
 monitoring = Blueprint("monitoring", __name__)
 

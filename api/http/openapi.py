@@ -9,9 +9,10 @@ from pydantic.json_schema import models_json_schema
 from api.http import parameters, problems
 from api.http.replies import Accepted, Health, Readiness, Study, StudyPage
 from api.http.studies import STUDY_ID
-from worker.design import DesignRequest, DesignResult
-from worker.request import MAX_PHOTOS, Request
-from worker.store.records import FILE_FIELDS
+from worker.schemas.design_request import DesignRequest
+from worker.schemas.design_result import DesignResult
+from worker.schemas.request import MAX_PHOTOS, Request
+from worker.storage.records import FILE_FIELDS
 
 Json = dict[str, Any]
 

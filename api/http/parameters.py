@@ -6,9 +6,9 @@ from flask import g, request
 
 from api.http.access import LOCAL
 from api.http.backend import backend
-from worker.errors import StudyError
-from worker.store.records import Record
-from worker.store.studies import Submission
+from horizon.errors import ShadelineError
+from worker.storage.records import Record
+from worker.storage.studies import Submission
 
 DEFAULT_PAGE, MAX_PAGE = 50, 200
 MAX_IDEMPOTENCY_KEY = 255
@@ -22,14 +22,14 @@ def wait_seconds(*, default: float) -> float:
     except ValueError:
         seconds = -1
     if not 0 <= seconds < float("inf"):
-        raise StudyError("invalid_field", "`wait` should be 0 or more seconds.", "wait")
+        raise ShadelineError("invalid_field", "`wait` should be 0 or more seconds.", "wait")
     return min(seconds, backend().settings.max_wait_seconds)
 
 
 def page_size() -> int:
     text = request.args.get("limit", str(DEFAULT_PAGE))
     if not (re.fullmatch(r"[0-9]{1,9}", text) and 1 <= int(text) <= MAX_PAGE):
-        raise StudyError("invalid_field", f"`limit` should be from 1 to {MAX_PAGE}.", "limit")
+        raise ShadelineError("invalid_field", f"`limit` should be from 1 to {MAX_PAGE}.", "limit")
     return int(text)
 
 
@@ -42,12 +42,12 @@ def page_start() -> tuple[float, str] | None:
         return None
     if match := re.fullmatch(CURSOR, text):
         return float(match[1]), match[2]
-    raise StudyError("invalid_field", "`cursor` should come from a page's `next`.", "cursor")
+    raise ShadelineError("invalid_field", "`cursor` should come from a page's `next`.", "cursor")
 
 
 def submission() -> Submission:
     key = request.headers.get("Idempotency-Key") or None
     if key and len(key) > MAX_IDEMPOTENCY_KEY:
         message = f"Idempotency-Key is over {MAX_IDEMPOTENCY_KEY} characters. A UUID will do."
-        raise StudyError("invalid_field", message, "Idempotency-Key")
+        raise ShadelineError("invalid_field", message, "Idempotency-Key")
     return Submission(g.owner, key, None if g.owner == LOCAL else backend().settings.queue_limit)

@@ -8,10 +8,10 @@ from flask import Flask, Response, g, jsonify
 from pydantic import BaseModel, ConfigDict
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
-from worker.errors import StudyError
-from worker.jobs.failures import INTERNAL, store_failure
-from worker.service.logs import log
-from worker.store.errors import StoreFull, StoreUnavailable, is_disk_full
+from horizon.errors import ShadelineError
+from worker.logs import log
+from worker.storage.errors import StoreFull, StoreUnavailable, is_disk_full
+from worker.tasks.failures import INTERNAL, store_failure
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -56,14 +56,14 @@ class Problem(BaseModel):
     """The request field, file or header at fault."""
 
 
-class RateLimited(StudyError):
+class RateLimited(ShadelineError):
     def __init__(self, limit: int, seconds_left: float) -> None:
         self.retry_after = max(math.ceil(seconds_left), 1)
         message = f"This key may make {limit} requests a minute. Wait {self.retry_after} s."
         super().__init__("rate_limited", message)
 
 
-def problem_of(error: StudyError, status: int | None = None) -> Problem:
+def problem_of(error: ShadelineError, status: int | None = None) -> Problem:
     status = status or _STATUS.get(error.code, 422)
     return Problem(
         title=HTTPStatus(status).phrase,
@@ -74,7 +74,7 @@ def problem_of(error: StudyError, status: int | None = None) -> Problem:
     )
 
 
-def _reply(error: StudyError, status: int | None = None) -> Response:
+def _reply(error: ShadelineError, status: int | None = None) -> Response:
     problem = problem_of(error, status)
     g.code = problem.code
     response = jsonify(problem.model_dump())
@@ -89,7 +89,7 @@ def _reply(error: StudyError, status: int | None = None) -> Response:
 def _reply_to_http_error(error: HTTPException) -> Response:
     status = error.code or 500
     generic = re.sub(r"\W+", "_", error.name.lower()), error.description or error.name
-    response = _reply(StudyError(*_ROUTING.get(status, generic)), status)
+    response = _reply(ShadelineError(*_ROUTING.get(status, generic)), status)
     if isinstance(error, MethodNotAllowed):
         response.allow.update(error.valid_methods or ())
     return response
@@ -103,6 +103,6 @@ def _reply_to_failure(error: Exception) -> Response:
 
 
 def answer_errors(app: Flask) -> None:
-    app.register_error_handler(StudyError, _reply)
+    app.register_error_handler(ShadelineError, _reply)
     app.register_error_handler(HTTPException, _reply_to_http_error)
     app.register_error_handler(Exception, _reply_to_failure)

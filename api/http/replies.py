@@ -6,9 +6,9 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from api.http.problems import Problem, problem_of
-from worker.result import Result
-from worker.store.jobs import Job, Status
-from worker.store.records import Record
+from worker.schemas.result import Result
+from worker.storage.jobs import Job, Status
+from worker.storage.records import Record
 
 
 class Reply(BaseModel):

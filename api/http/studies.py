@@ -12,11 +12,11 @@ from api.http.access import require_caller
 from api.http.backend import backend
 from api.http.bodies import json_body, study_body
 from api.http.replies import Accepted, StudyPage, summarise
-from worker.errors import StudyError
-from worker.jobs.intake import revise, submit
-from worker.store.jobs import RESULT, Job
-from worker.store.records import Record
-from worker.store.studies import no_such_study
+from horizon.errors import ShadelineError
+from worker.storage.jobs import RESULT, Job
+from worker.storage.records import Record
+from worker.storage.studies import no_such_study
+from worker.tasks.intake import revise, submit
 
 STUDY_ID = "^[0-9a-f]{32}$"
 
@@ -37,7 +37,7 @@ def create_revision(study_id: str) -> ResponseReturnValue:
     try:
         with backend().intake:
             return _accepted(revise(backend().store, parameters.submission(), parent, changes))
-    except StudyError:
+    except ShadelineError:
         own_study(study_id)  # If it has just been deleted, that is the cause.
         raise
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from worker.service.logs import log
+from worker.logs import log
 
 #: Leads the child's process group, and kills it all when the parent's end of its pipe closes.
 #: That happens however the parent ends, SIGKILL included.

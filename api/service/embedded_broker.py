@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from worker.service.settings import Settings, SetupError
+from worker.settings import Settings, SetupError
 
 
 def valkey_command(socket: Path) -> list[str]:

@@ -16,9 +16,9 @@ from api.http import problems
 from api.http.access import is_loopback
 from api.http.app import create_app
 from api.http.backend import Backend
-from worker.errors import StudyError
-from worker.service.logs import start_logging
-from worker.service.settings import Settings, read_settings
+from horizon.errors import ShadelineError
+from worker.logs import start_logging
+from worker.settings import Settings, read_settings
 
 #: Threads that long polls can never take. A slow upload holds one for as long as it lasts.
 _WORKING_THREADS = 128
@@ -33,7 +33,7 @@ class _JsonLogger(Logger):
 def _write_problem(client: socket.socket, status: int, reason: str, _: str) -> None:
     """In place of the HTML with which gunicorn refuses what is not valid HTTP."""
     message = "The request is not valid HTTP, or its address or a header is too long."
-    problem = problems.problem_of(StudyError("invalid_http", message), status)
+    problem = problems.problem_of(ShadelineError("invalid_http", message), status)
     body = json.dumps(problem.model_dump())
     head = f"HTTP/1.1 {status} {reason}\r\nConnection: close\r\nContent-Length: {len(body)}\r\n"
     util.write_nonblock(client, f"{head}Content-Type: {problems.MEDIA_TYPE}\r\n\r\n{body}".encode())

@@ -5,7 +5,7 @@ import socket
 import struct
 import time
 
-from worker.service.settings import SetupError
+from worker.settings import SetupError
 
 #: A client that sends or takes nothing for this long loses its connection, and frees a thread.
 _SILENCE = struct.pack("ll", 120, 0)

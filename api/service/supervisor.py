@@ -14,9 +14,9 @@ from ipaddress import ip_address
 from api.service.children import Child
 from api.service.embedded_broker import embedded_broker
 from api.service.listener import listen, resolve, url_of
-from worker.service.logs import log, start_logging
-from worker.service.settings import Settings, SetupError
-from worker.store.store import prepare_store
+from worker.logs import log, start_logging
+from worker.settings import Settings, SetupError
+from worker.storage.store import prepare_store
 
 #: Time for running jobs and requests to finish. A job that is cut off runs again later.
 _GRACE_SECONDS = 15
@@ -42,7 +42,7 @@ def run_service(
         web = (*_PYTHON, "api.service.gunicorn_server", str(descriptor))
         clients = [Child("api", web, (descriptor,))]
         if workers:
-            clients.append(Child("worker", (*_PYTHON, "worker.jobs.celery_worker", str(workers))))
+            clients.append(Child("worker", (*_PYTHON, "worker.tasks.celery_worker", str(workers))))
         stack.callback(_stop, brokers)
         stack.callback(_stop, clients)
         start_logging()

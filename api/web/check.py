@@ -24,8 +24,8 @@ from api.web.edits import Edit, changes_for, edit_from_form
 from api.web.forms import study as study_form
 from api.web.pictures import scene_of
 from api.web.wording import plain
-from worker.errors import StudyError
-from worker.request import parse_fields, parse_request
+from horizon.errors import ShadelineError
+from worker.schemas.parsing import parse_fields, parse_request
 
 _MARKS = {"sun_pixel", "bearing_pixel", "bearing", "horizon_pixels"}
 
@@ -44,7 +44,7 @@ def answer(study_id: str) -> ResponseReturnValue:
     try:
         edit, site = edit_from_form(request.form)
         _revised(study, edit, site)
-    except StudyError as error:
+    except ShadelineError as error:
         return _page(study, request.form, error)
     return redirect(study.url("check.page"), 303)
 
@@ -55,7 +55,7 @@ def edit(study_id: str) -> dict[str, Any]:
     study = current(study_id)
     try:
         return _state(_revised(study, parse_fields(Edit, json_body()), {}))
-    except StudyError as error:
+    except ShadelineError as error:
         return {"refusal": plain(error.message)}
 
 
@@ -87,7 +87,7 @@ def _revised(study: Current, edit: Edit, site: Mapping[str, float]) -> Current:
 
 
 def _page(
-    study: Current, values: Mapping[str, str], fault: StudyError | None = None
+    study: Current, values: Mapping[str, str], fault: ShadelineError | None = None
 ) -> ResponseReturnValue:
     if not study.job.is_over:
         return waiting_page(study)

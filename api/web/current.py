@@ -12,12 +12,11 @@ from flask import g, render_template, url_for
 from api.http import parameters
 from api.http.backend import backend
 from api.http.studies import STUDY_ID, jobs_of, stored_result
-from worker.errors import StudyError
-from worker.jobs.intake import revise
-from worker.store.families import family_id
-from worker.store.jobs import RESULT, Job
-from worker.store.records import FILE_FIELDS, Record
-from worker.store.studies import no_such_study
+from horizon.errors import ShadelineError
+from worker.storage.jobs import RESULT, Job
+from worker.storage.records import FILE_FIELDS, Record
+from worker.storage.studies import family_id, no_such_study
+from worker.tasks.intake import revise
 
 #: Seconds that a page is held back for a study, before it says that the study is still running.
 PAGE_WAIT, CHANGE_WAIT = 2, 45
@@ -46,7 +45,7 @@ class Current:
         return [name for slot, name in self.record.upload_names.items() if slot not in FILE_FIELDS]
 
     @property
-    def error(self) -> StudyError | None:
+    def error(self) -> ShadelineError | None:
         return self.job.error if self.job.status == "failed" else None
 
     @property
@@ -105,7 +104,7 @@ def refuse_if_stale(study: Current, revision_id: object) -> None:
     """A change made on an old page could undo a newer one, or land on another obstacle."""
     if revision_id != study.record.id:
         message = "The study has changed since this page was loaded. Reload the page."
-        raise StudyError("study_outdated", message)
+        raise ShadelineError("study_outdated", message)
 
 
 def waiting_page(study: Current, stage: str | None = None) -> str:

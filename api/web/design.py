@@ -9,11 +9,11 @@ from flask.typing import ResponseReturnValue
 from api.http.studies import jobs_of
 from api.web.current import PAGE_WAIT, Current, current, try_revision, waiting_page
 from api.web.forms.design import design_groups, field_labels, fill_design_form, read_design_form
-from worker.design import DesignResult, parse_design
-from worker.design.loads import loads_text
-from worker.design.request.design import SECTIONS
-from worker.design.summary import design_tables
-from worker.errors import StudyError
+from horizon.errors import ShadelineError
+from worker.reports.design_tables import design_tables
+from worker.schemas.design_request import SECTIONS, parse_design
+from worker.schemas.design_result import DesignResult
+from worker.sizing.loads import loads_text
 
 _LOADS, _MAX_LOADS_BYTES = "off_grid.loads_csv", 400_000
 
@@ -43,7 +43,7 @@ def save(study_id: str) -> ResponseReturnValue:
             return _page(study, values | {f"{grown}.{rows}.name": ""}, focus=f"{grown}.{rows}")
         is_taken_out = study.record.fields.get("design") and not asked.keys() & SECTIONS
         try_revision(study, {"design": None if is_taken_out else _in_full(asked)})
-    except StudyError as error:
+    except ShadelineError as error:
         return _page(study, values, error), 422
     return redirect(study.url("design.form"), 303)
 
@@ -58,7 +58,7 @@ def _loads_file() -> dict[str, str]:
     file = request.files.get("loads_file")
     data = file.read(_MAX_LOADS_BYTES + 1) if file else b""
     if len(data) > _MAX_LOADS_BYTES:
-        raise StudyError("file_too_large", "The file is too large for a list of loads.", _LOADS)
+        raise ShadelineError("file_too_large", "The file is too large for a list of loads.", _LOADS)
     return {_LOADS: loads_text(data)} if data else {}
 
 
@@ -75,7 +75,7 @@ def _rows_in(asked: Any, path: str) -> int:
 
 
 def _page(
-    study: Current, values: Mapping[str, str], fault: StudyError | None = None, focus: str = ""
+    study: Current, values: Mapping[str, str], fault: ShadelineError | None = None, focus: str = ""
 ) -> str:
     groups = design_groups(values)
     errors = {}

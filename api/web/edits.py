@@ -8,10 +8,10 @@ import shapely
 from pydantic import Field
 
 from api.web.forms.coordinates import read_site
-from worker.errors import StudyError
-from worker.request import parse_fields
-from worker.request.base import Fields, Number
-from worker.request.obstacles import MAX_CORNERS, MAX_CORRECTIONS
+from horizon.errors import ShadelineError
+from worker.schemas.fields import Number, RequestModel
+from worker.schemas.parsing import parse_fields
+from worker.schemas.request import MAX_CORNERS, MAX_CORRECTIONS
 
 Data = Mapping[str, Any]
 Coordinate = Annotated[Number, Field(ge=-1e6, le=1e6)]
@@ -23,7 +23,7 @@ _RIVALS = (
 )
 
 
-class Stroke(Fields):
+class Stroke(RequestModel):
     """A round brush's path, in the photo's pixels."""
 
     kind: Literal["sky", "obstacle"]
@@ -31,7 +31,7 @@ class Stroke(Fields):
     points: list[tuple[Coordinate, Coordinate]] = Field(min_length=1, max_length=5000)
 
 
-class ObstacleEdit(Fields):
+class ObstacleEdit(RequestModel):
     """`entry` is its place in `obstacles`, if it has one. No `values` forgets it."""
 
     entry: int | None = Field(None, ge=0)
@@ -39,7 +39,7 @@ class ObstacleEdit(Fields):
     camera_height: Any = None
 
 
-class Edit(Fields):
+class Edit(RequestModel):
     revision: str
     photo: int = Field(1, ge=1)
     camera: dict[str, Any] | None = None
@@ -54,7 +54,7 @@ def edit_from_form(form: Mapping[str, str]) -> tuple[Edit, dict[str, float]]:
     site = read_site(form.get("lat", ""), form.get("lon", ""))
     if not site and not set(camera) - {"heading_ref"}:
         blank = next((name for name in ("lat", *asked) if name in form), None)
-        raise StudyError("invalid_field", "Fill this in.", blank)
+        raise ShadelineError("invalid_field", "Fill this in.", blank)
     edit = {"revision": form.get("revision"), "photo": form.get("photo"), "camera": camera}
     return parse_fields(Edit, edit), site
 
@@ -62,7 +62,7 @@ def edit_from_form(form: Mapping[str, str]) -> tuple[Edit, dict[str, float]]:
 def changes_for(edit: Edit, fields: Data, photo_count: int) -> dict[str, Any]:
     """The changes of a revision, in which null takes a field away."""
     if edit.photo > photo_count:
-        raise StudyError("invalid_field", f"The study has no photo {edit.photo}.", "photo")
+        raise ShadelineError("invalid_field", f"The study has no photo {edit.photo}.", "photo")
     changes = _camera(edit.camera, fields, edit.photo - 1, photo_count) if edit.camera else {}
     if edit.stroke:
         changes["corrections"] = _painted(edit.stroke, fields.get("corrections", []), edit.photo)
@@ -89,7 +89,7 @@ def _camera(given: Data, fields: Data, index: int, count: int) -> dict[str, Any]
 def _painted(stroke: Stroke, earlier: list[Data], photo: int) -> list[Data]:
     if len(earlier) >= MAX_CORRECTIONS:
         message = f"A study takes {MAX_CORRECTIONS} strokes. Undo some, and use a wider brush."
-        raise StudyError("invalid_field", message, "corrections")
+        raise ShadelineError("invalid_field", message, "corrections")
     return [*earlier, {"photo": photo, "kind": stroke.kind, "polygon": _outline(stroke)}]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from worker.compass import compass_point
+from worker.schemas.result import compass_point
 
 Data = Mapping[str, Any]
 

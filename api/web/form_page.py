@@ -9,11 +9,11 @@ from flask import g, render_template, request
 from api.http.backend import backend
 from api.http.bodies import StudyBody, form_files
 from api.web.forms import study as study_form
-from worker.errors import StudyError
-from worker.store.records import FILE_FIELDS, by_slot
-from worker.uploads import Uploads
+from horizon.errors import ShadelineError
+from worker.schemas.uploads import Uploads
+from worker.storage.records import FILE_FIELDS, by_slot
 
-EXPIRED = StudyError(
+EXPIRED = ShadelineError(
     "draft_expired", "The upload was not kept that long. Choose it again.", "photo"
 )
 
@@ -31,7 +31,7 @@ class Held:
         return replace(self, draft=backend().store.drafts.keep(g.owner, self.uploads))
 
 
-def receive_files() -> tuple[Held, list[StudyError]]:
+def receive_files() -> tuple[Held, list[ShadelineError]]:
     """The files just sent, over those of the form's draft, less those that were ticked away."""
     token, faults = request.form.get("draft", ""), []
     kept = backend().store.drafts.load(g.owner, token) if token else Uploads()
@@ -40,7 +40,7 @@ def receive_files() -> tuple[Held, list[StudyError]]:
         try:
             uploads = StudyBody({}, {name: parts}).uploads()
             sent |= {key: files for key, files in vars(uploads).items() if files}
-        except StudyError as error:
+        except ShadelineError as error:
             faults.append(error)
     if kept is None and "photos" not in sent:
         faults.append(EXPIRED)
@@ -54,7 +54,7 @@ def drop_old_draft(held: Held | None = None) -> None:
 
 
 def form_page(
-    template: str, values: Mapping[str, str], faults: Iterable[StudyError] = (), **context: Any
+    template: str, values: Mapping[str, str], faults: Iterable[ShadelineError] = (), **context: Any
 ) -> tuple[str, int]:
     errors: dict[str, str] = {}
     for fault in faults:
@@ -63,7 +63,7 @@ def form_page(
     return page, 422 if errors and request.method == "POST" else 200
 
 
-def _control_at_fault(fault: StudyError, values: Mapping[str, str]) -> str:
+def _control_at_fault(fault: ShadelineError, values: Mapping[str, str]) -> str:
     """Blank where no control is to blame."""
     name = (fault.field or "").partition(".")[0]
     if name == "weather" and values.get("weather_source"):

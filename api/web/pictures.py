@@ -9,11 +9,11 @@ from flask import Blueprint, Response, g, send_file
 from api.http.backend import backend
 from api.http.files import download
 from api.http.studies import jobs_of, own_study
-from worker.errors import StudyError
-from worker.store import previews
-from worker.store.jobs import PREVIEW, RESULT, Job, JobId
-from worker.store.records import Record
-from worker.store.studies import no_such_study
+from horizon.errors import ShadelineError
+from worker.storage import records
+from worker.storage.jobs import PREVIEW, RESULT, Job, JobId
+from worker.storage.records import Record
+from worker.storage.studies import no_such_study
 
 _PLACEHOLDER = Path(__file__).with_name("static") / "icon.svg"
 _THUMBNAIL_WAIT = 20
@@ -24,23 +24,23 @@ pictures.add_url_rule("/files/<name>", "file", download)
 
 @pictures.get("/photo-<int:number>.jpg")
 def photo(study_id: str, number: int) -> Response:
-    return _stored(previews.picture_path(own_study(study_id), number), "image/jpeg")
+    return _stored(records.picture_path(own_study(study_id), number), "image/jpeg")
 
 
 @pictures.get("/mask-<int:number>.png")
 def mask(study_id: str, number: int) -> Response:
-    return _stored(previews.mask_path(own_study(study_id), number), "image/png")
+    return _stored(records.mask_path(own_study(study_id), number), "image/png")
 
 
 @pictures.get("/thumbnail")
 def thumbnail(study_id: str) -> Response:
     record = own_study(study_id)
-    path, files = previews.thumbnail_path(record, 1), backend().store.files
+    path, files = records.thumbnail_path(record, 1), backend().store.files
     try:
         if files.read(path) is None and jobs_of(record.id)[RESULT].is_over:
             scene_of(record, wait=_THUMBNAIL_WAIT)
         return _stored(path, "image/jpeg")
-    except StudyError:
+    except ShadelineError:
         return send_file(_PLACEHOLDER)
 
 
@@ -58,12 +58,12 @@ def scene_of(record: Record, *, wait: float) -> dict[str, Any] | None:
     outcome = asked()
     if outcome.status == "failed" and outcome.error:
         raise outcome.error
-    return json.loads(_read(previews.scene_path(record))) if outcome.is_over else None
+    return json.loads(_read(records.scene_path(record))) if outcome.is_over else None
 
 
 def _read(path: str) -> bytes:
     if (data := backend().store.files.read(path)) is None:
-        raise StudyError("file_not_found", "The study has no such picture.")
+        raise ShadelineError("file_not_found", "The study has no such picture.")
     return data
 
 

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from api.http.studies import jobs_of
 from api.web.current import PAGE_WAIT, current, waiting_page
-from worker.outputs.report import wording
-from worker.result import Result
+from worker.reports.pdf import wording
+from worker.schemas.result import Result
 
 _CHARTS = {
     "sun-paths.png": "The sun's paths through the year, behind the obstacles.",

@@ -8,8 +8,8 @@ from flask import Response, g, request
 
 from api.http.access import LOCAL, count_request, is_keyless
 from api.http.backend import backend
-from worker.errors import StudyError
-from worker.store.sessions import SESSION_SECONDS, new_token
+from horizon.errors import ShadelineError
+from worker.storage.keys import SESSION_SECONDS, new_token
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
@@ -22,7 +22,7 @@ def require_visitor() -> None:
         g.owner, g.signed_in = key_id, True
         count_request(key_id)
     else:
-        raise StudyError("key_required", "You are signed out. Reload the page to sign in.")
+        raise ShadelineError("key_required", "You are signed out. Reload the page to sign in.")
     refuse_forgery()
 
 
@@ -38,7 +38,7 @@ def refuse_forgery() -> None:
         "This form is out of date, or did not come from this site. Go back, reload the page and "
         "try again. Cookies must be allowed."
     )
-    raise StudyError("origin_not_allowed", message)
+    raise ShadelineError("origin_not_allowed", message)
 
 
 def csrf_token() -> str:

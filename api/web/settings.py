@@ -12,9 +12,9 @@ from api.web.current import Current, current, try_revision
 from api.web.form_page import Held, drop_old_draft, form_page, receive_files
 from api.web.forms.study import fill_form, not_in_form, read_form
 from api.web.upload import start_study
-from worker.errors import StudyError
-from worker.store.records import FILE_FIELDS, field_naming, load_uploads
-from worker.uploads import Uploads
+from horizon.errors import ShadelineError
+from worker.schemas.uploads import Uploads
+from worker.storage.records import FILE_FIELDS, field_naming, load_uploads
 
 settings = Blueprint("settings", __name__, url_prefix="/studies/<study_id>/settings")
 
@@ -43,7 +43,7 @@ def save(study_id: str) -> ResponseReturnValue:
             files = {name: study.record.fields[name] for name in kept}
             revised = try_revision(study, dict.fromkeys(study.record.fields) | fields | files)
             return redirect(revised.url("result.page"), 303)
-    except StudyError as error:
+    except ShadelineError as error:
         faults.append(error)
     held = held.keep()
     drop_old_draft(held)
@@ -69,7 +69,7 @@ def _files_in_use(study: Current) -> dict[str, str]:
 
 
 def _page(
-    study: Current, values: Mapping[str, str], faults: Iterable[StudyError], held: Held
+    study: Current, values: Mapping[str, str], faults: Iterable[ShadelineError], held: Held
 ) -> ResponseReturnValue:
     return form_page(
         "settings.html", values, faults, study=study, held=held, used=_files_in_use(study)

@@ -9,7 +9,7 @@ from api.http.access import is_keyless
 from api.http.backend import backend
 from api.http.bodies import MAX_JSON_BYTES
 from api.web.session import presented_token, refuse_forgery
-from worker.store.sessions import new_token
+from worker.storage.keys import new_token
 
 sign_in = Blueprint("sign_in", __name__)
 

@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from api.http.backend import backend
 from api.web.current import Current, current, members
-from worker.store.jobs import RESULT
+from worker.storage.jobs import RESULT
 
 _ON_A_PAGE, _LAST_PAGE = 24, 100_000
 

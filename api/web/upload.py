@@ -11,14 +11,14 @@ from api.http.backend import backend
 from api.web.form_page import Held, drop_old_draft, form_page, receive_files
 from api.web.forms.study import read_form
 from api.web.wording import plain
-from worker.errors import StudyError
-from worker.jobs.intake import submit
+from horizon.errors import ShadelineError
 from worker.pipeline.checks import check_study
 from worker.pipeline.glance import find_site
-from worker.request import parse_request
-from worker.uploads import Uploads
+from worker.schemas.parsing import parse_request
+from worker.schemas.uploads import Uploads
+from worker.tasks.intake import submit
 
-_NOTHING = StudyError(
+_NOTHING = ShadelineError(
     "photo_missing",
     "Choose a photo or a horizon file, or tick the box for a site with no shade.",
     "photo",
@@ -64,7 +64,7 @@ def create() -> ResponseReturnValue:
         if not faults:
             try:
                 return start_study(fields, held.uploads)
-            except StudyError as error:
+            except ShadelineError as error:
                 faults.append(error)
         held = held.keep()
         drop_old_draft(held)
@@ -79,17 +79,17 @@ def start_study(fields: dict[str, Any], uploads: Uploads) -> ResponseReturnValue
     return redirect(url_for("web.check.page", study_id=study_id), 303)
 
 
-def _faults_of_photos(uploads: Uploads) -> list[StudyError]:
+def _faults_of_photos(uploads: Uploads) -> list[ShadelineError]:
     try:
         check_study(parse_request({}), Uploads(uploads.photos))
-    except StudyError as error:
+    except ShadelineError as error:
         return [error]
     return []
 
 
-def _faults_of_site(fields: dict[str, Any], uploads: Uploads) -> list[StudyError]:
+def _faults_of_site(fields: dict[str, Any], uploads: Uploads) -> list[ShadelineError]:
     try:
         find_site(parse_request(fields), uploads)
-    except StudyError as error:
+    except ShadelineError as error:
         return [error]
     return []

@@ -15,14 +15,14 @@ from PySAM import Pvwattsv8
 from bench.speed.inputs import SPHERE_WIDTH, WEATHER_FILE, sphere, unseen, weather_csv
 from bench.speed.timing import Row, against, seconds
 from energy import assess, gather_light, read_weather
-from energy.light.cells import PLANE_AZIMUTHS, PLANE_TILTS
-from energy.light.optimum import best_plane
-from energy.light.shade import shade_of
-from energy.sun import sun_position
+from energy.optimize import best_plane
+from energy.shading import shading_factors
+from energy.skypatches import PLANE_AZIMUTHS, PLANE_TILTS
+from energy.solarposition import sun_position
 from horizon import SkyMap
 from worker.pipeline.study import run_study
-from worker.request import parse_request
-from worker.uploads import Upload, Uploads
+from worker.schemas.parsing import parse_request
+from worker.schemas.uploads import Upload, Uploads
 
 _SKY = SkyMap.from_profile([0, 90, 150, 200, 270], [10, 35, 5, 25, 15])
 _PLANES_TIMED = 200
@@ -44,7 +44,9 @@ def best_of_all_planes() -> Iterator[Row]:
 
     loop = seconds(pvlib_loop, runs=3) * len(PLANE_TILTS) * len(PLANE_AZIMUTHS) / _PLANES_TIMED
     light = gather_light(weather)
-    ours = seconds(lambda: best_plane(light, shade_of(light, _SKY.openness), albedo=0.2), runs=21)
+    ours = seconds(
+        lambda: best_plane(light, shading_factors(light, _SKY.openness), albedo=0.2), runs=21
+    )
     work, baseline = "Shaded best plane of 32,761", f"pvlib loop, {loop:.1f} s"
     yield Row(work, f"{ours:.3f} s", baseline, loop / ours, 1000, more_is_better=True)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from energy.arrays import Floats, Times
 from energy.site import Site
-from energy.sun import day_of_year, hour_angle_and_declination
+from energy.solarposition import day_of_year, hour_angle_and_declination
 
 #: m/s at 10 m: a light breeze.
 ASSUMED_WIND = 3.0

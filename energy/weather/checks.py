@@ -3,9 +3,9 @@
 import numpy as np
 
 from energy.arrays import Flags, Floats, Times
-from energy.problems import Notice
 from energy.weather.calendar import spoken
 from energy.weather.record import QUANTITIES, unusable
+from horizon.errors import Notice
 
 LIGHT = ("ghi", "dni", "dhi")
 _LIGHT_RANGE = (-8.9, 1800, "W/m²")

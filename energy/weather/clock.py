@@ -3,9 +3,10 @@
 import numpy as np
 
 from energy.arrays import Floats, Times
-from energy.problems import EnergyError, Notice
+from energy.errors import EnergyError
 from energy.site import Site, duration
 from energy.weather.sun_fit import Fit, fit_by_closure, fit_by_symmetry, wrapped
+from horizon.errors import Notice
 
 #: Steps from a stamp to the middle of its interval.
 _STAMPS = {"the middle of its interval, or its instant": 0.0}

@@ -5,12 +5,12 @@ from collections import Counter
 import numpy as np
 
 from energy.arrays import Flags, Floats, Times
-from energy.problems import Notice
 from energy.site import Site
-from energy.sun import extraterrestrial
+from energy.solarposition import extraterrestrial
 from energy.weather.air import ASSUMED_WIND, assumed_temperature
 from energy.weather.record import QUANTITIES, Rows
 from energy.weather.split import Split, closed, diffuse_part
+from horizon.errors import Notice
 
 #: The cosine of the zenith angle under which a missing value is darkness.
 DUSK = 0.02

@@ -5,10 +5,10 @@ from math import gcd
 import numpy as np
 
 from energy.arrays import Floats, Times
-from energy.problems import Notice
 from energy.site import duration
 from energy.weather.calendar import spoken, step_of
 from energy.weather.record import Rows, unusable
+from horizon.errors import Notice
 
 #: Finer rows add time and memory but no accuracy, as the sun is followed within each row.
 _FINEST_MINUTES = 10

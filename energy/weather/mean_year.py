@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from energy.problems import Notice
 from energy.weather.checks import LIGHT
 from energy.weather.record import QUANTITIES
 from energy.weather.series import Weather
+from horizon.errors import Notice
 
 #: More years than this cost time and memory, and tell nothing new about the days.
 MOST_YEARS = 8

@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from energy.arrays import Flags, Floats, Times
-from energy.problems import Notice
 from energy.site import Site, duration
-from energy.sun import extraterrestrial, hour_angle_and_declination, mean_cos_zenith
+from energy.solarposition import extraterrestrial, hour_angle_and_declination, mean_cos_zenith
 from energy.weather import checks, gaps
 from energy.weather.calendar import require_a_year, step_of
 from energy.weather.clock import check_clock, daily_shape, find_clock
@@ -19,6 +18,7 @@ from energy.weather.series import Weather
 from energy.weather.split import Split
 from energy.weather.summer_time import drift_notices, without_summer_time
 from energy.weather.years import whole_years
+from horizon.errors import Notice
 
 
 def checked_values(record: Record) -> dict[str, Floats]:

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from energy.estimate.monthly import MonthlyModel, weather_from_monthly
-from energy.problems import EnergyError, Notice, require_within
+from energy.errors import EnergyError, require_within
 from energy.site import Site
 from energy.weather.formats import (
     epw,
@@ -17,12 +16,14 @@ from energy.weather.formats import (
     tmy2,
     tmy3,
 )
+from energy.weather.monthly import MonthlyModel, weather_from_monthly
 from energy.weather.prepare import checked_values, prepare
 from energy.weather.record import MonthlyRecord, Record, unusable
 from energy.weather.series import Weather
 from energy.weather.split import Split, require_split
 from energy.weather.text import Sheet, decode
 from energy.weather.workbook import is_workbook, sheets_as_text
+from horizon.errors import Notice
 
 MAX_BYTES = 60_000_000
 #: Those that ask least of a file come last.

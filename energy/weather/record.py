@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from energy.arrays import Flags, Floats, Integers, Times
-from energy.problems import EnergyError, Notice
+from energy.errors import EnergyError
 from energy.site import Site
+from horizon.errors import Notice
 
 #: The quantities that are read, by their names in `Weather` and in messages.
 QUANTITIES = {

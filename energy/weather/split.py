@@ -6,8 +6,8 @@ import numpy as np
 from pvlib import irradiance
 
 from energy.arrays import Floats, Times
-from energy.problems import EnergyError
-from energy.sun import day_of_year, extraterrestrial
+from energy.errors import EnergyError
+from energy.solarposition import day_of_year, extraterrestrial
 
 Split = Literal["erbs", "ruiz-arias", "ruiz-arias-uruguay"]
 

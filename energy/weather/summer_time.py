@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from energy.arrays import Flags, Floats, Times
-from energy.problems import Notice
 from energy.site import Site, duration
 from energy.weather.sun_fit import fit_by_symmetry, wrapped
+from horizon.errors import Notice
 
 _HOUR = duration(hours=1)
 #: Minutes by which the jump between seasons may miss an hour, and by which months may differ.

@@ -6,7 +6,7 @@ import numpy as np
 
 from energy.arrays import Floats, Times
 from energy.site import Site, duration
-from energy.sun import hour_angle_and_declination
+from energy.solarposition import hour_angle_and_declination
 
 _SHIFTS = np.arange(-720, 720)
 #: A shift is clear when it is this long, and leaves no more than this share of the misfit.

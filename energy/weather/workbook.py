@@ -9,7 +9,7 @@ from itertools import islice
 
 import openpyxl
 
-from energy.problems import EnergyError
+from energy.errors import EnergyError
 from energy.weather.record import unusable
 
 #: A small archive can unpack to any size, so the work is bounded at every stage.

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from energy.arrays import Flags, Integers, Times
-from energy.problems import EnergyError, Notice
+from energy.errors import EnergyError
 from energy.site import duration
 from energy.weather.calendar import require_a_year, slots_in_year, spoken, spoken_date
 from energy.weather.record import Rows, unusable
+from horizon.errors import Notice
 
 #: A gap is short up to this many days, and gaps are few up to this share of the daylight.
 LONGEST_GAP_DAYS, MOST_MISSING = 3, 0.05

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import get_args
 
 from horizon.camera.lenses import Projection
-from horizon.photo.attitude import HeadingRef
-from horizon.problems import HorizonError
+from horizon.errors import HorizonError
+from horizon.photo.metadata import HeadingRef
 
 _RANGES = {
     "heading": (-360, 360),

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from horizon.camera.fields import CameraFields, impossible, missing
 from horizon.camera.lenses import Cylindrical, Equirectangular, Fisheye, Lens, Perspective
 from horizon.camera.projection import choose_projection, edges_join, is_two_to_one
+from horizon.errors import Notice
 from horizon.photo.circle import Circle, find_circle
-from horizon.photo.image import Photo
-from horizon.photo.optics import Crop, Optics
-from horizon.problems import Notice
+from horizon.photo.decode import Photo
+from horizon.photo.metadata import Crop, Optics
 
 #: How far a picture's shape may differ from its crop tags: by rounding, and at the very most.
 _ROUNDING, _STALE = 0.015, 0.1

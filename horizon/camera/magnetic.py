@@ -4,8 +4,8 @@ from datetime import date
 
 from pygeomag import GeoMag, decimal_year_from_date
 
-from horizon.photo.attitude import Bearing
-from horizon.problems import Notice
+from horizon.errors import Notice
+from horizon.photo.metadata import Bearing
 
 #: The years that pygeomag's models cover between them.
 _FIRST_YEAR, _LAST_YEAR = 2010.0, 2029.99

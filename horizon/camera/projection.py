@@ -5,10 +5,10 @@ import numpy as np
 
 from horizon.camera.fields import CameraFields, missing
 from horizon.camera.lenses import Projection
+from horizon.errors import HorizonError, Notice
 from horizon.photo.circle import find_circle, shows_two_circles
-from horizon.photo.image import Photo
-from horizon.photo.optics import Optics
-from horizon.problems import HorizonError, Notice
+from horizon.photo.decode import Photo
+from horizon.photo.metadata import Optics
 
 #: No camera's single frame is wider than this, for its height.
 _WIDEST_FRAME = 2.4

@@ -10,10 +10,9 @@ from horizon.camera.fitting import FittedLens, fit_lens
 from horizon.camera.lenses import Lens, Perspective
 from horizon.camera.magnetic import true_bearing
 from horizon.camera.pose import Pose
-from horizon.photo.attitude import Attitude, Bearing
-from horizon.photo.image import Photo
-from horizon.photo.metadata import Metadata
-from horizon.problems import Notice
+from horizon.errors import Notice
+from horizon.photo.decode import Photo
+from horizon.photo.metadata import Attitude, Bearing, Metadata
 
 Source = Literal["user", "metadata", "assumed"]
 

@@ -6,11 +6,10 @@ import cv2
 import numpy as np
 import shapely
 
-from horizon.mapping.area import CELL_AREA
 from horizon.obstacles.sectors import MIN_AREA
 from horizon.obstacles.skyline import columns_between
 from horizon.obstacles.split import SOLID, Obstacle, column_extent, obstacle_of
-from horizon.skymap import ALTITUDES, SHAPE, STEP, SkyMap
+from horizon.skymap import ALTITUDES, CELL_AREA, SHAPE, STEP, SkyMap
 
 #: Degrees by which a tap may miss.
 _NEAR_MISS = 3.0
@@ -19,7 +18,7 @@ _NEAR_MISS = 3.0
 _TRIMMINGS = 0.2
 
 
-def pick(
+def obstacle_at(
     obstacles: Sequence[Obstacle], azimuth: float, altitude: float | None = None
 ) -> Obstacle | None:
     """The obstacle in a direction. Below the horizontal, or with no altitude, the one above it."""
@@ -37,7 +36,7 @@ def pick(
     return nearest if nearest and miss(nearest)[0] <= _NEAR_MISS else None
 
 
-def claim(
+def carve_out(
     sky: SkyMap,
     found: Sequence[Obstacle],
     span: tuple[float, float],

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from horizon.mapping.area import CELL_AREA
 from horizon.obstacles.sectors import split_skyline
-from horizon.skymap import SHAPE, STEP, SkyMap
+from horizon.skymap import CELL_AREA, SHAPE, STEP, SkyMap
 
 MAX_OBSTACLES = 20
 _MAX_OVERHANGS = 4

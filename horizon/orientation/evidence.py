@@ -7,8 +7,8 @@ from horizon.orientation.skyline import find_skyline
 from horizon.orientation.sun import SunSpot, find_suns
 from horizon.orientation.verticals import Vertical, find_vertical
 from horizon.orientation.view import Ray, View
-from horizon.photo.image import Photo
-from horizon.sky.mask import SkyMask
+from horizon.photo.decode import Photo
+from horizon.segmentation.mask import SkyMask
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ import numpy as np
 
 from horizon.camera.lenses import Lens
 from horizon.camera.pose import Floats, Pose
+from horizon.errors import Notice
 from horizon.orientation.evidence import Evidence
 from horizon.orientation.inputs import SunPosition, TaggedPose, UserPose
 from horizon.orientation.marks import level_from_horizon
 from horizon.orientation.skyline import flat_horizon_altitude, sky_depth
 from horizon.orientation.verticals import MAX_TILT, Vertical
 from horizon.orientation.view import UP, angle_between
-from horizon.problems import Notice
 
 LevelSource = Literal["user", "horizon_pixels", "edges", "metadata", "assumed"]
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from horizon.camera.lenses import Lens
 from horizon.camera.pose import Floats, Pose, to_angles
+from horizon.errors import HorizonError
 from horizon.orientation.inputs import Pixel, SunPosition
-from horizon.problems import HorizonError
 
 MAX_MARK_ALTITUDE = 80.0
 """Above this, one degree of tilt turns a bearing by six or more."""

@@ -8,12 +8,12 @@ import numpy as np
 
 from horizon.camera.lenses import Lens
 from horizon.camera.pose import Pose, signed_angle
+from horizon.errors import HorizonError, Notice
 from horizon.orientation.evidence import Evidence
 from horizon.orientation.inputs import SunPosition, TaggedPose, UserPose
 from horizon.orientation.level import LevelSource, choose_level
 from horizon.orientation.marks import heading_from_bearing, heading_from_sun
 from horizon.orientation.sighting import NoSighting, Sighting, sight_sun
-from horizon.problems import HorizonError, Notice
 
 HeadingSource = Literal["user", "sun", "metadata"]
 

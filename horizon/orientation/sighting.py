@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from horizon.errors import Notice
 from horizon.orientation.inputs import SunPosition
 from horizon.orientation.level import CURE, Level
 from horizon.orientation.marks import seen_at
 from horizon.orientation.sun import SunSpot
-from horizon.problems import Notice
 
 SET = -1.0
 MAX_ALTITUDE = 72.0

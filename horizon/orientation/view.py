@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from horizon.camera.lenses import Lens
 from horizon.camera.pose import Floats
-from horizon.photo.image import Photo
-from horizon.sky.mask import SkyMask
+from horizon.photo.decode import Photo
+from horizon.segmentation.mask import SkyMask
 
 MAX_PIXELS = 1_200_000
 UP = np.array([0.0, 0.0, 1.0])

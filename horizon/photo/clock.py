@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Literal
 
+from horizon.errors import Notice
 from horizon.photo.tags import Tags
-from horizon.problems import Notice
 
 #: Clocks that agree this well tell the same time: a panorama takes minutes to shoot and stitch.
 _SAME_TIME = timedelta(minutes=15)

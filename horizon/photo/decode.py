@@ -1,16 +1,32 @@
-"""A photo's bytes to upright 8-bit RGB pixels, reduced if there are many."""
+"""A decoded photo."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from io import BytesIO
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
+from horizon.errors import HorizonError
 from horizon.photo.header import Header, damaged, open_photo
-from horizon.photo.image import Photo
 from horizon.photo.padding import find_picture
-from horizon.problems import HorizonError
+
+
+@dataclass(frozen=True, eq=False)
+class Photo:
+    """Upright RGB pixels, reduced if the file is large. `width` and `height` are the full size.
+
+    `valid` has the size of `rgb`, and is false on black or transparent padding.
+    """
+
+    name: str
+    rgb: NDArray[np.uint8]
+    valid: NDArray[np.bool_]
+    width: int
+    height: int
+
 
 #: Reduction stops before the long side falls below this: 0.1° a pixel on a full sphere.
 LONG_SIDE = 3600

@@ -14,8 +14,8 @@ from PIL.PngImagePlugin import PngImageFile
 from PIL.TiffImagePlugin import TiffImageFile
 from PIL.WebPImagePlugin import WebPImageFile
 
+from horizon.errors import HorizonError
 from horizon.photo.formats import Format, identify, is_cut_short, png_chunks
-from horizon.problems import HorizonError
 
 MAX_BYTES = 100_000_000
 MAX_PIXELS = 250_000_000

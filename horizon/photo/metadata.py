@@ -1,16 +1,257 @@
-"""Everything that a photo's EXIF and GPano tags say, with what was set aside and why."""
+"""What a photo's tags say about which way the camera faced and leant, less the known falsehoods."""
 
+import math
+import re
 from dataclasses import dataclass, field
 from datetime import tzinfo
+from typing import Literal
 
-from horizon.photo.attitude import Attitude, read_attitude
+from horizon.errors import Notice
 from horizon.photo.clock import Clock, Instant, read_clock
-from horizon.photo.exposure import read_exposure_value
 from horizon.photo.header import open_photo
-from horizon.photo.optics import Optics, read_optics
-from horizon.photo.position import Position, read_position
-from horizon.photo.tags import read_tags
-from horizon.problems import Notice
+from horizon.photo.tags import Tags, read_tags
+
+HeadingRef = Literal["true", "magnetic"]
+
+
+@dataclass(frozen=True)
+class Bearing:
+    """Degrees clockwise from true or magnetic north."""
+
+    degrees: float
+    ref: HeadingRef
+
+
+@dataclass(frozen=True)
+class Attitude:
+    """`heading`, `pitch` and `roll` are GPano's pose, of the uncropped panorama's centre.
+
+    `compass` is EXIF's bearing, which means the centre only for a picture taken in one shot.
+    `many_shots` says that the tags rule this out.
+    """
+
+    heading: Bearing | None = None
+    pitch: float | None = None
+    roll: float | None = None
+    compass: Bearing | None = None
+    compass_names_ref: bool = True
+    many_shots: bool = False
+    heading_is_placeholder: bool = False
+    notices: tuple[Notice, ...] = ()
+
+
+def read_attitude(tags: Tags) -> Attitude:
+    model = tags.text("Model").upper()
+    heading = tags.number("GPano:PoseHeadingDegrees", -360, 360)
+    pitch = tags.number("GPano:PosePitchDegrees", -90, 90)
+    roll = tags.number("GPano:PoseRollDegrees", -360, 360)
+    compass = tags.number("GPSImgDirection", 0, 360)
+    letter = tags.text("GPSImgDirectionRef")[:1].upper()
+    notices: tuple[Notice, ...] = ()
+    if not (heading or pitch or roll):
+        pitch = roll = None
+    elif model.endswith("THETA X") and (pitch or roll):
+        message = (
+            f"The photo's tilt tags (pitch {pitch or 0:g}°, roll {roll or 0:g}°) were not used: a "
+            "Theta X may keep them after levelling the picture. If the horizon looks wavy, give "
+            "them as `pitch` and `roll`."
+        )
+        pitch, roll, notices = None, None, (Notice("tilt_unreliable", message),)
+    # Some cameras copy their compass into GPano, which is meant to hold a true bearing.
+    copied = heading is not None and compass is not None and abs(heading - compass) < 0.5
+    magnetic = letter == "M" if copied and letter else model.endswith("THETA Z1")
+    return Attitude(
+        heading=_bearing(heading, magnetic=magnetic),
+        pitch=pitch,
+        roll=roll,
+        compass=_bearing(compass, magnetic=letter == "M"),
+        compass_names_ref=letter in ("T", "M"),
+        many_shots=(tags.number("GPano:SourcePhotosCount") or 0) > 2,
+        heading_is_placeholder=0 in (heading, compass),
+        notices=notices,
+    )
+
+
+def _bearing(degrees: float | None, *, magnetic: bool) -> Bearing | None:
+    """Exactly 0 is what cameras without a compass write."""
+    return Bearing(degrees % 360, "magnetic" if magnetic else "true") if degrees else None
+
+
+#: Apple's value of CustomRendered for a panorama.
+_APPLE_PANORAMA = 6
+_MM_PER_UNIT = {2: 25.4, 3: 10.0, 4: 1.0}
+_FULL_FRAME_DIAGONAL = math.hypot(36, 24)
+
+
+@dataclass(frozen=True)
+class Crop:
+    """The picture's place in the whole 360° panorama, in the stitcher's pixels (GPano)."""
+
+    left: float
+    top: float
+    width: float
+    height: float
+    full_width: float
+    full_height: float
+
+    @property
+    def hfov(self) -> float:
+        return 360 * self.width / self.full_width
+
+    @property
+    def turn(self) -> float:
+        """Degrees clockwise from the panorama's centre to the picture's."""
+        return 360 * ((self.left + self.width / 2) / self.full_width - 0.5)
+
+    @property
+    def horizon_row(self) -> float:
+        """GPano counts a cylinder's top from the horizon, but some apps count as on a sphere."""
+        return -self.top if self.top < 0 else self.full_height / 2 - self.top
+
+
+@dataclass(frozen=True)
+class Optics:
+    """`projection` is GPano's word, in lower case. `sweep` marks a phone's panorama mode."""
+
+    projection: str | None = None
+    crop: Crop | None = None
+    sweep: bool = False
+    focal_mm: float | None = None
+    focal_35mm: float | None = None
+    sensor_long_side_mm: float | None = None
+
+    def focal_per_long_side(self, aspect: float) -> float | None:
+        """The focal length over the long side of a frame with this aspect ratio (1 or more)."""
+        if self.focal_35mm:
+            # The equivalent is by the sensor's diagonal; wider frames are crops from a sensor.
+            shape = min(max(aspect, 1), 1.5)
+            return self.focal_35mm / (_FULL_FRAME_DIAGONAL * shape / math.hypot(shape, 1))
+        if self.focal_mm and self.sensor_long_side_mm:
+            return self.focal_mm / self.sensor_long_side_mm
+        return None
+
+
+def read_optics(tags: Tags) -> Optics:
+    return Optics(
+        projection=tags.text("GPano:ProjectionType").lower() or None,
+        crop=_crop(tags),
+        sweep=tags.number("CustomRendered") == _APPLE_PANORAMA,
+        focal_mm=tags.number("FocalLength", 0.5, 2000),
+        focal_35mm=tags.number("FocalLengthIn35mmFilm", 5, 2000),
+        sensor_long_side_mm=_sensor_long_side(tags),
+    )
+
+
+def _crop(tags: Tags) -> Crop | None:
+    width, height, full_width, full_height = (
+        tags.number(f"GPano:{name}Pixels", 1, 1e7)
+        for name in (
+            "CroppedAreaImageWidth",
+            "CroppedAreaImageHeight",
+            "FullPanoWidth",
+            "FullPanoHeight",
+        )
+    )
+    if not (width and height and full_width) or width > 1.01 * full_width:
+        return None
+    full_height = full_height or full_width / 2
+    left = tags.number("GPano:CroppedAreaLeftPixels", -full_width, full_width)
+    top = tags.number("GPano:CroppedAreaTopPixels", -1e7, 1e7)
+    left = (full_width - width) / 2 if left is None else left
+    top = (full_height - height) / 2 if top is None else top
+    if tags.text("GPano:ProjectionType").lower() != "cylindrical":
+        top = max(top, 0)
+    return Crop(left, top, min(width, full_width), height, full_width, full_height)
+
+
+def _sensor_long_side(tags: Tags) -> float | None:
+    """Only for a file as the camera saved it: editors update the size but not the density."""
+    if tags.text("DateTime") not in ("", tags.text("DateTimeOriginal")):
+        return None
+    pixels = max(tags.number("ExifImageWidth") or 0, tags.number("ExifImageHeight") or 0)
+    density = tags.number("FocalPlaneXResolution", 1)
+    unit = _MM_PER_UNIT.get(int(tags.number("FocalPlaneResolutionUnit") or 2))
+    if not (density and unit):
+        return None
+    millimetres = pixels / density * unit
+    return millimetres if 2 < millimetres < 70 else None
+
+
+_XMP_COORDINATE = re.compile(r"(\d+(?:\.\d+)?(?:,\d+(?:\.\d+)?){0,2})([NSEW]?)")
+
+
+@dataclass(frozen=True)
+class Position:
+    """Degrees north and east (both or neither), and metres above sea level."""
+
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation: float | None = None
+    notices: tuple[Notice, ...] = ()
+
+
+def read_position(tags: Tags) -> Position:
+    latitude, north_south = _coordinate(tags, "GPSLatitude")
+    longitude, east_west = _coordinate(tags, "GPSLongitude")
+    if latitude is None and longitude is None and "GPSLatitude" not in tags.values:
+        return Position()
+    if latitude is None or longitude is None or latitude == longitude == 0:
+        return _unusable(
+            "gps_blank",
+            "The photo's GPS position is blank or 0, 0: the camera had no fix, or a phone's "
+            "browser removed it on upload.",
+        )
+    if abs(latitude) > 90 or abs(longitude) > 180:
+        return _unusable("gps_invalid", "The photo's GPS position is not a place on Earth.")
+    north, east = _signed(latitude, north_south, "NS"), _signed(longitude, east_west, "EW")
+    if north is None or east is None:
+        sides = north_south or "north or south", east_west or "east or west"
+        return _unusable(
+            "gps_unsigned",
+            f"The photo's GPS position lacks a hemisphere: latitude {latitude:.5f}° {sides[0]}, "
+            f"longitude {longitude:.5f}° {sides[1]}.",
+        )
+    return Position(north, east, _elevation(tags))
+
+
+def _unusable(code: str, cause: str) -> Position:
+    cure = "It was not used; `lat` and `lon` give the site (south and west are negative)."
+    return Position(notices=(Notice(code, f"{cause} {cure}"),))
+
+
+def _coordinate(tags: Tags, name: str) -> tuple[float | None, str]:
+    """Degrees, and the hemisphere's letter. XMP writes both in one, as in `48,34.62N`."""
+    parts, side = tags.numbers(name), tags.text(f"{name}Ref")[:1].upper()
+    if not parts and (match := _XMP_COORDINATE.fullmatch(tags.text(f"exif:{name}"))):
+        parts, side = tuple(map(float, match[1].split(","))), match[2]
+    if not parts:
+        return None, side
+    degrees = sum(abs(part) / 60**place for place, part in enumerate(parts[:3]))
+    return -degrees if parts[0] < 0 else degrees, side
+
+
+def _signed(degrees: float, side: str, sides: str) -> float | None:
+    if side == sides[1] or degrees < 0:
+        return -abs(degrees)
+    return degrees if side == sides[0] else None
+
+
+def _elevation(tags: Tags) -> float | None:
+    metres = tags.number("GPSAltitude", -500, 9000)
+    if not metres:  # Cameras without a height fix write 0.
+        return None
+    below_sea = tags.values.get("GPSAltitudeRef") in (1, b"\x01")
+    return None if below_sea and metres > 500 else -abs(metres) if below_sea else metres
+
+
+def read_exposure_value(tags: Tags) -> float | None:
+    """The exposure value at ISO 100, or None where a setting is not tagged."""
+    seconds = tags.number("ExposureTime", 1e-6, 3600)
+    stop = tags.number("FNumber", 0.5, 128)
+    speed = tags.number("ISOSpeedRatings", 6, 1e6)
+    if not (seconds and stop and speed):
+        return None
+    return math.log2(stop**2 / seconds * 100 / speed)
 
 
 @dataclass(frozen=True)

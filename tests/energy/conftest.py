@@ -8,7 +8,7 @@ import pandas as pd
 import pvlib
 import pytest
 
-from energy.light.year import gather_light
+from energy.irradiance import gather_light
 from energy.site import Site
 from energy.weather.series import Weather
 

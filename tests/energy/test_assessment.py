@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from energy.assessment import assess, obstacle_losses
-from energy.estimate.year import estimate_weather
-from energy.light.year import gather_light
+from energy.irradiance import gather_light
 from energy.site import Site
+from energy.weather.estimate import estimate_weather
 from horizon.skymap import ALTITUDES, AZIMUTHS, SHAPE, SkyMap
 
 OPEN = SkyMap.open_site()

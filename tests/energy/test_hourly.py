@@ -5,8 +5,8 @@ import pytest
 
 from energy.assessment import assess
 from energy.hourly import hourly_results
-from energy.light.year import gather_light
-from energy.pv.array import Array
+from energy.irradiance import gather_light
+from energy.pvsystem import Array
 from energy.site import Site
 from energy.weather.read import read_weather
 from horizon.skymap import AZIMUTHS, SHAPE, SkyMap

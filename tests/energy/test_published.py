@@ -5,8 +5,8 @@ import json
 import pytest
 
 from energy.assessment import assess
-from energy.light.year import gather_light
-from energy.pv.module import Module
+from energy.equipment import Module
+from energy.irradiance import gather_light
 from energy.site import Site
 from energy.weather.read import read_weather
 from horizon.skymap import SkyMap

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bench import energy_accuracy
-from energy.estimate import year
+from energy.weather import estimate
 
 
 @pytest.fixture(scope="module")
@@ -57,8 +57,8 @@ def test_the_offline_year_is_within_8_per_cent_and_states_its_error(estimate_err
     errors = estimate_errors["offline GHI, %"]
     assert len(errors) == 25
     assert errors.mean() < 8
-    assert errors.mean() == pytest.approx(100 * year.MEAN_ERROR, abs=0.2)
-    assert errors.max() == pytest.approx(100 * year.WORST_ERROR, abs=0.2)
+    assert errors.mean() == pytest.approx(100 * estimate.MEAN_ERROR, abs=0.2)
+    assert errors.max() == pytest.approx(100 * estimate.WORST_ERROR, abs=0.2)
 
 
 @pytest.mark.parametrize("tilt", [0, 30])

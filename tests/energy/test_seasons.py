@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from energy.assessment import assess
-from energy.estimate.year import estimate_weather
 from energy.hourly import hourly_results
-from energy.light.year import gather_light
+from energy.irradiance import gather_light
 from energy.site import Site
+from energy.weather.estimate import estimate_weather
 from horizon.skymap import SkyMap
 
 WINTER = np.isin(np.arange(12), [0, 1, 2, 10, 11])

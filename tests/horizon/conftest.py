@@ -8,14 +8,13 @@ import pytest
 from horizon.camera import lenses
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose
-from horizon.mapping.fill import fill_unseen
-from horizon.mapping.project import to_skymap
+from horizon.mapping import fill_unseen, to_skymap
+from horizon.obstacles.colours import Colours
+from horizon.obstacles.measure import Station, measure_obstacles
+from horizon.obstacles.metrology import Uncertainty
 from horizon.obstacles.split import split_obstacles
-from horizon.photo.image import Photo
-from horizon.sizes.colours import Colours
-from horizon.sizes.measure import Precision
-from horizon.sizes.survey import Station, survey
-from horizon.sky.mask import SkyMask
+from horizon.photo.decode import Photo
+from horizon.segmentation.mask import SkyMask
 from samples import renderer
 
 
@@ -58,10 +57,10 @@ class Shot:
         return tuple(np.round((np.array([column, row]) + 0.5 + within) * 5) / 5)
 
     def survey(self, *entries, camera_height=1.5, search=False):
-        precision = Precision(1 / self.camera.lens.pixels_per_degree, 0.2, 0.03)
+        precision = Uncertainty(1 / self.camera.lens.pixels_per_degree, 0.2, 0.03)
         colours = [Colours.of(self.photo, self.camera)] if search else []
         station = Station([self.camera], precision, camera_height, colours)
-        return survey(self.sky, self.found, entries, station)
+        return measure_obstacles(self.sky, self.found, entries, station)
 
 
 @pytest.fixture(scope="session")

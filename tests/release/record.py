@@ -19,7 +19,7 @@ import horizon
 from api.cli import main
 from tests.api.service.harness import ROOT, Client, Deployment, refusal
 from tests.api.web.in_process import Service
-from worker.service.settings import Settings
+from worker.settings import Settings
 
 SAMPLES = ROOT / "samples"
 #: The arguments of the commands whose results are recorded.
@@ -72,8 +72,9 @@ def _python():
         for place, each in enumerate(inspect.signature(thing).parameters.values()):
             where = f"at {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else "by name"
             if each.kind is not each.VAR_KEYWORD:
-                need = "required" if each.default is each.empty else "optional"
-                yield f"python {name}({each.name}) {where}, {need}"
+                yield f"python {name}({each.name}) {where}"
+            if each.default is not each.empty:
+                yield f"python {name}({each.name}) is optional"
 
 
 def _flags(command, path):

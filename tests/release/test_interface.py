@@ -10,7 +10,7 @@ import energy
 import horizon
 from tests.api.web.in_process import Service
 from tests.release.record import COMMANDS, figures_of, interface
-from tests.worker.jobs.photos import MADRID, yard
+from tests.worker.tasks.photos import MADRID, yard
 
 RELEASE = Path(__file__).with_name("88302dc")
 

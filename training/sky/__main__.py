@@ -9,9 +9,9 @@ import numpy as np
 import torch
 
 from horizon.camera.lenses import Equirectangular
-from horizon.photo.image import Photo
-from horizon.sky.detect import network_sky
-from horizon.sky.network import WEIGHTS
+from horizon.photo.decode import Photo
+from horizon.segmentation.detect import network_sky
+from horizon.segmentation.network import WEIGHTS
 from samples.renderer.training_set import write_training_set
 from training.sky.fit import fit
 from training.sky.network import export

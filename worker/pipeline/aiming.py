@@ -5,23 +5,21 @@ from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from energy.site import Site
-from energy.sun import sun_position
+from energy.solarposition import sun_position
 from horizon.camera.magnetic import true_bearing
 from horizon.camera.model import Camera
 from horizon.camera.resolve import CameraSetup
+from horizon.errors import HorizonError, ShadelineError
 from horizon.orientation.inputs import SunPosition, TaggedPose, UserPose
 from horizon.orientation.level import LevelSource
 from horizon.orientation.orient import Orientation, orient
-from horizon.photo.attitude import Bearing
-from horizon.photo.metadata import Metadata
-from horizon.problems import HorizonError
-from horizon.sky.mask import SkyMask
-from worker.errors import StudyError
-from worker.pipeline.notes import Notes
+from horizon.photo.metadata import Bearing, Metadata
+from horizon.segmentation.mask import SkyMask
 from worker.pipeline.reading import Reading
-from worker.request import PhotoFields
-from worker.result import Source
-from worker.uploads import Upload
+from worker.provenance import Provenance
+from worker.schemas.request import PhotoFields
+from worker.schemas.result import Source
+from worker.schemas.uploads import Upload
 
 #: The end of civil twilight.
 _NIGHT_ALTITUDE = -6.0
@@ -51,10 +49,10 @@ def aim_photo(
     reading: Reading,
     given: PhotoFields,
     site: Site,
-    notes: Notes,
+    notes: Provenance,
 ) -> AimedPhoto:
     setup = reading.setup
-    notes.pass_on((*reading.mask.notices, *metadata.notices, *setup.notices))
+    notes.extend((*reading.mask.notices, *metadata.notices, *setup.notices))
     taken_at = time_taken(given, metadata, site, notes)
     # Declination drifts by about a degree a decade, so an undated photo is taken as recent.
     day = taken_at.date() if taken_at else date.today()
@@ -70,27 +68,29 @@ def aim_photo(
     except HorizonError as error:
         set_aside = tagged.notices if error.code == "heading_unknown" else ()
         message = " ".join([f"{upload.name}: {error}", *(notice.message for notice in set_aside)])
-        raise StudyError(error.code, message, error.field) from error
-    notes.pass_on(orientation.notices)
+        raise ShadelineError(error.code, message, error.field) from error
+    notes.extend(orientation.notices)
     if orientation.heading_source == "metadata":
-        notes.pass_on(tagged.notices)
+        notes.extend(tagged.notices)
     if orientation.level_source == "assumed":
-        notes.pass_on(setup.tilt_notices)
+        notes.extend(setup.tilt_notices)
     _record(setup, given, orientation, notes)
     camera = Camera(setup.lens, orientation.pose)
     return AimedPhoto(upload, reading.mask, camera, orientation, taken_at)
 
 
-def time_taken(given: PhotoFields, metadata: Metadata, site: Site, notes: Notes) -> datetime | None:
+def time_taken(
+    given: PhotoFields, metadata: Metadata, site: Site, notes: Provenance
+) -> datetime | None:
     zone = ZoneInfo(site.timezone)
     if when := given.taken_at:
-        return notes.used("taken_at", when if when.tzinfo else when.replace(tzinfo=zone), "user")
+        return notes.record("taken_at", when if when.tzinfo else when.replace(tzinfo=zone), "user")
     instant = metadata.instant(zone)
-    notes.pass_on(instant.notices)
-    return instant.time and notes.used("taken_at", instant.time, "metadata")
+    notes.extend(instant.notices)
+    return instant.time and notes.record("taken_at", instant.time, "metadata")
 
 
-def _sun(name: str, site: Site, taken_at: datetime | None, notes: Notes) -> SunPosition | None:
+def _sun(name: str, site: Site, taken_at: datetime | None, notes: Provenance) -> SunPosition | None:
     if taken_at is None:
         return None
     sun = sun_position(site, [taken_at])
@@ -104,15 +104,15 @@ def _sun(name: str, site: Site, taken_at: datetime | None, notes: Notes) -> SunP
 
 
 def _user_pose(
-    setup: CameraSetup, given: PhotoFields, site: Site, day: date, notes: Notes
+    setup: CameraSetup, given: PhotoFields, site: Site, day: date, notes: Provenance
 ) -> UserPose:
     heading = setup.user_heading(site.latitude, site.longitude, day)
-    notes.pass_on(heading.notices)
+    notes.extend(heading.notices)
     bearing = None
     if given.bearing is not None:
         marked = Bearing(given.bearing % 360, given.heading_ref)
         bearing, notices = true_bearing(marked, site.latitude, site.longitude, day)
-        notes.pass_on(notices)
+        notes.extend(notices)
     return UserPose(
         heading.degrees,
         *setup.tilt_from("user"),
@@ -123,15 +123,17 @@ def _user_pose(
     )
 
 
-def _record(setup: CameraSetup, given: PhotoFields, orientation: Orientation, notes: Notes) -> None:
+def _record(
+    setup: CameraSetup, given: PhotoFields, orientation: Orientation, notes: Provenance
+) -> None:
     inferred = any(notice.code == "projection_inferred" for notice in setup.notices)
     found: Source = "picture" if inferred else "metadata"
-    notes.used("projection", setup.lens.projection, "user" if given.projection else found)
-    notes.used("hfov", setup.lens.hfov, "user" if given.hfov or given.focal_mm else found)
-    notes.used("heading", orientation.pose.heading, orientation.heading_source)
+    notes.record("projection", setup.lens.projection, "user" if given.projection else found)
+    notes.record("hfov", setup.lens.hfov, "user" if given.hfov or given.focal_mm else found)
+    notes.record("heading", orientation.pose.heading, orientation.heading_source)
     level = _LEVEL_SOURCES[orientation.level_source]
     for name, source in (("pitch", setup.pitch_source), ("roll", setup.roll_source)):
         # The user may have given one of the two and left the other.
         own = _LEVEL_SOURCES[source] if orientation.level_source == "user" else level
-        notes.used(name, getattr(orientation.pose, name), own)
-    notes.option(given, "method")
+        notes.record(name, getattr(orientation.pose, name), own)
+    notes.record_field(given, "method")

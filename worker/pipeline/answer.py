@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from energy.light.optimum import Optimum
+from energy.optimize import Optimum
 from energy.weather.series import Weather
-from worker import result
 from worker.pipeline.aiming import AimedPhoto
-from worker.pipeline.notes import Notes
 from worker.pipeline.siting import Siting
+from worker.provenance import Provenance
+from worker.schemas import result
 
 
 def build_result(
@@ -16,7 +16,7 @@ def build_result(
     weather: Weather,
     photos: Sequence[AimedPhoto],
     siting: Siting,
-    notes: Notes,
+    notes: Provenance,
 ) -> result.Result:
     assessment, point = siting.assessment, siting.outlook.point
     site, array, profile = weather.site, assessment.array, siting.outlook.sky.profile()

@@ -5,13 +5,11 @@ from math import isclose
 from typing import Any
 
 from energy.assessment import Assessment, assess
-from energy.light.year import YearLight
-from energy.pv.inverter import Inverter
-from energy.pv.module import Module
+from energy.equipment import Inverter, Module
+from energy.irradiance import IrradianceComponents
 from horizon.skymap import SkyMap
-from worker.pipeline.notes import Notes
-from worker.request import Request
-from worker.request.array import ArrayFields
+from worker.provenance import Provenance
+from worker.schemas.request import ArrayFields, Request
 
 _AS_GIVEN = {"kwp", "albedo", "losses", "dc_ac_ratio", "reflection", "soiling", "module_count"}
 
@@ -25,19 +23,24 @@ def array_options(request: Request) -> dict[str, Any]:
 
 
 def assess_array(
-    request: Request, light: YearLight, sky: SkyMap, notes: Notes, *, by_month: Sequence[SkyMap]
+    request: Request,
+    light: IrradianceComponents,
+    sky: SkyMap,
+    notes: Provenance,
+    *,
+    by_month: Sequence[SkyMap],
 ) -> Assessment:
     plane: dict[str, Any] = {"tilt": request.tilt, "azimuth": request.azimuth}
     assessment = assess(
         light, sky, by_month=by_month, shading=request.shading, **plane, **array_options(request)
     )
-    notes.pass_on(assessment.notices)
+    notes.extend(assessment.notices)
     for name, given in plane.items():
-        notes.used(name, getattr(assessment.array, name), "best" if given is None else "user")
+        notes.record(name, getattr(assessment.array, name), "best" if given is None else "user")
     for name in ("kwp", "dc_ac_ratio"):
         value = getattr(assessment.array, name)
         if value != getattr(request, name):
-            notes.used(name, value, "derived")
+            notes.record(name, value, "derived")
         if name in request.model_fields_set and not isclose(
             value, getattr(request, name), rel_tol=0.01
         ):
@@ -45,5 +48,5 @@ def assess_array(
             notes.warn("field_unused", message)
     for name in ArrayFields.model_fields:
         if getattr(request, name) is not None:
-            notes.option(request, name)
+            notes.record_field(request, name)
     return assessment

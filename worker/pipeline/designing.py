@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from worker.design import DesignRequest, parse_design
-from worker.design.run import run_design
-from worker.errors import StudyError
-from worker.request import Request
-from worker.result import Result
+from horizon.errors import ShadelineError
+from worker.schemas.design_request import DesignRequest, parse_design
+from worker.schemas.request import Request
+from worker.schemas.result import Result
+from worker.sizing.run import run_design
 
 
 def design_asked(request: Request) -> DesignRequest | None:
@@ -16,7 +16,7 @@ def design_asked(request: Request) -> DesignRequest | None:
     with _within_design():
         if request.design.get("study") is not None:
             message = "A design within a study takes that study's light. Leave `study` out."
-            raise StudyError("invalid_field", message, "study")
+            raise ShadelineError("invalid_field", message, "study")
         return parse_design(request.design)
 
 
@@ -33,6 +33,6 @@ def with_design(request: Request, result: Result) -> Result:
 def _within_design() -> Iterator[None]:
     try:
         yield
-    except StudyError as error:
+    except ShadelineError as error:
         field = "design" if error.field in (None, "request") else f"design.{error.field}"
-        raise StudyError(error.code, error.message, field) from error
+        raise ShadelineError(error.code, error.message, field) from error

@@ -3,21 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
+from horizon.errors import ShadelineError
+from horizon.obstacles.colours import Colours
+from horizon.obstacles.marks import CameraHeight, Marks, camera_height_from
+from horizon.obstacles.measure import MeasuredObstacle, Station, measure_obstacles
+from horizon.obstacles.metrology import Uncertainty
 from horizon.obstacles.split import split_obstacles
 from horizon.orientation.level import LevelSource
 from horizon.photo.decode import decode_photo
-from horizon.sizes.colours import Colours
-from horizon.sizes.marks import Marks
-from horizon.sizes.measure import Precision
-from horizon.sizes.reference import CameraHeight, camera_height_from
-from horizon.sizes.survey import Station, Surveyed, survey
 from horizon.skymap import STEP, SkyMap
-from worker.errors import StudyError
 from worker.pipeline.aiming import AimedPhoto
-from worker.pipeline.notes import Notes
 from worker.pipeline.retouching import marks_of_reference
-from worker.request import Request
-from worker.request.obstacles import ObstacleEntry
+from worker.provenance import Provenance
+from worker.schemas.request import ObstacleEntry, Request
 
 #: One standard deviation: of the level in degrees, by its source, and of a taped height in metres.
 _LEVEL_ERROR: dict[LevelSource, float] = {
@@ -36,12 +34,12 @@ _CONTRADICTION = 3.0
 class Measured:
     """Those of the request's `obstacles` come first, in their order."""
 
-    obstacles: list[Surveyed]
+    obstacles: list[MeasuredObstacle]
     camera_height: float | None
 
 
 def measure_site(
-    request: Request, photos: Sequence[AimedPhoto], sky: SkyMap, notes: Notes
+    request: Request, photos: Sequence[AimedPhoto], sky: SkyMap, notes: Provenance
 ) -> Measured:
     entries = [_marks(index, entry) for index, entry in enumerate(request.obstacles)]
     station = Station([photo.camera for photo in photos], _precision(photos))
@@ -52,7 +50,7 @@ def measure_site(
             camera_height=height.metres,
             colours=[_colours(photo) for photo in photos],
         )
-    obstacles = survey(sky, split_obstacles(sky), entries, station)
+    obstacles = measure_obstacles(sky, split_obstacles(sky), entries, station)
     for marks, surveyed in zip(entries, obstacles, strict=False):
         if marks.measures and (reason := surveyed.sizes.distance.reason):
             notes.warn("obstacle_not_measured", f"{marks.field} has no distance. {reason}")
@@ -83,11 +81,11 @@ def _marks(index: int, entry: ObstacleEntry) -> Marks:
     return Marks(f"obstacles.{index}", entry.photo - 1, **given)
 
 
-def _precision(photos: Sequence[AimedPhoto]) -> Precision:
+def _precision(photos: Sequence[AimedPhoto]) -> Uncertainty:
     """That of the worst photo. A mark is good to a pixel."""
     point = max((1 / photo.camera.lens.pixels_per_degree for photo in photos), default=STEP)
     level = max((_LEVEL_ERROR[photo.orientation.level_source] for photo in photos), default=0.0)
-    return Precision(point, level, _TAPE_ERROR)
+    return Uncertainty(point, level, _TAPE_ERROR)
 
 
 def _colours(photo: AimedPhoto) -> Colours:
@@ -95,7 +93,7 @@ def _colours(photo: AimedPhoto) -> Colours:
 
 
 def _camera_height(
-    request: Request, entries: list[Marks], station: Station, notes: Notes
+    request: Request, entries: list[Marks], station: Station, notes: Provenance
 ) -> CameraHeight | None:
     """As given, else from the reference, else from the surest of the marked obstacles."""
 
@@ -105,7 +103,7 @@ def _camera_height(
     implied = {marks.field: height for marks in entries if (height := shown_by(marks))}
     if request.camera_height is not None:
         height = CameraHeight(
-            notes.used("camera_height", request.camera_height, "user"), _TAPE_ERROR
+            notes.record("camera_height", request.camera_height, "user"), _TAPE_ERROR
         )
     elif request.reference:
         height = shown_by(marks_of_reference(request.reference)) or _refuse_reference()
@@ -113,7 +111,7 @@ def _camera_height(
         height = min(implied.values(), key=lambda each: each.uncertainty)
     else:
         return None
-    notes.used("camera_height", round(height.metres, 3), "derived")
+    notes.record("camera_height", round(height.metres, 3), "derived")
     for field, other in implied.items():
         allowed = _CONTRADICTION * (height.uncertainty**2 + other.uncertainty**2) ** 0.5
         if abs(other.metres - height.metres) > allowed:
@@ -130,4 +128,4 @@ def _refuse_reference() -> CameraHeight:
         "The foot of the `reference` is not below the horizon, so it cannot give the camera's "
         "height. Give `camera_height` too, and it will give the horizon line instead."
     )
-    raise StudyError("reference_inconsistent", message, "reference")
+    raise ShadelineError("reference_inconsistent", message, "reference")

@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from horizon.camera.model import Camera
+from horizon.obstacles.measure import MeasuredObstacle
+from horizon.obstacles.metrology import Size, Sizes
 from horizon.obstacles.split import Obstacle
-from horizon.sizes.measure import Size, Sizes
-from horizon.sizes.survey import Surveyed
-from worker import result
-from worker.compass import compass_point
-from worker.request import Request
+from worker.schemas import result
+from worker.schemas.request import Request
+from worker.schemas.result import compass_point
 
 #: Square degrees. Smaller holes in an outline are gaps between leaves.
 _LEAST_RING = 1.0
@@ -20,7 +20,7 @@ _FOOT_STEP = 2.0
 
 
 def name_obstacles(
-    request: Request, obstacles: Sequence[Surveyed], losses: Sequence[float]
+    request: Request, obstacles: Sequence[MeasuredObstacle], losses: Sequence[float]
 ) -> list[str]:
     """The user's name, or else the rank by cost and the direction."""
     ranks = np.argsort(np.argsort(np.negative(losses), kind="stable")) + 1
@@ -34,7 +34,10 @@ def name_obstacles(
 
 
 def list_obstacles(
-    obstacles: Sequence[Surveyed], names: list[str], losses: list[float], camera: Camera | None
+    obstacles: Sequence[MeasuredObstacle],
+    names: list[str],
+    losses: list[float],
+    camera: Camera | None,
 ) -> list[result.Obstacle]:
     """The costliest first."""
     listed = [_obstacle(*each, camera) for each in zip(obstacles, names, losses, strict=True)]
@@ -47,7 +50,9 @@ def _plain_name(rank: int, obstacle: Obstacle) -> str:
     return f"{'Overhang' if obstacle.overhang else 'Obstacle'} {rank} ({where})"
 
 
-def _obstacle(surveyed: Surveyed, name: str, loss: float, camera: Camera | None) -> result.Obstacle:
+def _obstacle(
+    surveyed: MeasuredObstacle, name: str, loss: float, camera: Camera | None
+) -> result.Obstacle:
     obstacle, sizes = surveyed.obstacle, surveyed.sizes
     rings = shapely.get_rings(shapely.get_parts(obstacle.outline))
     return result.Obstacle(

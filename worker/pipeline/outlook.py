@@ -5,18 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from energy.assessment import Assessment, obstacle_losses
-from energy.light.year import YearLight
-from energy.roof.yields import yields_under
+from energy.assessment import Assessment, annual_yields, obstacle_losses
+from energy.irradiance import IrradianceComponents
+from horizon.scene.occluders import Point, Sheet
+from horizon.scene.reproject import NEAREST_UNMEASURED, passes_behind, redraw
+from horizon.scene.scene import Drawn, Scene
 from horizon.skymap import SkyMap
-from horizon.viewpoint.patches import Point
-from horizon.viewpoint.redraw import NEAREST_UNMEASURED, passes_behind, redraw
-from horizon.viewpoint.scene import Drawn, Scene
-from horizon.viewpoint.sheet import Sheet
 from worker.pipeline.measuring import Measured
-from worker.pipeline.notes import Notes
 from worker.pipeline.staging import Stage, changed
-from worker.request import Request
+from worker.provenance import Provenance
+from worker.schemas.request import Request
 
 #: Unmeasured obstacles that cost more than this share of the open yield are worth a warning.
 _REAL_LOSS = 0.01
@@ -49,14 +47,18 @@ def look_from(point: Point, sky: SkyMap, stage: Stage | None, measured: Measured
 
 
 def annual_kwh(
-    request: Request, light: YearLight, assessment: Assessment, scenes: list[Scene], points: Shares
+    request: Request,
+    light: IrradianceComponents,
+    assessment: Assessment,
+    scenes: list[Scene],
+    points: Shares,
 ) -> list[float]:
     """The assessed array's yield in each scene."""
 
     def at(point: Point) -> list[float]:
         drawn: Drawn = {}
         skies = (scene.by_month(point, drawn=drawn) for scene in scenes)
-        yields = yields_under(light, assessment.array, skies, shading=request.shading)
+        yields = annual_yields(light, assessment.array, skies, shading=request.shading)
         return [each.annual_kwh for each in yields]
 
     return np.average(list(map(at, points)), axis=0, weights=list(points.values())).tolist()
@@ -64,7 +66,7 @@ def annual_kwh(
 
 def price_obstacles(
     request: Request,
-    light: YearLight,
+    light: IrradianceComponents,
     assessment: Assessment,
     measured: Measured,
     stage: Stage | None,
@@ -88,7 +90,7 @@ def own_up_to_move(
     names: list[str],
     losses: list[float],
     open_kwh: float,
-    notes: Notes,
+    notes: Provenance,
 ) -> None:
     """Say what was assumed in looking from where the camera never stood."""
     if not any(any(point) for point in points):

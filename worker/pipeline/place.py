@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 
 from energy.site import Site
-from horizon.photo.position import Position
-from worker.errors import StudyError
-from worker.pipeline.notes import Notes
-from worker.request import Request
-from worker.result import Source
+from horizon.errors import ShadelineError
+from horizon.photo.metadata import Position
+from worker.provenance import Provenance
+from worker.schemas.request import Request
+from worker.schemas.result import Source
 
 #: Farther than a phone's fix is ever off.
 ELSEWHERE_KM = 1.0
 
 
 def settle_site(
-    request: Request, positions: Sequence[Position], of_weather: Site | None, notes: Notes
+    request: Request, positions: Sequence[Position], of_weather: Site | None, notes: Provenance
 ) -> Site:
     """`positions` are the photos', in order, and `of_weather` is the weather file's site."""
     places: list[tuple[Source, Position | Site]] = [
@@ -25,7 +25,7 @@ def settle_site(
         if not places and of_weather is None:
             raise _site_unknown(request, [notice.message for notice in unusable], bool(positions))
         if not places and of_weather:
-            notes.pass_on(unusable)
+            notes.extend(unusable)
             places.append(("weather", of_weather))
             if positions:
                 notes.warn(
@@ -53,11 +53,11 @@ def settle_site(
 
 
 def _first(
-    name: str, given: float | None, found: list[tuple[Source, float | None]], notes: Notes
+    name: str, given: float | None, found: list[tuple[Source, float | None]], notes: Provenance
 ) -> float:
     candidates: list[tuple[Source, float | None]] = [("user", given), *found]
     return next(
-        notes.used(name, value, source) for source, value in candidates if value is not None
+        notes.record(name, value, source) for source, value in candidates if value is not None
     )
 
 
@@ -67,11 +67,11 @@ def _distance_km(site: Site, place: Position | Site) -> float:
     return float(site.distance_km(place.latitude, place.longitude))
 
 
-def _site_unknown(request: Request, causes: list[str], has_photo: bool) -> StudyError:
+def _site_unknown(request: Request, causes: list[str], has_photo: bool) -> ShadelineError:
     missing = [name for name in ("lat", "lon") if getattr(request, name) is None]
     names = " and ".join(f"`{name}`" for name in missing)
     cause = "The photo has no GPS position. " if has_photo else ""
     cure = f"{cause}Give {names} in degrees, or a `weather` file that names the site."
-    return StudyError(
+    return ShadelineError(
         "site_unknown", f"The site is unknown. {causes[0] if causes else cure}", missing[0]
     )

@@ -8,17 +8,15 @@ import numpy as np
 
 from horizon.camera.fields import CameraFields
 from horizon.camera.resolve import CameraSetup, resolve_camera, set_up_camera
-from horizon.findings import Findings, examine_photo
+from horizon.errors import HorizonError
 from horizon.orientation.evidence import Evidence
+from horizon.panorama import Findings, examine_photo
 from horizon.photo.decode import decode_photo
 from horizon.photo.metadata import Metadata, read_metadata
-from horizon.problems import HorizonError
-from horizon.sky.detect import Method, detect_sky
-from horizon.sky.doubt import distrust_if_dark
-from horizon.sky.mask import SkyMask
-from worker.pipeline.notes import as_study_errors
-from worker.request import PhotoFields
-from worker.uploads import Upload
+from horizon.segmentation.detect import Method, detect_sky
+from horizon.segmentation.mask import SkyMask, flag_if_dark
+from worker.schemas.request import PhotoFields
+from worker.schemas.uploads import Upload
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +45,6 @@ def read_photo(
     return Reading(setup, found.mask, found.evidence)
 
 
-@as_study_errors()
 def sky_picture(upload: Upload, method: Method) -> tuple[bytes, list[str]]:
     """A PNG of the photo's size, 255 where it shows sky and 0 elsewhere; and any warnings."""
     photo = decode_photo(upload.data, upload.name)
@@ -57,7 +54,7 @@ def sky_picture(upload: Upload, method: Method) -> tuple[bytes, list[str]]:
     except HorizonError:
         lens = None  # A mask needs no directions.
     mask = detect_sky(photo, lens, method=method)
-    mask = distrust_if_dark(mask, photo, exposure_value=metadata.exposure_value)
+    mask = flag_if_dark(mask, photo, exposure_value=metadata.exposure_value)
     sky = cv2.resize(mask.sky, (photo.width, photo.height))
     png = cv2.imencode(".png", (sky > 127) * np.uint8(255))[1]
     return png.tobytes(), [notice.message for notice in mask.notices]

@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from horizon.obstacles.corrections import Correction, correct_mask
-from horizon.sizes.marks import Marks, directions_of
-from horizon.sizes.reference import level_by_reference
+from horizon.obstacles.marks import Marks, directions_of, level_by_reference
+from horizon.segmentation.mask import Correction, correct_mask
 from worker.pipeline.aiming import AimedPhoto
-from worker.pipeline.notes import Notes
-from worker.request import Request
-from worker.request.obstacles import Reference
-from worker.result import Input
+from worker.provenance import Provenance
+from worker.schemas.request import Reference, Request
+from worker.schemas.result import Input
 
 #: Degrees. A reference that moves the horizon further than this is more likely mismeasured.
 _SUSPECT_LIFT = 3.0
@@ -31,7 +29,7 @@ def corrected(request: Request, photos: Sequence[AimedPhoto]) -> list[AimedPhoto
     return painted
 
 
-def levelled(request: Request, photos: Sequence[AimedPhoto], notes: Notes) -> list[AimedPhoto]:
+def levelled(request: Request, photos: Sequence[AimedPhoto], notes: Provenance) -> list[AimedPhoto]:
     """With both a reference and the camera's height, the reference's photo gets its horizon."""
     if request.reference is None or request.camera_height is None:
         return list(photos)

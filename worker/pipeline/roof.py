@@ -5,21 +5,21 @@ from statistics import fmean
 
 import numpy as np
 
-from energy.light.year import YearLight
-from energy.pv.array import Array
-from energy.roof.layout import Layout, Roof, place_modules
-from energy.roof.yields import PointYield, yields_under
-from horizon.viewpoint.patches import Point
-from horizon.viewpoint.scene import Scene
-from worker import result
+from energy.assessment import PointYield, annual_yields
+from energy.irradiance import IrradianceComponents
+from energy.layout import Layout, Roof, place_modules
+from energy.pvsystem import Array
+from horizon.scene.occluders import Point
+from horizon.scene.scene import Scene
 from worker.pipeline.array import array_options
-from worker.pipeline.notes import Notes
-from worker.request import Request
+from worker.provenance import Provenance
+from worker.schemas import result
+from worker.schemas.request import Request
 
 _FROM_SHEET = {"module_length_m": "length", "module_width_m": "width", "module_watts": "pmax"}
 
 
-def lay_out(request: Request, notes: Notes) -> tuple[Request, Layout | None]:
+def lay_out(request: Request, notes: Provenance) -> tuple[Request, Layout | None]:
     """The modules, and the request with the plane and the power that they have."""
     if request.roof is None:
         return request, None
@@ -37,7 +37,7 @@ def lay_out(request: Request, notes: Notes) -> tuple[Request, Layout | None]:
         source: result.Source = (
             "derived" if name in sheet else "user" if name in given else "default"
         )
-        notes.used(f"roof.{name}", getattr(roof, name), source)
+        notes.record(f"roof.{name}", getattr(roof, name), source)
     layout = place_modules(
         Roof(roof.outline, roof.tilt, roof.azimuth, roof.up, roof.setback_m, roof.keep_outs),
         width=roof.module_width_m,
@@ -48,7 +48,7 @@ def lay_out(request: Request, notes: Notes) -> tuple[Request, Layout | None]:
     count = len(layout.centres)
     fixed = {"tilt": roof.tilt, "azimuth": roof.azimuth, "kwp": count * roof.module_watts / 1000}
     for name, value in (fixed := fixed | ({"module_count": count} if sheet else {})).items():
-        notes.used(name, value, "derived")
+        notes.record(name, value, "derived")
         asked = getattr(request, name) if name in request.model_fields_set else None
         if asked is not None and not isclose(asked, value, rel_tol=0.01):
             notes.warn("field_unused", f"`{name}` was not used: the `roof` makes it {value:g}.")
@@ -56,12 +56,12 @@ def lay_out(request: Request, notes: Notes) -> tuple[Request, Layout | None]:
 
 
 def module_yields(
-    request: Request, light: YearLight, layout: Layout, scene: Scene
+    request: Request, light: IrradianceComponents, layout: Layout, scene: Scene
 ) -> list[PointYield]:
     """From each module's centre. `request` is the one that `lay_out` gave."""
     array = Array(request.tilt or 0, request.azimuth or 0, **array_options(request))
     skies = (scene.by_month(Point(*centre)) for centre in layout.centres.tolist())
-    return yields_under(light, array, skies, shading=request.shading)
+    return annual_yields(light, array, skies, shading=request.shading)
 
 
 def roof_kwh(yields: list[PointYield]) -> float:
@@ -76,7 +76,7 @@ def typical_module(layout: Layout, yields: list[PointYield]) -> Point:
 
 
 def describe_roof(
-    request: Request, layout: Layout, yields: list[PointYield], *, tof: float, notes: Notes
+    request: Request, layout: Layout, yields: list[PointYield], *, tof: float, notes: Provenance
 ) -> result.Roof:
     assert request.roof is not None
     point = "the `viewpoint`" if request.viewpoint else "the module nearest their mean yield"

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from energy.assessment import Assessment
-from energy.light.year import YearLight
-from energy.roof.layout import Layout
-from horizon.viewpoint.patches import Point
-from worker import result
+from energy.irradiance import IrradianceComponents
+from energy.layout import Layout
+from horizon.scene.occluders import Point
 from worker.pipeline.aiming import AimedPhoto
 from worker.pipeline.array import assess_array
 from worker.pipeline.measuring import Measured, measure_site
-from worker.pipeline.notes import Notes
 from worker.pipeline.obstacle_list import list_obstacles, name_obstacles
 from worker.pipeline.outlook import Outlook, Shares, look_from, own_up_to_move, price_obstacles
 from worker.pipeline.roof import describe_roof, module_yields, roof_kwh, typical_module
 from worker.pipeline.staging import Stage, set_stage
 from worker.pipeline.surroundings import Surroundings
 from worker.pipeline.what_if import own_up_to_changes, weigh_changes, weigh_corrections
-from worker.request import Request
+from worker.provenance import Provenance
+from worker.schemas import result
+from worker.schemas.request import Request
 
 #: On a roof, each obstacle and each change is weighed at this many points.
 _ROOF_PARTS = 8
@@ -39,8 +39,8 @@ def site_array(
     layout: Layout | None,
     photos: Sequence[AimedPhoto],
     around: Surroundings,
-    light: YearLight,
-    notes: Notes,
+    light: IrradianceComponents,
+    notes: Provenance,
 ) -> Siting:
     measured = measure_site(request, photos, around.sky, notes)
     stage = set_stage(request, around.sky, measured, around.terrain, notes)
@@ -49,9 +49,9 @@ def site_array(
         yields = module_yields(request, light, layout, stage.headline)
         point, points = typical_module(layout, yields), [Point(*c) for c in layout.centres.tolist()]
     if request.viewpoint:
-        point = Point(**notes.used("viewpoint", request.viewpoint.model_dump(), "user"))
+        point = Point(**notes.record("viewpoint", request.viewpoint.model_dump(), "user"))
     elif layout:
-        notes.used("viewpoint", point._asdict(), "derived")
+        notes.record("viewpoint", point._asdict(), "derived")
     outlook = look_from(point, around.sky, stage, measured)
     assessment = assess_array(request, light, outlook.sky, notes, by_month=outlook.by_month)
     # A typical module may lie at an edge, and would overrate whatever stands there.
@@ -94,7 +94,7 @@ def _parts(layout: Layout) -> Shares:
 
 
 def _roof_totals(
-    request: Request, light: YearLight, layout: Layout, stage: Stage, headline_kwh: float
+    request: Request, light: IrradianceComponents, layout: Layout, stage: Stage, headline_kwh: float
 ) -> dict[str, float]:
     """Without and with the proposals, over every module."""
     other = headline_kwh

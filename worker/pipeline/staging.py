@@ -5,17 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from horizon.sizes.survey import Surveyed
+from horizon.errors import ShadelineError
+from horizon.obstacles.measure import MeasuredObstacle
+from horizon.scene.occluders import Block, Crown, Sheet
+from horizon.scene.scene import Scene, Thing, regions_of, take_apart
 from horizon.skymap import SkyMap
-from horizon.viewpoint.planned import Block, Crown
-from horizon.viewpoint.scene import Scene, Thing, regions_of, take_apart
-from horizon.viewpoint.sheet import Sheet
-from worker.errors import StudyError
 from worker.pipeline.measuring import Measured
-from worker.pipeline.notes import Notes
-from worker.request import Request
-from worker.request.obstacles import Foliage, Planned
-from worker.result.obstacles import ChangeKind
+from worker.provenance import Provenance
+from worker.schemas.request import Foliage, Planned, Request
+from worker.schemas.result import ChangeKind
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +55,7 @@ def changed(scene: Scene, changes: list[Change]) -> Scene:
 
 
 def set_stage(
-    request: Request, sky: SkyMap, measured: Measured, terrain: SkyMap | None, notes: Notes
+    request: Request, sky: SkyMap, measured: Measured, terrain: SkyMap | None, notes: Provenance
 ) -> Stage | None:
     """None where the study needs no more than the sky as the camera saw it."""
     fates = any(e.remove or e.leafless_months or e.trim_to_m is not None for e in request.obstacles)
@@ -76,13 +74,13 @@ def set_stage(
     return Stage(regions, scene, leaf_fall, proposals, request.what_if == "apply")
 
 
-def _with_foliage(thing: Thing, foliage: Foliage, field: str, notes: Notes) -> Thing:
+def _with_foliage(thing: Thing, foliage: Foliage, field: str, notes: Provenance) -> Thing:
     if foliage.leafless_months and "transmittance" not in foliage.model_fields_set:
-        notes.used(f"{field}.transmittance", foliage.transmittance, "default")
+        notes.record(f"{field}.transmittance", foliage.transmittance, "default")
     return Thing(thing.shape, frozenset(foliage.leafless_months), foliage.transmittance)
 
 
-def _leaf_fall(request: Request, scene: Scene, notes: Notes) -> Iterator[Change]:
+def _leaf_fall(request: Request, scene: Scene, notes: Provenance) -> Iterator[Change]:
     for index, (entry, thing) in enumerate(zip(request.obstacles, scene.things, strict=False)):
         if thing and entry.leafless_months:
             yield Change(
@@ -90,7 +88,7 @@ def _leaf_fall(request: Request, scene: Scene, notes: Notes) -> Iterator[Change]
             )
 
 
-def _felling(request: Request, scene: Scene, obstacles: list[Surveyed]) -> Iterator[Change]:
+def _felling(request: Request, scene: Scene, obstacles: list[MeasuredObstacle]) -> Iterator[Change]:
     for index, entry in enumerate(request.obstacles):
         thing, sizes = scene.things[index], obstacles[index].sizes
         if entry.remove:
@@ -100,7 +98,7 @@ def _felling(request: Request, scene: Scene, obstacles: list[Surveyed]) -> Itera
                 field = f"obstacles.{index}.trim_to_m"
                 reason = sizes.distance.reason or "Give `camera_height`, or mark its `foot`."
                 message = f"{field} needs the obstacle's distance and the ground's level. {reason}"
-                raise StudyError("size_unknown", message, field)
+                raise ShadelineError("size_unknown", message, field)
             lower = thing.shape.trimmed(entry.trim_to_m - sizes.drop)
             yield Change("trim", index, replace(thing, shape=lower))
 
@@ -108,7 +106,7 @@ def _felling(request: Request, scene: Scene, obstacles: list[Surveyed]) -> Itera
 def _planned_shape(planned: Planned, camera_height: float | None) -> Block | Crown:
     if camera_height is None:
         message = "`planned` gives heights above the ground. Give `camera_height` too."
-        raise StudyError("size_unknown", message, "camera_height")
+        raise ShadelineError("size_unknown", message, "camera_height")
     place, width = (planned.east, planned.north), planned.width_m
     top = planned.foot_height_m + planned.height_m - camera_height
     if planned.kind == "tree":

@@ -4,16 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from energy.assessment import Assessment
-from energy.light.year import YearLight
+from energy.irradiance import IrradianceComponents
 from energy.site import Site
+from horizon.obstacles.metrology import Sizes
 from horizon.photo.metadata import read_metadata
-from horizon.sizes.measure import Sizes
 from horizon.skymap import SkyMap
 from worker.pipeline.aiming import AimedPhoto, aim_photo
 from worker.pipeline.answer import build_result
 from worker.pipeline.checks import check_study
 from worker.pipeline.designing import with_design
-from worker.pipeline.notes import Notes, as_study_errors
 from worker.pipeline.place import settle_site
 from worker.pipeline.reading import Read, read_photo
 from worker.pipeline.retouching import corrected, levelled
@@ -21,9 +20,10 @@ from worker.pipeline.roof import lay_out
 from worker.pipeline.siting import site_array
 from worker.pipeline.surroundings import horizon_at, map_surroundings
 from worker.pipeline.weather import open_weather_file, settle_light
-from worker.request import Request
-from worker.result import Result
-from worker.uploads import Uploads
+from worker.provenance import Provenance
+from worker.schemas.request import Request
+from worker.schemas.result import Result
+from worker.schemas.uploads import Uploads
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +34,13 @@ class Study:
     site: Site
     sky: SkyMap
     photos: tuple[AimedPhoto, ...]
-    light: YearLight
+    light: IrradianceComponents
     assessment: Assessment
     #: A sky for each month, where trees drop their leaves. `sky` has them in leaf.
     by_month: Sequence[SkyMap]
     sizes: Sequence[Sizes]
 
 
-@as_study_errors()
 def run_study(
     request: Request,
     uploads: Uploads,
@@ -53,7 +52,7 @@ def run_study(
 
     `read` is the first stage, which a caller may put behind a cache.
     """
-    notes = Notes()
+    notes = Provenance()
     on_stage("reading")
     check_study(request, uploads)
     request, layout = lay_out(request, notes)

@@ -4,19 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from energy.site import Site
-from horizon.lines.exports import lost_in_a_line
-from horizon.lines.line import Convention, HorizonLine
-from horizon.lines.read import read_horizon
-from horizon.mapping.fill import fill_unseen
-from horizon.mapping.judge import judge_sky
-from horizon.mapping.merge import merge_photos, merge_with_line
-from horizon.mapping.project import to_skymap
-from horizon.problems import Notice
+from horizon.errors import Notice
+from horizon.io.line import Convention, HorizonLine
+from horizon.io.read import read_horizon
+from horizon.io.write import warn_about_overhangs
+from horizon.mapping import fill_unseen, judge_sky, merge_photos, merge_with_line, to_skymap
 from horizon.skymap import SkyMap
 from worker.pipeline.aiming import AimedPhoto
-from worker.pipeline.notes import Notes
 from worker.pipeline.place import ELSEWHERE_KM
-from worker.uploads import Upload
+from worker.provenance import Provenance
+from worker.schemas.uploads import Upload
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +26,12 @@ class Surroundings:
 
 
 def horizon_at(
-    site: Site, file: Upload, convention: Convention | None, notes: Notes
+    site: Site, file: Upload, convention: Convention | None, notes: Provenance
 ) -> HorizonLine:
     line = read_horizon(file.data, file.name, convention=convention, latitude=site.latitude)
-    notes.pass_on(line.notices)
-    notes.used("horizon", f"{file.name} ({line.format})", "user")
-    notes.used("horizon_convention", line.convention, "user" if convention else "file")
+    notes.extend(line.notices)
+    notes.record("horizon", f"{file.name} ({line.format})", "user")
+    notes.record("horizon_convention", line.convention, "user" if convention else "file")
     if line.site and (distance := float(site.distance_km(*line.site))) > ELSEWHERE_KM:
         message = f"{file.name} is for a place {distance:,.0f} km away. Check `lat` and `lon`."
         notes.warn("horizon_elsewhere", message)
@@ -44,7 +41,7 @@ def horizon_at(
 def map_surroundings(
     photos: Sequence[AimedPhoto],
     line: HorizonLine | None,
-    notes: Notes,
+    notes: Provenance,
     *,
     uncorrected: Sequence[AimedPhoto] = (),
 ) -> Surroundings:
@@ -55,7 +52,7 @@ def map_surroundings(
         return Surroundings(line.to_skymap() if line else SkyMap.open_site())
     terrain = line.to_skymap() if line else None
     sky, seen, notices = _mapped(photos, terrain)
-    notes.pass_on(filter(None, [*judge_sky(seen), *notices, lost_in_a_line(sky)]))
+    notes.extend(filter(None, [*judge_sky(seen), *notices, warn_about_overhangs(sky)]))
     return Surroundings(sky, terrain, _mapped(uncorrected, terrain)[0] if uncorrected else None)
 
 

@@ -2,16 +2,16 @@
 
 from functools import lru_cache
 
-from energy.estimate.monthly import weather_from_monthly
-from energy.estimate.year import estimate_weather
-from energy.light.year import YearLight, gather_light
+from energy.irradiance import IrradianceComponents, gather_light
 from energy.site import Site
+from energy.weather.estimate import estimate_weather
+from energy.weather.monthly import weather_from_monthly
+from energy.weather.online import default_source, fetch_weather
 from energy.weather.read import WeatherFile, open_weather
 from energy.weather.series import Weather
-from worker.pipeline.notes import Notes
-from worker.request import Request
-from worker.sources.fetch import default_source, fetch_weather
-from worker.uploads import WEATHER_SOURCES, Uploads
+from worker.provenance import Provenance
+from worker.schemas.request import Request
+from worker.schemas.uploads import WEATHER_SOURCES, Uploads
 
 _FILE_OPTIONS = ("weather_utc_offset", "monthly_unit", "monthly_model", "diffuse_model")
 
@@ -22,7 +22,7 @@ _from_monthly, _estimated = _remembering(weather_from_monthly), _remembering(est
 _gathered = _remembering(gather_light)
 
 
-def open_weather_file(request: Request, uploads: Uploads, notes: Notes) -> WeatherFile | None:
+def open_weather_file(request: Request, uploads: Uploads, notes: Provenance) -> WeatherFile | None:
     """The request wins over an uploaded file, so that a revision can try other weather."""
     file = uploads.weather
     if file and (request.monthly_ghi or request.weather in WEATHER_SOURCES):
@@ -33,8 +33,8 @@ def open_weather_file(request: Request, uploads: Uploads, notes: Notes) -> Weath
 
 
 def settle_light(
-    request: Request, site: Site, file: WeatherFile | None, notes: Notes, *, own_horizon: bool
-) -> YearLight:
+    request: Request, site: Site, file: WeatherFile | None, notes: Provenance, *, own_horizon: bool
+) -> IrradianceComponents:
     """`own_horizon` says that the study has its hills already, so the weather should not."""
     if file:
         weather = _from_file(
@@ -56,14 +56,14 @@ def settle_light(
     else:
         weather = _from_source(request, site, notes, own_horizon=own_horizon)
     chosen = file or request.monthly_ghi or request.weather
-    notes.used("weather", weather.source, "user" if chosen else "default")
+    notes.record("weather", weather.source, "user" if chosen else "default")
     for name in _FILE_OPTIONS:
         if name in request.model_fields_set:
-            notes.option(request, name)
+            notes.record_field(request, name)
     return _gathered(weather, site, sky_model=request.sky_model)
 
 
-def _from_source(request: Request, site: Site, notes: Notes, *, own_horizon: bool) -> Weather:
+def _from_source(request: Request, site: Site, notes: Provenance, *, own_horizon: bool) -> Weather:
     for name in _FILE_OPTIONS:
         if name in request.model_fields_set:
             message = f"`{name}` was not used: it applies to a weather file or to `monthly_ghi`."

@@ -4,32 +4,36 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from energy.assessment import Assessment
-from energy.light.year import YearLight
-from energy.roof.yields import yields_under
+from energy.assessment import Assessment, annual_yields
+from energy.irradiance import IrradianceComponents
+from horizon.scene.occluders import Sheet
 from horizon.skymap import SkyMap
-from horizon.viewpoint.sheet import Sheet
-from worker import result
 from worker.pipeline.aiming import AimedPhoto
-from worker.pipeline.notes import Notes
 from worker.pipeline.outlook import Shares, annual_kwh
 from worker.pipeline.staging import Change, Stage, changed
-from worker.request import Request
+from worker.provenance import Provenance
+from worker.schemas import result
+from worker.schemas.request import Request
 
 
 def weigh_corrections(
-    request: Request, light: YearLight, assessment: Assessment, *, before: SkyMap, after: SkyMap
+    request: Request,
+    light: IrradianceComponents,
+    assessment: Assessment,
+    *,
+    before: SkyMap,
+    after: SkyMap,
 ) -> result.Change:
     """All the polygons together, as seen from the camera."""
     grids = before.openness, after.openness
-    was, now = yields_under(light, assessment.array, grids, shading=request.shading)
+    was, now = annual_yields(light, assessment.array, grids, shading=request.shading)
     kwh = now.annual_kwh - was.annual_kwh
     return result.Change(kind="corrections", name="Mask corrections", kwh=kwh, in_headline=True)
 
 
 def weigh_changes(
     request: Request,
-    light: YearLight,
+    light: IrradianceComponents,
     assessment: Assessment,
     stage: Stage,
     points: Shares,
@@ -62,11 +66,11 @@ def weigh_changes(
 
 
 def own_up_to_changes(
-    request: Request, what_if: result.WhatIf, photos: Sequence[AimedPhoto], notes: Notes
+    request: Request, what_if: result.WhatIf, photos: Sequence[AimedPhoto], notes: Provenance
 ) -> None:
     kinds = {change.kind for change in what_if.changes}
     if kinds & {"remove", "trim", "planned"}:
-        notes.option(request, "what_if")
+        notes.record_field(request, "what_if")
         message = (
             "The headline figures include removed, trimmed and planned obstacles, so they are not "
             f"those of the site today, which yields {what_if.annual_kwh_without:,.0f} kWh a year."

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from worker.request import field_schemas
+from worker.schemas.parsing import field_schemas
 
 
 @dataclass(frozen=True)

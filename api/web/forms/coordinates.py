@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from worker.errors import StudyError
+from horizon.errors import ShadelineError
 
 _MAX_LENGTH = 100
 _LOOK_ALIKES = str.maketrans("º˚′’‘´`″”“−–—，", "°°'''''\"\"\"---,")
@@ -35,7 +35,7 @@ class _Coordinate:
 
 
 def read_site(lat: str, lon: str) -> dict[str, float]:
-    """`lat` and `lon` from two fields, either of which may hold both. Raises `StudyError`."""
+    """`lat` and `lon` from two fields, either of which may hold both. Raises `ShadelineError`."""
     texts = {
         axis: _tidied(text, axis) for axis, text in (("lat", lat), ("lon", lon)) if text.strip()
     }
@@ -121,12 +121,12 @@ def _checked(coordinate: _Coordinate, axis: str, *, field: str) -> float:
     return round(coordinate.degrees, 7)
 
 
-def _unreadable(axis: str, text: str) -> StudyError:
+def _unreadable(axis: str, text: str) -> ShadelineError:
     message = f"This cannot be read as a {_NAMES[axis]}. Write it like {_EXAMPLES[axis]}"
     return _refusal(
         axis, message + (", with a sign or a letter but not both." if "-" in text else ".")
     )
 
 
-def _refusal(field: str, message: str) -> StudyError:
-    return StudyError("invalid_field", message, field)
+def _refusal(field: str, message: str) -> ShadelineError:
+    return ShadelineError("invalid_field", message, field)

@@ -10,8 +10,7 @@ from typing import Any
 
 from api.web.forms.controls import Control, as_text
 from api.web.forms.design_labels import SUMMARIES, label_and_unit
-from worker.design import DesignRequest
-from worker.design.request.design import SECTIONS
+from worker.schemas.design_request import SECTIONS, DesignRequest
 
 Schema = dict[str, Any]
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from api.web.forms.controls import Control, Section, as_text, choice_of
 from api.web.forms.coordinates import read_site
-from worker.errors import StudyError
-from worker.request import Request, parse_request, read_json_object
-from worker.uploads import WEATHER_SOURCES
+from horizon.errors import ShadelineError
+from worker.schemas.parsing import parse_request, read_json_object
+from worker.schemas.request import Request
+from worker.schemas.uploads import WEATHER_SOURCES
 
 #: Made on the check and design pages. The form leaves them as they are.
 _MARKS = ("sun_pixel", "bearing_pixel", "bearing", "horizon_pixels")
@@ -116,7 +117,7 @@ _PLAIN = [
 ]
 
 
-def read_form(form: Mapping[str, str]) -> tuple[dict[str, Any], list[StudyError]]:
+def read_form(form: Mapping[str, str]) -> tuple[dict[str, Any], list[ShadelineError]]:
     """The fields that were given and can be used, and a fault for each of the others."""
     typed: dict[str, Any] = {name: text for name in _PLAIN if (text := form.get(name, "").strip())}
     if source := form.get("weather_source"):
@@ -124,23 +125,25 @@ def read_form(form: Mapping[str, str]) -> tuple[dict[str, Any], list[StudyError]
     fields, faults = {}, []
     try:
         fields = read_json_object(form.get("more", "").strip() or "{}", "This", field="more")
-    except StudyError as error:
+    except ShadelineError as error:
         faults.append(error)
     try:
         typed |= read_site(typed.pop("lat", ""), typed.pop("lon", ""))
-    except StudyError as error:
+    except ShadelineError as error:
         faults.append(error)
     for name, value in (fields | typed).items():
         try:
             parse_request({name: value})
             fields[name] = value
-        except StudyError as error:
+        except ShadelineError as error:
             fields.pop(name, None)
-            faults.append(error if name in typed else StudyError(error.code, error.message, "more"))
+            faults.append(
+                error if name in typed else ShadelineError(error.code, error.message, "more")
+            )
     return fields, faults
 
 
-def fill_form(fields: Mapping[str, Any], fault: StudyError | None) -> dict[str, str]:
+def fill_form(fields: Mapping[str, Any], fault: ShadelineError | None) -> dict[str, str]:
     """The text that `read_form` would read these fields from."""
     placed = CONTROLS.keys() | not_in_form(fields, fault)
     others = {name: value for name, value in fields.items() if name not in placed}
@@ -150,7 +153,7 @@ def fill_form(fields: Mapping[str, Any], fault: StudyError | None) -> dict[str, 
     }
 
 
-def not_in_form(fields: Mapping[str, Any], fault: StudyError | None) -> dict[str, Any]:
+def not_in_form(fields: Mapping[str, Any], fault: ShadelineError | None) -> dict[str, Any]:
     """A field that made the study fail is in the form whatever it is, so that it can be mended."""
     hidden = _MADE_ELSEWHERE - {fault and (fault.field or "").partition(".")[0]}
     return {name: value for name, value in fields.items() if name in hidden}

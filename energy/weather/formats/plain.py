@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from energy.problems import Notice
 from energy.weather.formats.headings import is_plainly_ghi
 from energy.weather.formats.table import Table, find_table
 from energy.weather.record import Record
 from energy.weather.text import Sheet
 from energy.weather.units import names_light_unit
+from horizon.errors import Notice
 
 _ZONE = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)\s*(?:([-+]\d\d?)(?::(\d\d))?)?")
 

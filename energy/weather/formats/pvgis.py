@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from energy.arrays import Floats, Times
-from energy.problems import EnergyError
+from energy.errors import EnergyError
 from energy.site import Site
 from energy.weather.calendar import instants, require_a_year
 from energy.weather.record import QUANTITIES, MonthlyRecord, Record, site_in_header, unusable

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from api.cli import main
-from worker.request import Request
+from worker.schemas.request import Request
 
 SAMPLES = Path(__file__).parents[3] / "samples"
 MADRID = ["--lat", "40.45", "--lon", "-3.55"]

@@ -16,7 +16,7 @@ import requests
 from click.testing import CliRunner
 
 from api.cli import main
-from worker.uploads import WEATHER_SOURCES
+from worker.schemas.uploads import WEATHER_SOURCES
 
 #: Every wait is for a condition, so only a test that fails waits this long.
 PATIENCE = 240

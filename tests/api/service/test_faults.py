@@ -11,11 +11,11 @@ import requests
 from redis import Redis
 
 from tests.api.service.harness import PATIENCE, Client, Deployment, until
-from tests.worker.jobs.photos import MADRID, horizon_csv, yard
+from tests.worker.tasks.photos import MADRID, horizon_csv, yard
 from worker.pipeline.study import run_study
-from worker.request import parse_request
-from worker.service.settings import Settings
-from worker.uploads import Upload, Uploads
+from worker.schemas.parsing import parse_request
+from worker.schemas.uploads import Upload, Uploads
+from worker.settings import Settings
 
 STUDIES, KINDS = 100, 10
 COUNT_FINISHES = (

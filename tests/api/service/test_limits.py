@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from tests.api.service.harness import Client, Deployment, refusal, until
-from tests.worker.jobs.photos import MADRID, horizon_csv
+from tests.worker.tasks.photos import MADRID, horizon_csv
 
 pytestmark = pytest.mark.xdist_group("local")
 

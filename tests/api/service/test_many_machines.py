@@ -11,8 +11,8 @@ import pytest
 
 from api.service.embedded_broker import valkey_command
 from tests.api.service.harness import Client, Deployment, refusal, until
-from tests.worker.jobs.photos import MADRID, horizon_csv, yard
-from tests.worker.store.servers import POSTGRES_URL, new_bucket, postgres_database, s3_server
+from tests.worker.storage.servers import POSTGRES_URL, new_bucket, postgres_database, s3_server
+from tests.worker.tasks.photos import MADRID, horizon_csv, yard
 
 pytestmark = pytest.mark.xdist_group("many machines")
 APP = "https://app.example.com"

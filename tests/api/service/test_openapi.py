@@ -6,8 +6,8 @@ import pytest
 import schemathesis
 
 from tests.api.service.harness import PATIENCE
-from tests.worker.jobs.photos import MADRID, yard
-from worker.request import Request
+from tests.worker.tasks.photos import MADRID, yard
+from worker.schemas.request import Request
 
 pytestmark = pytest.mark.xdist_group("local")
 CHECKS = (

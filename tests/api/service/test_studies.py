@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from api.cli import main
 from tests.api.service.harness import PATIENCE, ROOT, refusal
-from tests.worker.jobs.photos import MADRID, horizon_csv, yard
+from tests.worker.tasks.photos import MADRID, horizon_csv, yard
 
 pytestmark = pytest.mark.xdist_group("local")
 

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 from tests.api.service.harness import PATIENCE, Client, Deployment, is_gone, refusal, until
-from tests.worker.jobs.photos import MADRID
+from tests.worker.tasks.photos import MADRID
 
 AWKWARD_FOLDER = "my data, 100% ü? " + "long " * 25 + "name"
 

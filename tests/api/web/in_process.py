@@ -8,10 +8,10 @@ from html.parser import HTMLParser
 
 from api.http.app import create_app
 from api.http.backend import Backend
-from tests.worker.jobs.photos import MADRID, yard
-from worker.jobs.runner import Runner
-from worker.service.settings import Settings
-from worker.store.store import prepare_store
+from tests.worker.tasks.photos import MADRID, yard
+from worker.settings import Settings
+from worker.storage.store import prepare_store
+from worker.tasks.runner import Runner
 
 
 class _Worker:

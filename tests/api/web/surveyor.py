@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.api.service.harness import PATIENCE, Client
-from tests.worker.jobs.photos import MADRID
+from tests.worker.tasks.photos import MADRID
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 DESKTOP = {"viewport": {"width": 1280, "height": 900}}

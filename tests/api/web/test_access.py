@@ -3,8 +3,8 @@
 import pytest
 from sqlalchemy import update
 
-from tests.worker.jobs.photos import yard
-from worker.store.tables import sessions
+from tests.worker.tasks.photos import yard
+from worker.storage.tables import sessions
 
 BROWSER = {"Accept": "text/html,*/*;q=0.8"}
 

@@ -7,7 +7,7 @@ from pypdf import PdfReader
 
 from samples import renderer
 from tests.api.web.surveyor import DESKTOP, PHONE
-from tests.worker.jobs.photos import yard
+from tests.worker.tasks.photos import yard
 
 pytestmark = pytest.mark.xdist_group("browser")
 NAME = "<script>alert(1)</script> Müller"

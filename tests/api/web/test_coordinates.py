@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from api.web.forms.coordinates import read_site
-from worker.errors import StudyError
+from horizon.errors import ShadelineError
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_one_place_however_it_is_typed(lat, lon):
     ids=lambda value: value[:20],
 )
 def test_what_could_mean_two_places_or_none_is_refused(lat, lon, field, words):
-    with pytest.raises(StudyError, match=words) as refusal:
+    with pytest.raises(ShadelineError, match=words) as refusal:
         read_site(lat, lon)
     assert refusal.value.field == field
 

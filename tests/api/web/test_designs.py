@@ -8,8 +8,8 @@ import pytest
 from pypdf import PdfReader
 
 from api.web.forms.design import fill_design_form, read_design_form
-from tests.worker.jobs.photos import MADRID
-from worker.design import parse_design
+from tests.worker.tasks.photos import MADRID
+from worker.schemas.design_request import parse_design
 
 SAMPLES = Path(__file__).parents[3] / "samples"
 BATTERY = {"daily_wh": 1200, "autonomy_days": 3, "voltage": 24, "depth_of_discharge": 0.5}

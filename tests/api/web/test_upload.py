@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from tests.worker.jobs.photos import MADRID, horizon_csv, yard
+from tests.worker.tasks.photos import MADRID, horizon_csv, yard
 
 GARDEN = Path(__file__).parents[3] / "samples" / "garden.jpg"
 

@@ -8,12 +8,9 @@ from horizon.camera.magnetic import true_bearing
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose
 from horizon.camera.resolve import resolve_camera
-from horizon.photo.attitude import Attitude, Bearing
-from horizon.photo.decode import decode_photo
-from horizon.photo.image import Photo
-from horizon.photo.metadata import Metadata, read_metadata
-from horizon.photo.optics import Crop, Optics
-from horizon.problems import HorizonError
+from horizon.errors import HorizonError
+from horizon.photo.decode import Photo, decode_photo
+from horizon.photo.metadata import Attitude, Bearing, Crop, Metadata, Optics, read_metadata
 
 NO_SITE = None, None, date(2025, 1, 1)
 

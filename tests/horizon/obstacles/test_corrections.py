@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from horizon.camera.lenses import Equirectangular, Perspective
-from horizon.obstacles.corrections import Correction, correct_mask
-from horizon.problems import HorizonError
-from horizon.sky.mask import SkyMask
+from horizon.errors import HorizonError
+from horizon.segmentation.mask import Correction, SkyMask, correct_mask
 
 EVERYWHERE = np.ones((50, 100), bool)
 DOUBTFUL_SKY = SkyMask(EVERYWHERE * np.uint8(255), EVERYWHERE, EVERYWHERE)

@@ -8,9 +8,9 @@ from pvlib.solarposition import get_solarposition
 
 from bench.orientation_accuracy import evidence_of
 from horizon.camera.lenses import Cylindrical, Equirectangular
+from horizon.errors import HorizonError
 from horizon.orientation.inputs import SunPosition, TaggedPose, UserPose
 from horizon.orientation.orient import orient
-from horizon.problems import HorizonError
 
 
 def sun_at(time, latitude, longitude):

@@ -12,8 +12,8 @@ from horizon.camera.pose import Pose, signed_angle, to_vectors
 from horizon.orientation.evidence import Evidence, read_evidence
 from horizon.orientation.inputs import SunPosition, UserPose
 from horizon.orientation.orient import orient
-from horizon.photo.image import Photo
-from horizon.sky.mask import SkyMask
+from horizon.photo.decode import Photo
+from horizon.segmentation.mask import SkyMask
 from samples.renderer import Building, Camera, Scene, Sky, render
 
 SPHERE = Equirectangular.full(1080, 540)

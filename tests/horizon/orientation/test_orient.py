@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from horizon.camera.lenses import Equirectangular, Fisheye, Perspective
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose, signed_angle, to_vectors
+from horizon.errors import HorizonError
 from horizon.orientation.evidence import Evidence
 from horizon.orientation.inputs import SunPosition, TaggedPose, UserPose
 from horizon.orientation.orient import orient
 from horizon.orientation.sun import SunSpot
 from horizon.orientation.verticals import Vertical
-from horizon.problems import HorizonError
 
 SPHERE = Equirectangular.full(3600, 1800)
 SUN = SunPosition(200, 40)

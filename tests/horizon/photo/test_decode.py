@@ -8,9 +8,9 @@ import pillow_heif
 import pytest
 from PIL import Image, ImageOps
 
+from horizon.errors import HorizonError
 from horizon.photo.decode import decode_photo
 from horizon.photo.header import check_photo
-from horizon.problems import HorizonError
 
 pillow_heif.register_heif_opener()
 FORMATS = ["JPEG", "PNG", "TIFF", "WEBP", "HEIF"]

@@ -11,10 +11,8 @@ from PIL import Image
 from PIL.ExifTags import GPS, IFD, Base
 from PIL.TiffImagePlugin import IFDRational
 
-from horizon.photo.attitude import Bearing, read_attitude
 from horizon.photo.clock import read_clock
-from horizon.photo.metadata import read_metadata
-from horizon.photo.position import read_position
+from horizon.photo.metadata import Bearing, read_attitude, read_metadata, read_position
 from horizon.photo.tags import Tags
 
 BERLIN = ZoneInfo("Europe/Berlin")

@@ -2,10 +2,10 @@
 
 import pytest
 
-from worker.errors import StudyError
+from horizon.errors import ShadelineError
 from worker.pipeline.study import run_study
-from worker.request import parse_request
-from worker.uploads import Upload, Uploads
+from worker.schemas.parsing import parse_request
+from worker.schemas.uploads import Upload, Uploads
 
 SUPPLY = {"lat": {"lat": 45, "lon": 8}, "heading": {"heading": 180}}
 CAMERAS = {
@@ -38,7 +38,7 @@ def test_a_sound_result_or_a_message_that_names_what_is_missing(data, name):
     projection, missing, warning = CAMERAS[name]
     fields = {}
     for field in missing:
-        with pytest.raises(StudyError, match=field) as caught:
+        with pytest.raises(ShadelineError, match=field) as caught:
             run(data, name, fields)
         assert caught.value.field == field
         fields |= SUPPLY[field]

@@ -5,11 +5,11 @@ import io
 import pandas as pd
 import pytest
 
-from worker.errors import StudyError
-from worker.outputs.files import study_files
+from horizon.errors import ShadelineError
 from worker.pipeline.study import run_study
-from worker.request import from_text, parse_request
-from worker.uploads import Upload, Uploads
+from worker.reports.files import study_files
+from worker.schemas.parsing import from_text, parse_request
+from worker.schemas.uploads import Upload, Uploads
 
 MADRID = {"lat": 40.45, "lon": -3.55, "tilt": 30, "azimuth": 180}
 DAILY_KWH = [2.0, 3.0, 4.4, 5.4, 6.4, 7.3, 7.4, 6.5, 5.0, 3.4, 2.2, 1.7]
@@ -93,7 +93,7 @@ def test_ground_light_follows_the_albedo_by_name_and_by_month():
     ],
 )
 def test_a_bad_option_is_refused_by_name(fields, at_fault):
-    with pytest.raises(StudyError) as caught:
+    with pytest.raises(ShadelineError) as caught:
         study(**fields, **MADRID)
     assert caught.value.field == at_fault
 
@@ -119,7 +119,7 @@ def test_an_option_that_has_no_effect_is_reported():
 def test_a_horizon_whose_convention_cannot_be_told_asks_for_it():
     rows = "".join(f"{azimuth} {30 if azimuth == -90 else 5}\n" for azimuth in range(-180, 180, 10))
     uploads = Uploads(horizon=Upload("hill.txt", rows.encode()))
-    with pytest.raises(StudyError) as caught:
+    with pytest.raises(ShadelineError) as caught:
         study(uploads, **MADRID)
     assert caught.value.field == "horizon_convention"
     assert study(uploads, horizon_convention="south", **MADRID).result.profile.altitude[90] == 30

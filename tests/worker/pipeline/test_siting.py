@@ -10,15 +10,15 @@ import numpy as np
 import pytest
 import shapely
 
-from horizon.sky.mask import SkyMask
+from horizon.errors import ShadelineError
+from horizon.segmentation.mask import SkyMask
 from samples.renderer import Building, Camera, Finish, Scene, Sky, render, true_profile
-from worker.errors import StudyError
-from worker.outputs.files import study_files
 from worker.pipeline.checks import check_study
 from worker.pipeline.reading import read_photo
 from worker.pipeline.study import run_study
-from worker.request import from_text, parse_request
-from worker.uploads import Upload, Uploads
+from worker.reports.files import study_files
+from worker.schemas.parsing import from_text, parse_request
+from worker.schemas.uploads import Upload, Uploads
 
 BRICK = Finish((150, 80, 60), "brick", bay=3)
 # The southern wall is 10 m away, 20 m wide and 10 m above the camera.
@@ -202,7 +202,7 @@ def test_the_plans_keep_names_as_text_and_places_on_the_globe(roofed):
     ],
 )
 def test_bad_input_names_its_field(fields, field):
-    with pytest.raises(StudyError) as refusal:
+    with pytest.raises(ShadelineError) as refusal:
         study(**fields)
     assert refusal.value.field == field
 

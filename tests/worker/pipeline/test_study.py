@@ -6,12 +6,12 @@ import cv2
 import numpy as np
 import pytest
 
+from horizon.errors import ShadelineError
 from samples import renderer
 from samples.renderer import Building, Finish, Scene, Sky
-from worker.errors import StudyError
 from worker.pipeline.study import run_study
-from worker.request import parse_request
-from worker.uploads import Upload, Uploads
+from worker.schemas.parsing import parse_request
+from worker.schemas.uploads import Upload, Uploads
 
 SAMPLES = Path(__file__).parents[3] / "samples"
 MADRID = {"lat": 40.45, "lon": -3.55}
@@ -45,7 +45,7 @@ def study(*photos, line=None, weather_file=None, **fields):
 
 
 def refusal(*photos, **fields):
-    with pytest.raises(StudyError) as caught:
+    with pytest.raises(ShadelineError) as caught:
         study(*photos, **fields)
     return caught.value
 

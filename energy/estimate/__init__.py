@@ -1,1 +1,0 @@
-"""A year of weather built offline, for sites that have no weather file."""

@@ -1,0 +1,136 @@
+"""Diffuse light split into an even sky, a glow about the sun and a band along the horizon."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+from pvlib import atmosphere, irradiance
+
+from energy.arrays import Floats, Integers
+from energy.errors import require_one_of
+from energy.site import Site
+from energy.skypatches import cell_index
+from energy.solarposition import direction, extraterrestrial, sun_in_intervals
+from energy.weather.series import Weather, relocate
+from horizon.skymap import SHAPE, cell_of
+
+SkyModel = Literal["perez", "hdkr", "haydavies", "isotropic"]
+
+
+def split_diffuse(
+    model: SkyModel, *, ghi: Floats, dni: Floats, dhi: Floats, dni_extra: Floats, zenith: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """W/m²: isotropic on the horizontal, circumsolar facing the sun, horizon band on a wall.
+
+    The parts do not depend on the plane, so they are read off pvlib's model on two planes.
+    """
+    require_one_of("sky_model", model, get_args(SkyModel))
+
+    def parts(tilt: float) -> dict[str, Floats]:
+        sun = {"solar_zenith": zenith, "solar_azimuth": 0, "return_components": True}
+        if model == "perez":
+            airmass = atmosphere.get_relative_airmass(zenith)
+            return irradiance.perez(tilt, 0, dhi, dni, dni_extra, airmass=airmass, **sun)
+        if model == "hdkr":
+            # Its beam fraction must not pass 1 where a file's three values disagree.
+            total = np.maximum(ghi, dni * np.cos(np.radians(zenith)))
+            return irradiance.reindl(tilt, 0, dhi, dni, total, dni_extra, **sun)
+        if model == "haydavies":
+            return irradiance.haydavies(tilt, 0, dhi, dni, dni_extra, **sun)
+        return {"poa_isotropic": dhi}
+
+    level, wall, nothing = parts(0), parts(90), np.zeros_like(dhi)
+    isotropic = level["poa_isotropic"]
+    circumsolar = level.get("poa_circumsolar", nothing) / np.cos(np.radians(zenith))
+    horizon = wall.get("poa_horizon", nothing)
+    # Perez has no value where there is no diffuse light.
+    return np.nan_to_num(isotropic), np.nan_to_num(circumsolar), np.nan_to_num(horizon)
+
+
+def band_by_tilt(model: SkyModel, tilt: Floats | float) -> Floats:
+    """The horizon band's light at a tilt, over its light on a wall."""
+    angle = np.radians(tilt)
+    if model == "hdkr":
+        return (1 + np.cos(angle)) * (np.sin(angle / 2) / np.sin(np.pi / 4)) ** 3
+    return np.sin(angle)
+
+
+@dataclass(frozen=True, eq=False)
+class SunSamples:
+    """The sun while it is up, every 2 minutes or finer, in the order of the rows."""
+
+    #: Index into a flattened sky map.
+    cell: Integers
+    #: 24 × month + hour, in local standard time.
+    month_hour: Integers
+    #: Where each row's samples start, and how many it has.
+    first: Integers
+    count: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class IrradianceComponents:
+    """The weather's rows that have daylight. Light is in W/m², as `split_diffuse` gives it."""
+
+    #: At the site, with every notice about it.
+    weather: Weather
+    sky_model: SkyModel
+    samples: SunSamples
+    #: Which rows of `weather` these are, and their months from 0.
+    rows: Integers
+    month: Integers
+    #: Unit vectors to the sun at the middle of each row's daylight, and their sky cells.
+    sun: Floats
+    sun_cell: Integers
+    ghi: Floats
+    beam: Floats
+    circumsolar: Floats
+    isotropic: Floats
+    horizon: Floats
+
+    def monthly(self, watts: Floats) -> Floats:
+        """A power in each row, summed into each month's kWh."""
+        return np.bincount(self.month, watts, 12) * self.kwh_per_watt
+
+    @property
+    def kwh_per_watt(self) -> float:
+        """What one watt over one row adds to the mean year."""
+        return self.weather.kwh_per_watt
+
+
+def gather_light(
+    weather: Weather, site: Site | None = None, *, sky_model: SkyModel = "perez"
+) -> IrradianceComponents:
+    """Lay out the year at `site`, which by default is the weather's own."""
+    weather = relocate(weather, site) if site else weather
+    track = sun_in_intervals(weather.site, weather.times, weather.step_minutes)
+    up = track.altitude > 0
+    rows = np.flatnonzero(up.any(axis=1))
+    count = up.sum(axis=1)[rows]
+    first = count.cumsum() - count
+    azimuth, altitude = track.azimuth[up], track.altitude[up]
+    month, hour = weather.site.month_and_hour(track.times[up])
+    cell = np.ravel_multi_index(cell_of(azimuth, altitude), SHAPE)
+
+    sun = np.add.reduceat(direction(azimuth, altitude), first, axis=1).astype(float)
+    sun /= np.linalg.norm(sun, axis=0)
+    zenith = np.degrees(np.arccos(np.minimum(sun[2], 1)))
+    ghi, dni_extra = weather.ghi[rows], extraterrestrial(weather.times[rows])
+    dni = np.minimum(weather.dni[rows], dni_extra)
+    isotropic, circumsolar, horizon = split_diffuse(
+        sky_model, ghi=ghi, dni=dni, dhi=weather.dhi[rows], dni_extra=dni_extra, zenith=zenith
+    )
+    return IrradianceComponents(
+        weather=weather,
+        sky_model=sky_model,
+        samples=SunSamples(cell, 24 * month + hour, first, count),
+        rows=rows,
+        month=month[first + count // 2],
+        sun=sun,
+        sun_cell=cell_index(np.degrees(np.arctan2(sun[0], sun[1])), 90 - zenith),
+        ghi=ghi,
+        beam=dni,
+        circumsolar=circumsolar,
+        isotropic=isotropic,
+        horizon=horizon,
+    )

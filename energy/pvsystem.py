@@ -1,0 +1,183 @@
+"""The panels and their inverter, as the user describes them."""
+
+from dataclasses import dataclass
+from math import isclose
+from typing import get_args
+
+import numpy as np
+
+from energy.arrays import Floats
+from energy.equipment import (
+    Inverter,
+    Module,
+    ac_output,
+    datasheet_output,
+    full_load,
+    pvwatts_output,
+)
+from energy.errors import EnergyError, require_one_of, require_within
+from energy.iam import GLASS, Reflection, Soiling, after_reflection
+from energy.irradiance import IrradianceComponents
+from energy.shading import ShadingFactors
+from energy.transposition import Albedo, PoaIrradiance, monthly_albedo, poa_irradiance
+from horizon.errors import Notice
+
+#: PVWatts' system losses in per cent, and the soiling that is among them.
+DEFAULT_LOSSES, _SOILING_IN_DEFAULT = 14.08, 2.0
+_LEAST_RATIO, _MOST_RATIO = 0.2, 5
+
+
+@dataclass(frozen=True)
+class Array:
+    """Angles are in degrees, and `losses` in per cent, shade and inverter aside.
+
+    A `module` and its count set `kwp`, and an inverter's `rated_kw` sets `dc_ac_ratio`.
+    """
+
+    tilt: float
+    azimuth: float
+    kwp: float = 1.0
+    albedo: Albedo = 0.2
+    losses: float = DEFAULT_LOSSES
+    dc_ac_ratio: float = 1.2
+    reflection: Reflection = "martin-ruiz"
+    soiling: Soiling | None = None
+    module: Module | None = None
+    module_count: int | None = None
+    inverter: Inverter | None = None
+
+    def __post_init__(self) -> None:
+        require_within("tilt", self.tilt, 0, 90)
+        require_within("azimuth", self.azimuth, -360, 360)
+        monthly_albedo(self.albedo)
+        require_within("losses", self.losses, 0, 100)
+        require_one_of("reflection", self.reflection, get_args(Reflection))
+        if self.soiling is not None:
+            require_one_of("soiling", self.soiling, get_args(Soiling))
+        if self.module or self.module_count is not None:
+            self._derive("kwp", self._kwp_of_modules(), "`module` and `module_count` make")
+        require_within("kwp", self.kwp, 0, 1e6)
+        if self.inverter and self.inverter.rated_kw:
+            ratio = self._ratio_with(self.inverter.rated_kw)
+            self._derive("dc_ac_ratio", ratio, "the inverter's rated_kw makes")
+        require_within("dc_ac_ratio", self.dc_ac_ratio, _LEAST_RATIO, _MOST_RATIO)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """What the choice of options means for the yield."""
+        if GLASS[self.soiling].transmittance == 1 or self.losses != DEFAULT_LOSSES:
+            return ()
+        rest = 100 - (100 - DEFAULT_LOSSES) / (1 - _SOILING_IN_DEFAULT / 100)
+        message = (
+            f"Dirt is counted twice: by `soiling`, and as {_SOILING_IN_DEFAULT:g} % of the default "
+            f"system losses of {DEFAULT_LOSSES} %. Give `losses` {rest:.2f} to count it once."
+        )
+        return (Notice("soiling_counted_twice", message),)
+
+    def _kwp_of_modules(self) -> float:
+        if self.module is None:
+            message = "`module_count` needs a data sheet. Give `module` too, or `kwp` instead."
+            raise EnergyError("invalid_field", message, "module")
+        if self.module_count is None or self.module_count % 1:
+            message = "`module` needs `module_count`. Give the whole number of modules."
+            raise EnergyError("invalid_field", message, "module_count")
+        require_within("module_count", self.module_count, 1, 500_000)
+        return self.module.pmax * self.module_count / 1000
+
+    def _ratio_with(self, rated_kw: float) -> float:
+        if not _LEAST_RATIO <= self.kwp / rated_kw <= _MOST_RATIO:
+            message = (
+                f"An inverter of {rated_kw:g} kW does not suit an array of {self.kwp:g} kWp. Check "
+                "`kwp`, and give inverter.rated_kw in kilowatts, for all inverters together."
+            )
+            raise EnergyError("invalid_field", message, "inverter.rated_kw")
+        return self.kwp / rated_kw
+
+    def _derive(self, field: str, value: float, cause: str) -> None:
+        """Set a field that others fix, unless it was given as something else."""
+        given = getattr(self, field)
+        if given != getattr(Array, field) and not isclose(given, value, rel_tol=0.01):
+            message = f"`{field}` is {given:g}, but {cause} it {value:.4g}. Leave `{field}` out."
+            raise EnergyError("invalid_field", message, field)
+        object.__setattr__(self, field, value)
+
+
+@dataclass(frozen=True, eq=False)
+class Power:
+    """The array's watts in each row. Light counts at the modules' rated efficiency."""
+
+    #: What is left after each step, in order.
+    after: dict[str, Floats]
+    #: °C.
+    cell_temperature: Floats
+
+    @property
+    def dc(self) -> Floats:
+        """At the modules' terminals, before system losses."""
+        return self.after["temperature"]
+
+    @property
+    def ac(self) -> Floats:
+        """From the inverter."""
+        return self.after["inverter"]
+
+
+def array_poa(array: Array, light: IrradianceComponents, shade: ShadingFactors) -> PoaIrradiance:
+    """On the array's plane, over its ground."""
+    return poa_irradiance(light, shade, tilt=array.tilt, azimuth=array.azimuth, albedo=array.albedo)
+
+
+def array_power(array: Array, light: IrradianceComponents, plane: PoaIrradiance) -> Power:
+    """`power_of`, in the year's own air."""
+    temp_air, wind_speed = light.weather.temp_air[light.rows], light.weather.wind_speed[light.rows]
+    return power_of(plane, array, temp_air=temp_air, wind_speed=wind_speed)
+
+
+def power_of(plane: PoaIrradiance, array: Array, *, temp_air: Floats, wind_speed: Floats) -> Power:
+    """Glass, module, system losses and inverter, in turn."""
+    poa, glass = plane.total, GLASS[array.soiling]
+    passed = poa if array.reflection == "none" else after_reflection(plane, array.tilt, glass)
+    absorbed = passed * glass.transmittance
+    conditions = poa, absorbed, temp_air, wind_speed
+    cells = (
+        datasheet_output(array.module, *conditions) if array.module else pvwatts_output(*conditions)
+    )
+    delivered = cells.dc * (1 - array.losses / 100)
+    rating = 1000 / array.dc_ac_ratio
+    for_each_kwp = {
+        "shade": poa,
+        "reflection": passed,
+        "soiling": absorbed,
+        "low_light": cells.at_25,
+        "temperature": cells.dc,
+        "system": delivered,
+        "clipping": np.minimum(delivered, rating * full_load(array.inverter)),
+        "inverter": rating * ac_output(array.inverter, delivered / rating),
+    }
+    after = {step: array.kwp * watts for step, watts in for_each_kwp.items()}
+    return Power(after, cells.cell_temperature)
+
+
+@dataclass(frozen=True)
+class LossStep:
+    """`kwh` a year is left after this step: the step before's, times `factor`.
+
+    Light counts at the modules' rated efficiency, so each kWh/m² is one kWh for each kWp.
+    """
+
+    name: str
+    factor: float
+    kwh: float
+
+
+def loss_breakdown(
+    light: IrradianceComponents, power: Power, *, kwp: float, poa_open: float
+) -> list[LossStep]:
+    """From `horizontal`, whose factor is 1, to `inverter`. `poa_open` is in kWh/m²."""
+    left = {"horizontal": kwp * light.weather.ghi_kwh_m2, "orientation": kwp * poa_open}
+    left |= {step: float(light.monthly(watts).sum()) for step, watts in power.after.items()}
+    before = [left["horizontal"], *left.values()]
+    return [
+        LossStep(name, kwh / previous if previous else 1.0, kwh)
+        for (name, kwh), previous in zip(left.items(), before, strict=False)
+    ]

@@ -1,0 +1,61 @@
+"""The section of a two-wire copper cable."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from energy.sizing.counting import Impossible
+
+Run = Literal["array", "battery", "inverter", "main", "lighting", "loads"]
+
+#: Ω·mm²/m at 20 °C.
+COPPER = 0.01724
+#: The standard sizes in mm².
+SECTIONS = (1.5, 2.5, 4, 6, 10, 16, 25, 35, 50, 70, 95, 120, 150, 185, 240, 300)
+#: What each carries as two loaded PVC conductors on a wall at 30 °C (IEC 60364-5-52, method C).
+_AMPERES = (19.5, 27, 36, 46, 63, 85, 112, 138, 168, 213, 258, 299, 344, 392, 461, 530)
+
+
+class Rule(NamedTuple):
+    """What a kind of run allows."""
+
+    max_drop_percent: float
+    min_section_mm2: float
+
+
+RULES: dict[Run, Rule] = {
+    "array": Rule(3, 2.5),
+    "battery": Rule(1, 4),
+    "inverter": Rule(1, 4),
+    "main": Rule(3, 1.5),
+    "lighting": Rule(3, 1.5),
+    "loads": Rule(5, 1.5),
+}
+
+
+@dataclass(frozen=True)
+class Cable:
+    """`heat_section_mm2` is the least that carries the current: `None` where none does."""
+
+    section_mm2: float
+    exact_section_mm2: float
+    heat_section_mm2: float | None
+    drop_percent: float
+    drop_v: float
+    loss_w: float
+
+
+def size_cable(length_m: float, current_a: float, voltage: float, rule: Rule) -> Cable:
+    """The next standard section within the rule. The length is one way; the current goes both."""
+    volt_mm2 = 2 * COPPER * length_m * current_a
+    exact = volt_mm2 / (voltage * rule.max_drop_percent / 100)
+    least = max(exact * (1 - 1e-12), rule.min_section_mm2)
+    section = next((size for size in SECTIONS if size >= least), None)
+    if section is None:
+        raise Impossible(
+            f"This takes {least:,.0f} mm², and the largest standard size is {SECTIONS[-1]} mm². "
+            "Shorten the run, raise the voltage, or share the current between cables."
+        )
+    rated = zip(SECTIONS, _AMPERES, strict=True)
+    for_heat = next((size for size, amperes in rated if amperes >= current_a), None)
+    drop = volt_mm2 / section
+    return Cable(section, exact, for_heat, 100 * drop / voltage, drop, drop * current_a)

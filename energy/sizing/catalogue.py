@@ -1,0 +1,80 @@
+"""Modules and inverters by name, from the California Energy Commission's tables in pvlib."""
+
+import re
+from difflib import get_close_matches
+from functools import cache
+from typing import Any
+
+import pandas as pd
+from pvlib.pvsystem import retrieve_sam
+
+from energy.equipment import GridInverter, Panel
+from energy.errors import EnergyError
+
+_SUGGESTIONS, _SHORTLIST = 5, 200
+
+
+def panel_named(name: str, field: str = "module") -> Panel:
+    """Raises `EnergyError`, with the nearest names, unless just one module is meant."""
+    row = _find("CECMod", name, field)
+    return Panel(
+        pmax=float(row["STC"]),
+        voc=float(row["V_oc_ref"]),
+        isc=float(row["I_sc_ref"]),
+        vmp=float(row["V_mp_ref"]),
+        imp=float(row["I_mp_ref"]),
+        area_m2=float(row["A_c"] if pd.isna(row["Length"]) else row["Length"] * row["Width"]),
+        voc_coefficient=float(100 * row["beta_oc"] / row["V_oc_ref"]),
+        power_coefficient=float(row["gamma_r"]),
+        noct=float(row["T_NOCT"]),
+        name=row.name,
+    )
+
+
+def inverter_named(name: str, field: str = "inverter") -> GridInverter:
+    """The table's DC current is that at rated power, not a limit, so it is left out."""
+    row = _find("CECInverter", name, field)
+    most, low, high = (float(row[key]) for key in ("Vdcmax", "Mppt_low", "Mppt_high"))
+    return GridInverter(most, low, high, rated_kw=float(row["Paco"]) / 1000, name=row.name)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[a-z]+|\d+", name.lower())
+
+
+@cache
+def _table(table: str) -> tuple[pd.DataFrame, list[str]]:
+    """The table, and each name as its words between spaces."""
+    frame = retrieve_sam(table)
+    return frame, [f" {' '.join(_words(name))} " for name in frame.columns]
+
+
+def _find(table: str, name: str, field: str) -> Any:
+    """The whole name in any spelling, or else parts of it that only one name has."""
+    frame, keys = _table(table)
+    words = _words(name)
+    joined = "".join(words)
+    spaced = [f" {' '.join(_words(part))} " for part in name.split() if _words(part)]
+    hits = [at for at, known in enumerate(frame.columns) if known == name]
+    hits = hits or [at for at, key in enumerate(keys) if key.replace(" ", "") == joined]
+    if not hits and any(word.isdigit() for word in words):
+        hits = [at for at, key in enumerate(keys) if all(word in key for word in spaced)]
+        # "CS6K-275M" is the whole of one model's name, and only the start of others'.
+        hits = [at for at in hits if keys[at].replace(" ", "").endswith(joined)] or hits
+    if len(hits) == 1:
+        return frame.iloc[:, hits[0]]
+    found = f"fits {len(hits)} entries of" if hits else "is not in"
+    near = [frame.columns[at] for at in (hits or _nearest(words, keys))[:_SUGGESTIONS]]
+    cure = f"Did you mean {' or '.join(near)}? Give the whole name, or" if near else "Give"
+    message = f"{field} {name!r} {found} the CEC table of 2019. {cure} the data sheet's figures."
+    raise EnergyError("equipment_unknown", message, field)
+
+
+def _nearest(words: list[str], keys: list[str]) -> list[int]:
+    """Comparing every name letter by letter takes seconds, so shared words make a shortlist."""
+    telling = list(dict.fromkeys(words))[:12]
+    shared = [sum(len(word) for word in telling if word in key) for key in keys]
+    best = sorted(range(len(keys)), key=lambda at: -shared[at])[:_SHORTLIST]
+    shortlist = {keys[at]: at for at in best if shared[at]}
+    close = get_close_matches(f" {' '.join(words)} ", shortlist, _SUGGESTIONS, 0.35)
+    return [shortlist[key] for key in close]

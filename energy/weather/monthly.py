@@ -1,0 +1,116 @@
+"""Weather from twelve monthly means of GHI, in whichever unit people have them."""
+
+import re
+from dataclasses import replace
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from energy.arrays import Floats
+from energy.errors import EnergyError
+from energy.site import DAYS_IN_MONTH, Site
+from energy.weather.climate import monthly_extraterrestrial
+from energy.weather.series import Weather
+from energy.weather.split import Split
+from energy.weather.synthesis import year_from_monthly, year_of_mean_days
+from energy.weather.text import folded
+from horizon.errors import Notice
+
+MonthlyModel = Literal["varied-days", "mean-day"]
+
+#: What turns a value into the month's kWh/m².
+MONTHLY_UNITS = {
+    f"{energy}/m2/{period}": kwh * days
+    for energy, kwh in (("kWh", 1), ("Wh", 1e-3), ("MJ", 1 / 3.6))
+    for period, days in (("day", DAYS_IN_MONTH), ("month", np.ones(12)))
+}
+#: A mean irradiance is too like kWh/m² a month to be inferred, so it counts only when it is named.
+_MEAN_WATTS = {"W/m2": DAYS_IN_MONTH * 24 / 1000}
+_UNIT = re.compile(
+    r"(?<![a-z])(kwh|wh|mj|w(?= ?/ ?m))(?![a-z])(?:[ /_.·*(-]*m\^?-?[2²])?"
+    r"(?:[ /_.·*)-]*(?:per |por |al |a )?(?:(day|daily|dia|diari\w+|d)|(month|mes|mo))(?![a-z]))?"
+)
+#: A year's GHI over that above the air, a little beyond the dullest and the clearest places.
+_PLAUSIBLE = (0.22, 0.85)
+
+
+def weather_from_monthly(
+    site: Site,
+    monthly_ghi: ArrayLike,
+    *,
+    unit: str | None = None,
+    model: MonthlyModel = "varied-days",
+    split: Split = "erbs",
+    source: str = "monthly GHI",
+    heading: str | None = None,
+) -> Weather:
+    """An hourly year from twelve values, January first.
+
+    `unit` is one of `MONTHLY_UNITS`, or only its energy. What it leaves open is taken from a
+    file's `heading`, or else inferred where just one unit gives a climate that exists.
+    """
+    field = "monthly_ghi" if heading is None else "weather"
+    values = np.asarray(monthly_ghi, float)
+    if values.shape != (12,):
+        message = f"There are {values.size} monthly values of GHI. Give twelve, January first."
+        raise EnergyError("weather_value", message, field)
+    if not (sound := np.isfinite(values) & (values >= 0)).all():
+        message = f"The GHI of month {sound.argmin() + 1} is missing or negative. Give all twelve."
+        raise EnergyError("weather_value", message, field)
+    if model not in get_args(MonthlyModel):
+        message = f"monthly_model is {model!r}. Give {' or '.join(get_args(MonthlyModel))}."
+        raise EnergyError("invalid_field", message, "monthly_model")
+    if unit is not None and not _UNIT.match(folded(unit).strip()):
+        message = f"monthly_unit is {unit[:40]!r}. Give one of {', '.join(MONTHLY_UNITS)}."
+        raise EnergyError("invalid_field", message, "monthly_unit")
+    kwh, notices = _in_kwh(site, values, _units_named(unit or heading or ""))
+    try:
+        if model == "mean-day":
+            year = year_of_mean_days(site, kwh, source=source)
+        else:
+            year = year_from_monthly(site, kwh, source=source, split=split)
+    except EnergyError as error:
+        at_fault = field if error.field == "weather" else error.field
+        raise EnergyError(error.code, error.message, at_fault) from error
+    message = (
+        "The hours were modelled from twelve monthly means, with mornings and afternoons alike. "
+        "An hourly file judges shade and orientation better."
+    )
+    return replace(year, notices=(*notices, Notice("weather_from_monthly", message), *year.notices))
+
+
+def _units_named(words: str) -> dict[str, Floats]:
+    """The units that the words leave possible."""
+    if not (found := _UNIT.search(folded(words))):
+        return MONTHLY_UNITS
+    if found[1] == "w":
+        return _MEAN_WATTS
+    start = f"{found[1]}/m2/{'day' if found[2] else 'month' if found[3] else ''}"
+    return {unit: kwh for unit, kwh in MONTHLY_UNITS.items() if unit.lower().startswith(start)}
+
+
+def _in_kwh(site: Site, values: Floats, units: dict[str, Floats]) -> tuple[Floats, list[Notice]]:
+    available = monthly_extraterrestrial(np.array([site.latitude]))[0] @ DAYS_IN_MONTH * 24 / 1000
+    sums = {unit: float(values @ kwh) for unit, kwh in units.items()}
+    low, high = (share * available for share in _PLAUSIBLE)
+    fitting = [unit for unit in units if low <= sums[unit] <= high]
+    if len(fitting) > 1:
+        message = f"The monthly GHI could be in {' or '.join(fitting)}. Give `monthly_unit`."
+        raise EnergyError("weather_unit_unknown", message, "monthly_unit")
+    if not fitting:
+        readings = ", ".join(f"{total:,.0f} as {unit}" for unit, total in sums.items())
+        raise EnergyError(
+            "weather_units",
+            f"A year's GHI at this latitude is {low:,.0f} to {high:,.0f} kWh/m², but the monthly "
+            f"values give {readings}. Check them, `monthly_unit` and `lat`.",
+            "monthly_unit",
+        )
+    unit = fitting[0]
+    message = (
+        f"The monthly GHI was read as {unit}, the only unit that is plausible here. That makes "
+        f"{sums[unit]:,.0f} kWh/m² a year. Give `monthly_unit` to be sure."
+    )
+    return values * units[unit], [Notice("weather_unit_inferred", message)] if units.keys() - {
+        unit
+    } else []

@@ -1,0 +1,36 @@
+"""How input that is unusable, or usable with a caveat, is reported to the caller."""
+
+from dataclasses import dataclass
+
+
+class ShadelineError(ValueError):
+    """Input that cannot be used.
+
+    Attributes
+    ----------
+    code
+        A stable name for the kind of fault, such as ``heading_unknown``.
+    message
+        The cause and the cure, in plain sentences.
+    field
+        The request field at fault, such as ``roof.outline``, if there is one.
+    """
+
+    def __init__(self, code: str, message: str, field: str | None = None) -> None:
+        super().__init__(code, message, field)
+        self.code, self.message, self.field = code, message, field
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class HorizonError(ShadelineError):
+    """A photo, a horizon file or a mark on a photo that cannot be used."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A caveat that the reader of a result should know, under a stable code."""
+
+    code: str
+    message: str

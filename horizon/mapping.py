@@ -1,0 +1,250 @@
+"""Projecting a photo's sky mask onto the sky map's grid."""
+
+from collections.abc import Sequence
+from functools import lru_cache, reduce
+
+import cv2
+import numpy as np
+
+from horizon.camera.lenses import Fisheye
+from horizon.camera.model import Camera
+from horizon.errors import HorizonError, Notice
+from horizon.segmentation.mask import SkyMask
+from horizon.skymap import ALTITUDES, AZIMUTHS, SHAPE, STEP, SkyMap, sky_share
+
+_RIM_ROWS = 2
+
+
+def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
+    """What one photo shows, each cell averaged over the pixels it covers.
+
+    Unseen cells are left blocked, with a range of 0 to 1: `fill_unseen` makes the guess.
+    """
+    lens = camera.lens
+    height, width = mask.sky.shape
+    scale_x, scale_y = width / lens.width, height / lens.height
+    kernel_x, kernel_y = (_box(STEP * lens.pixels_per_degree * s) for s in (scale_x, scale_y))
+    margin = len(kernel_x) if lens.wraps else 0
+    inside, column, row = _places(camera, scale_x, scale_y, margin)
+    if not inside.any():
+        nothing = np.zeros(SHAPE, np.float32)
+        return SkyMap(nothing, nothing > 0, nothing, nothing + 1)
+    # The rows below the horizon, often half of the mask, are never looked at.
+    rows = slice(int(row.max()) + len(kernel_y) + 2)
+
+    def average(layer: np.ndarray) -> np.ndarray:
+        padded = cv2.copyMakeBorder(layer, 0, 0, margin, margin, cv2.BORDER_WRAP)
+        edge = cv2.BORDER_REPLICATE
+        blurred = cv2.sepFilter2D(padded, -1, kernel_x, kernel_y, borderType=edge)
+        return cv2.remap(blurred, column, row, cv2.INTER_LINEAR, borderMode=edge).astype(np.float32)
+
+    valid, doubtful = mask.valid[rows], mask.doubtful[rows] & mask.valid[rows]
+    sky = mask.sky[rows] * valid
+    pictured = np.float32(255) if valid.all() else average(valid * np.uint8(255))
+    seen = inside & (pictured > 127)
+
+    def share(layer: np.ndarray) -> np.ndarray:
+        return np.minimum(average(layer) / np.maximum(pictured, 1), 1) * seen
+
+    openness = least = most = share(sky)
+    if doubtful.any():
+        least, most = share(sky * ~doubtful), share(sky | doubtful * np.uint8(255))
+    if isinstance(lens, Fisheye):
+        _reach_the_rim(seen, inside, layers=(openness, least, most))
+    return SkyMap(openness, seen, least, np.maximum(most, ~seen))
+
+
+@lru_cache(maxsize=1)  # A corrected mask is mapped with and without its corrections.
+def _places(
+    camera: Camera, scale_x: float, scale_y: float, margin: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Whether each cell is in the picture, and its column and row in the mask."""
+    x, y = camera.to_pixels(AZIMUTHS.astype(np.float32), ALTITUDES.astype(np.float32)[:, None])
+    inside = ~np.isnan(x)
+    column = np.where(inside, x * scale_x + (margin - 0.5), 0).astype(np.float32)
+    return inside, column, np.where(inside, y * scale_y - 0.5, 0).astype(np.float32)
+
+
+def _reach_the_rim(seen: np.ndarray, inside: np.ndarray, *, layers: tuple[np.ndarray, ...]) -> None:
+    """The rim's own pixels are part padding. In place, the lowest cells take the value above."""
+    for row in range(_RIM_ROWS, 0, -1):
+        lost = inside[row - 1] & ~seen[row - 1] & seen[row]
+        for layer in (seen, *layers):
+            layer[row - 1, lost] = layer[row, lost]
+
+
+def _box(width: float) -> np.ndarray:
+    """Weights that average over `width` pixels, with part weights at the ends."""
+    reach = max(int(np.ceil(width / 2 - 0.5)), 0)
+    weights = np.clip(width / 2 + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1)
+    return (weights / weights.sum()).astype(np.float32)
+
+
+#: Shares of the hemisphere and of the overlap, above which disagreement is worth a warning.
+_NOTABLE_SKY, _NOTABLE_OVERLAP = 0.005, 0.08
+#: A cell whose range is wider than this is doubtful.
+_DOUBT = 0.5
+
+
+def merge_photos(maps: Sequence[SkyMap]) -> tuple[SkyMap, tuple[Notice, ...]]:
+    """Join maps from `to_skymap`, before unseen sky is filled.
+
+    Seen beats unseen and sure beats doubtful. Between equals the more blocked wins, and the
+    range spans them all.
+    """
+    if len(maps) == 1:
+        return maps[0], ()
+    sure = [sky.seen & (sky.most_open - sky.least_open <= _DOUBT) for sky in maps]
+    any_sure = reduce(np.logical_or, sure)
+    counted = [is_sure | (sky.seen & ~any_sure) for sky, is_sure in zip(maps, sure, strict=True)]
+    seen = reduce(np.logical_or, counted)
+
+    def extreme(pick: np.ufunc, layers: list[np.ndarray], unseen: float) -> np.ndarray:
+        known = (np.where(on, layer, np.nan) for layer, on in zip(layers, counted, strict=True))
+        return np.where(seen, reduce(pick, known), unseen).astype(np.float32)
+
+    openness = extreme(np.fmin, [sky.openness for sky in maps], 0)
+    least = extreme(np.fmin, [sky.least_open for sky in maps], 0)
+    most = extreme(np.fmax, [sky.most_open for sky in maps], 1)
+    disputed = extreme(np.fmax, [sky.openness for sky in maps], 0) - openness > 0.5
+    overlap = np.sum(counted, axis=0) > 1
+    return SkyMap(openness, seen, least, most), _dispute(sky_share(disputed), sky_share(overlap))
+
+
+def merge_with_line(sky: SkyMap, line: SkyMap) -> SkyMap:
+    """Add a horizon line to a photo's filled map: whatever either one blocks is blocked."""
+    return SkyMap(
+        np.minimum(sky.openness, line.openness),
+        sky.seen | (line.seen & (line.openness < 1)),
+        np.minimum(sky.least_open, line.least_open),
+        np.minimum(sky.most_open, line.most_open),
+    )
+
+
+def _dispute(disputed: float, overlap: float) -> tuple[Notice, ...]:
+    if disputed <= max(_NOTABLE_SKY, _NOTABLE_OVERLAP * overlap):
+        return ()
+    message = (
+        f"The photos disagree on {disputed / overlap:.0%} of the sky that they share, which was "
+        "counted as blocked. Check each `heading`, and that all were taken from one point."
+    )
+    return (Notice("photos_disagree", message),)
+
+
+#: An obstacle that leaves the top of the picture is taken to reach this many times that altitude.
+CUT_OFF_GROWTH = 1.5
+#: Rows that make up a column's top edge: one degree, so that a twig or a dark rim does not decide.
+_EDGE_ROWS = 4
+#: Less of the hemisphere than this is not worth a warning.
+_NOTABLE = 0.001
+
+_ROWS = np.arange(SHAPE[0])[:, None]
+_COLUMNS = np.arange(SHAPE[1])
+
+
+def fill_unseen(sky: SkyMap) -> tuple[SkyMap, tuple[Notice, ...]]:
+    """Above a top edge that is sky, all is open. The rest gets a guess and a full range."""
+    seen = sky.seen
+    if seen.all():
+        return sky, ()
+    if not seen.any():
+        raise HorizonError(
+            "no_sky_in_view",
+            "The photo shows nothing above the horizon. Check `pitch` and `horizon_row`, or give "
+            "a photo that shows the skyline.",
+            "photo",
+        )
+    top = np.where(seen, _ROWS, -1).max(axis=0)
+    above = (top < _ROWS) & (top >= 0)
+    edge = _edge_openness(sky, top)
+    clear = above & (edge > 0.5)
+    cut_off = above & ~clear
+    continued = cut_off & (CUT_OFF_GROWTH * (top + 1) > _ROWS)
+    guess = np.where(above, np.where(continued, edge, 1), sky.openness)
+
+    rest = ~seen & ~above
+    guess = np.where(rest, _typical(guess, ~rest)[:, None], guess)
+    # Whatever stands over a gap in the picture is taken to reach down through it.
+    next_seen = np.minimum.accumulate(np.where(seen, _ROWS, SHAPE[0] - 1)[::-1])[::-1]
+    over = sky.openness[next_seen, _COLUMNS]
+    guess = np.where(rest & (top >= 0) & (over < 0.5), over, guess)
+
+    least = np.where(seen, sky.least_open, clear)
+    most = np.where(seen, sky.most_open, 1)
+    filled = SkyMap(
+        guess.astype(np.float32), seen, least.astype(np.float32), most.astype(np.float32)
+    )
+    return filled, _notices(sky_share(clear), sky_share(cut_off), sky_share(rest))
+
+
+def _edge_openness(sky: SkyMap, top: np.ndarray) -> np.ndarray:
+    rows = np.maximum(top - _ROWS[:_EDGE_ROWS], 0)
+    seen = sky.seen[rows, _COLUMNS]
+    return (sky.openness[rows, _COLUMNS] * seen).sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
+
+
+def _typical(openness: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The mean openness at each altitude, over the directions where there is something to go by."""
+    counts = known.sum(axis=1)
+    rows = counts > 0
+    return np.interp(
+        ALTITUDES, ALTITUDES[rows], (openness * known).sum(axis=1)[rows] / counts[rows]
+    )
+
+
+def _notices(clear: float, cut_off: float, rest: float) -> tuple[Notice, ...]:
+    notices = []
+    if clear > _NOTABLE:
+        message = (
+            f"{_percent(clear)} of the sky lies above the picture where its top edge is sky, and "
+            "counts as open. An eave or a branch overhead would be missed."
+        )
+        notices.append(Notice("sky_above_frame", message))
+    if cut_off + rest > _NOTABLE:
+        guesses = {
+            "an obstacle that leaves the top of the picture reaches half as high again": cut_off,
+            "directions outside the picture are as open, at each altitude, as those in it": rest,
+        }
+        message = (
+            f"{_percent(cut_off + rest)} of the sky was not seen and had to be guessed: "
+            f"{'; '.join(guess for guess, share in guesses.items() if share > _NOTABLE / 2)}. "
+            "The range of solar access spans all blocked to all open. Add photos to narrow it."
+        )
+        notices.append(Notice("sky_unseen", message))
+    return tuple(notices)
+
+
+def _percent(share: float) -> str:
+    return f"{share * 100:.{1 if share < 0.1 else 0}f} %"
+
+
+#: Shares of what the photos show above the horizon.
+_NO_SKY, _LITTLE_SKY, _NOTABLE_DOUBT = 0.005, 0.15, 0.03
+
+
+def judge_sky(sky: SkyMap) -> tuple[Notice, ...]:
+    """Refuse photos without sky, and warn where there is little of it or it is in doubt."""
+    pictured = sky_share(sky.seen)
+    open_share = sky_share(sky.openness * sky.seen) / pictured
+    doubt = sky_share((sky.most_open - sky.least_open) * sky.seen) / pictured
+    if open_share < _NO_SKY:
+        raise HorizonError(
+            "no_sky",
+            "No sky was found in the photo. Take it outdoors, in daylight, where the panels will "
+            "go. If it does show sky, check `projection`, `pitch` and `roll`.",
+            "photo",
+        )
+    notices = []
+    if open_share < _LITTLE_SKY:
+        message = (
+            f"Only {open_share:.0%} of the view above the horizon is sky, as indoors or under a "
+            "roof or a dense crown. Do not trust the figures until you have checked the overlay."
+        )
+        notices.append(Notice("little_sky", message))
+    if doubt > _NOTABLE_DOUBT:
+        message = (
+            f"{doubt:.0%} of the view above the horizon may or may not be sky. The overlay marks "
+            "it, and the range of solar access covers both cases."
+        )
+        notices.append(Notice("sky_doubtful", message))
+    return tuple(notices)

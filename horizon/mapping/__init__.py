@@ -1,1 +1,0 @@
-"""From sky masks to one whole sky map: projecting, merging, and guessing the unseen."""

@@ -1,0 +1,157 @@
+"""What a user says of an obstacle, turned from pixels into directions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.spatial.transform import Rotation
+
+from horizon.camera.lenses import Cylindrical, Equirectangular, Perspective
+from horizon.camera.model import Camera
+from horizon.camera.pose import Pose, signed_angle, to_vectors
+from horizon.errors import HorizonError
+from horizon.obstacles.metrology import GIVEN_ERROR, Direction, Uncertainty
+
+Pixel = Sequence[float]
+#: Degrees within which two feet are one.
+_SAME_BEARING = 0.05
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Pixels of photo number `photo`, from 0, and metres. `field` is what errors call the entry.
+
+    `pixel` and `azimuth` only point at an obstacle. `foot_height_m` is how far its foot lies above
+    the ground under the camera.
+    """
+
+    field: str = "obstacles"
+    photo: int = 0
+    pixel: Pixel | None = None
+    azimuth: float | None = None
+    foot: Pixel | None = None
+    top: Pixel | None = None
+    left: Pixel | None = None
+    right: Pixel | None = None
+    distance_m: float | None = None
+    height_m: float | None = None
+    foot_height_m: float = 0.0
+
+    @property
+    def measures(self) -> bool:
+        """Whether it says anything about a size."""
+        return any((self.foot, self.left, self.right, self.distance_m, self.height_m))
+
+    def refusal(self, code: str, part: str, message: str) -> HorizonError:
+        field = f"{self.field}.{part}" if part else self.field
+        return HorizonError(code, f"{field} {message}", field)
+
+
+def directions_of(marks: Marks, cameras: Sequence[Camera]) -> dict[str, Direction]:
+    """Each marked pixel's direction, by its name. Azimuths lie within half a turn of the first."""
+    found: dict[str, Direction] = {}
+    for part in ("foot", "top", "pixel", "left", "right"):
+        if (pixel := getattr(marks, part)) is None:
+            continue
+        if marks.photo >= len(cameras):
+            message = f"is a pixel of photo {marks.photo + 1}, which was not given. Use `azimuth`."
+            raise marks.refusal("mark_outside_photo", part, message)
+        camera = cameras[marks.photo]
+        if not camera.lens.holds(*pixel):
+            message = (
+                f"is [{pixel[0]:g}, {pixel[1]:g}], which is not a pixel of the picture. Give "
+                f"[x, y] from the top left, within {camera.lens.width} × {camera.lens.height}."
+            )
+            raise marks.refusal("mark_outside_photo", part, message)
+        azimuth, altitude = map(float, camera.to_directions(*pixel))
+        first = next(iter(found.values())).azimuth if found else azimuth
+        found[part] = Direction(first + float(signed_angle(azimuth - first)), altitude)
+    _check(marks, found)
+    return found
+
+
+def feet_of(directions: dict[str, Direction]) -> tuple[Direction, ...]:
+    """The marks on the ground, clockwise. A fisheye shows left and right the other way round."""
+    feet: list[Direction] = []
+    for part in ("foot", "left", "right"):
+        mark = directions.get(part)
+        if mark and all(abs(mark.azimuth - foot.azimuth) > _SAME_BEARING for foot in feet):
+            feet.append(mark)
+    return tuple(sorted(feet))
+
+
+def _check(marks: Marks, found: dict[str, Direction]) -> None:
+    top, foot, left, right = (found.get(part) for part in ("top", "foot", "left", "right"))
+    if top and foot and top.altitude <= foot.altitude:
+        raise marks.refusal("marks_inconsistent", "top", "is not above `foot`. Swap or move them.")
+    if left and right and abs(left.azimuth - right.azimuth) <= _SAME_BEARING:
+        message = "lies in the same direction as `left`. Mark the two ends of the obstacle."
+        raise marks.refusal("marks_inconsistent", "right", message)
+
+
+#: Degrees by which a reference may move the horizon.
+_MOST_LIFT = 40
+
+
+@dataclass(frozen=True)
+class CameraHeight:
+    """Metres above the ground, with one standard deviation."""
+
+    metres: float
+    uncertainty: float
+
+
+def camera_height_from(
+    marks: Marks, cameras: Sequence[Camera], precision: Uncertainty
+) -> CameraHeight | None:
+    """From a foot with its distance, or with a top and the height between. None without them."""
+    seen = directions_of(marks, cameras)
+    if "foot" not in seen or not (marks.distance_m or (marks.height_m and "top" in seen)):
+        return None
+
+    def height(foot_error: float = 0, top_error: float = 0) -> float:
+        below = -np.tan(np.radians(seen["foot"].altitude + foot_error))
+        if marks.distance_m:
+            return marks.distance_m * below
+        above = np.tan(np.radians(seen["top"].altitude + top_error))
+        return marks.height_m * below / (above + below)
+
+    level, point = precision.level, precision.point
+    shifts = np.array([height(level, level), height(-point), height(0, point)]) - height()
+    metres = float(height() + marks.foot_height_m)
+    error = float(np.linalg.norm([*shifts, GIVEN_ERROR * height()]))
+    return CameraHeight(metres, error) if metres > 0 else None
+
+
+def level_by_reference(camera: Camera, marks: Marks, *, camera_height: float) -> Camera:
+    """The camera with its horizon moved, as little as will do, to cut the reference rightly."""
+    azimuth = directions_of(replace(marks, photo=0), [camera])["foot"].azimuth
+    share = (camera_height - marks.foot_height_m) / (marks.height_m or np.nan)
+    x, y = np.transpose([marks.foot or (), marks.top or ()])
+
+    def miss(lift: float) -> float:
+        foot, top = np.tan(np.radians(_lifted(camera, azimuth, lift).to_directions(x, y)[1]))
+        return float(foot + share * (top - foot))
+
+    lifts = np.arange(-_MOST_LIFT, _MOST_LIFT + 1.0)
+    crossings = np.flatnonzero(np.diff(np.sign([miss(lift) for lift in lifts])))
+    if not len(crossings):
+        message = (
+            "fits no horizon line. Check its `foot`, `top` and `height_m`, and `camera_height`."
+        )
+        raise marks.refusal("reference_inconsistent", "", message)
+    start = min(lifts[crossings], key=lambda lift: abs(lift + 0.5))
+    return _lifted(camera, azimuth, brentq(miss, start, start + 1))
+
+
+def _lifted(camera: Camera, azimuth: float, degrees: float) -> Camera:
+    """What lies at `azimuth` raised: by a sweep's horizon row, a frame's pitch, or a tilt."""
+    lens, pose = camera.lens, camera.pose
+    if isinstance(lens, Cylindrical) or (isinstance(lens, Equirectangular) and lens.vfov < 179):
+        row = lens.horizon_row + degrees * lens.pixels_per_degree
+        return Camera(replace(lens, horizon_row=row), pose)
+    if isinstance(lens, Perspective):
+        return Camera(lens, replace(pose, pitch=pose.pitch + degrees))
+    tilt = Rotation.from_rotvec(to_vectors(azimuth + 90, 0) * np.radians(degrees))
+    return Camera(lens, Pose.from_matrix(tilt.as_matrix() @ pose.matrix))

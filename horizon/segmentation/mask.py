@@ -1,0 +1,120 @@
+"""What a sky detector answers with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from horizon.camera.lenses import Lens
+from horizon.errors import HorizonError, Notice
+from horizon.photo.decode import Photo
+from horizon.segmentation.edges import SURE
+
+
+@dataclass(frozen=True, eq=False)
+class SkyMask:
+    """Three layers of one size that span the whole upright photo, usually at a reduced size.
+
+    `sky` is the share of each pixel that is open sky, 0 to 255. `doubtful` marks where the
+    detector may be wrong. `valid` is false on padding, which shows nothing.
+    """
+
+    sky: NDArray[np.uint8]
+    doubtful: NDArray[np.bool_]
+    valid: NDArray[np.bool_]
+    notices: tuple[Notice, ...] = ()
+
+
+#: Every edge is unsure for a pixel or two, which says nothing about what lies on either side.
+_THINNEST_DOUBT = np.ones((3, 3), np.uint8)
+#: A sky darker than this, of 255, is no daytime sky; nor is a picture whose highlights are.
+_DARK_SKY, _DARK_HIGHLIGHTS = 55, 70
+#: Exposure value at ISO 100. Daylight gives 12 to 15, sunset about 10, and lit rooms 5 to 7.
+_DIM_SCENE = 7.0
+
+
+def doubtful_regions(opinions: Sequence[np.ndarray]) -> np.ndarray:
+    """Where several looks' log-odds of sky are weak, or contradict each other."""
+    lowest, highest = np.minimum.reduce(opinions), np.maximum.reduce(opinions)
+    weak = np.abs(sum(opinions)) < SURE * len(opinions)
+    split = (lowest < -SURE / 2) & (highest > SURE / 2)
+    return cv2.morphologyEx((weak | split).view(np.uint8), cv2.MORPH_OPEN, _THINNEST_DOUBT) > 0
+
+
+def flag_if_dark(mask: SkyMask, photo: Photo, *, exposure_value: float | None) -> SkyMask:
+    """A photo taken at night or indoors is doubtful throughout, and says so."""
+    cause = _darkness(mask, photo, exposure_value)
+    if cause is None:
+        return mask
+    message = (
+        f"{photo.name} seems to be taken at night or indoors: {cause}. The sky found in it cannot "
+        "be trusted, nor can the figures. Take the photo outdoors, in daylight."
+    )
+    notices = (*mask.notices, Notice("photo_dark", message))
+    return replace(mask, doubtful=mask.valid, notices=notices)
+
+
+def _darkness(mask: SkyMask, photo: Photo, exposure_value: float | None) -> str | None:
+    if exposure_value is not None and exposure_value < _DIM_SCENE:
+        return f"its exposure value is {exposure_value:.0f}, where daylight gives 10 or more"
+    rgb, sky, valid = (
+        cv2.resize(layer, (256, 128), interpolation=cv2.INTER_NEAREST)
+        for layer in (photo.rgb, mask.sky, mask.valid.view(np.uint8))
+    )
+    brightness = rgb.max(axis=-1)
+    if (sky > 127).any() and np.percentile(brightness[sky > 127], 75) < _DARK_SKY:
+        return "its sky is dark"
+    if (
+        valid.any()
+        and np.percentile(brightness[valid > 0], 90) < _DARK_HIGHLIGHTS
+        and sky.mean() < 5
+    ):
+        return "it is dark throughout"
+    return None
+
+
+#: Corners are placed to a sixteenth of a pixel.
+_FRACTION_BITS = 4
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A polygon in the photo's pixels at full size. `field` is what errors call it."""
+
+    polygon: Sequence[Sequence[float]]
+    is_sky: bool
+    field: str = "corrections"
+
+
+def correct_mask(mask: SkyMask, lens: Lens, corrections: Sequence[Correction]) -> SkyMask:
+    """Later polygons cover earlier ones, and none leaves doubt under it.
+
+    A polygon may run off the picture. On a full turn it comes back in at the other side.
+    """
+    sky, doubtful = mask.sky.copy(), mask.doubtful.astype(np.uint8)
+    scale = np.divide(sky.shape[::-1], (lens.width, lens.height))
+    for correction in corrections:
+        corners = _checked(correction, lens)
+        for turn in (-lens.width, 0, lens.width) if lens.wraps else (0,):
+            # OpenCV counts from the first pixel's centre.
+            placed = ((corners + np.array([turn, 0])) * scale - 0.5) * 2**_FRACTION_BITS
+            for layer, value in ((sky, 255 * correction.is_sky), (doubtful, 0)):
+                cv2.fillPoly(layer, [np.rint(placed).astype(np.int32)], value, shift=_FRACTION_BITS)
+    return replace(mask, sky=sky * mask.valid, doubtful=doubtful > 0)
+
+
+def _checked(correction: Correction, lens: Lens) -> np.ndarray:
+    corners = np.array(correction.polygon, float)
+    size = np.array([lens.width, lens.height])
+    near = ((corners >= -size) & (corners <= 2 * size)).all()
+    if not near or not shapely.MultiPoint(corners).convex_hull.intersects(shapely.box(0, 0, *size)):
+        raise HorizonError(
+            "mark_outside_photo",
+            f"{correction.field} lies outside the picture, or runs far off it. Give each corner "
+            f"as [x, y] from the top left, within {lens.width} × {lens.height}.",
+            correction.field,
+        )
+    return corners

@@ -1,1 +1,0 @@
-"""Obstacles in metres: from their feet in the photo, from marks, or from one known size."""

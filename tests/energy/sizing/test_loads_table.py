@@ -1,0 +1,60 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from energy.errors import EnergyError
+from energy.sizing.loads_table import read_loads
+
+EXPECTED = [
+    {"name": "Lamp", "power_w": 7.5, "hours_per_day": 4, "type": "dc"},
+    {"name": "Kettle", "power_w": 1600, "hours_per_day": 0.5, "type": "ac"},
+]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,power_w,hours_per_day,type\nLamp,7.5,4,dc\nKettle,1600,0.5,ac",
+        "\ufeffMy cabin\r\n\r\nName;Power (W);Hours/day;AC/DC\r\nLamp;7,5;4;DC\r\n;;;\r\n"
+        "Kettle;1.600;0,5;AC\r\nTotal;1607,5;;\r\n",
+        "Aparato\tPotencia (W)\tTiempo de uso (horas/día)\tTipo\rLamp\t7,5\t4\tCC\r"
+        "Kettle\t1 600\t0,5\tCA",
+        'Appliance,Watts,Hours,Type,Wh/day\nLamp,7.5 W,4 h,dc,30\nKettle,"1,600",0:30,ac,800',
+        "name,power,time,type,count\n-,[kW],min,-,-\nLamp,0.0075,240,dc,-\nKettle,1.6,30,ac,",
+        "type|name|power (kW)|minutes per day\ndc|Lamp|0.0075|240\nac|Kettle|1.600|30",
+    ],
+)
+def test_as_people_save_it(text):
+    assert list(read_loads(text).rows.values()) == [pytest.approx(row) for row in EXPECTED]
+
+
+def test_months_and_unused_columns():
+    table = read_loads("power,hours,months,room\n10,1,11-2 7,attic")
+    assert (table.rows[2]["months"], table.ignored) == ([1, 2, 7, 11, 12], ["room"])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("loads.csv", "no heading"),
+        ("name,power,hours per week\nTV,90,7", "no heading"),
+        ("name;power;hours\nKettle;1.600;1", "Line 2.*thousands or decimals"),
+        ("name,power,hours\n\nTV,lots,1", "Line 3.*'lots'"),
+        ("name,power,hours\nLamp,7,5,4", "Line 2.*more cells"),
+    ],
+)
+def test_what_is_unclear_is_refused(text, cause):
+    with pytest.raises(EnergyError, match=cause):
+        read_loads(text)
+
+
+@settings(max_examples=100)
+@given(st.text(',;"\n\r\t\0 .:-019ekWh#', max_size=40))
+def test_any_text_is_read_or_refused_by_line(rows):
+    try:
+        outcome = all(
+            row.get("power_w", 0) >= 0 for row in read_loads(f"w,h,months\n{rows}").rows.values()
+        )
+    except EnergyError as error:
+        outcome = error.message.startswith("Line")
+    assert outcome

@@ -1,1 +1,0 @@
-"""Each section of a request, answered."""

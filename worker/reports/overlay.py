@@ -1,0 +1,139 @@
+"""The photo with its skyline, doubtful sky, compass points and sun paths drawn on it."""
+
+from collections.abc import Sequence
+from io import BytesIO
+
+import cv2
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.patheffects import withStroke
+from PIL import Image
+
+from energy.site import Site
+from energy.solarposition import sun_position
+from horizon.camera.model import Camera
+from horizon.obstacles.metrology import Sizes
+from horizon.photo.decode import decode_photo
+from worker.pipeline.aiming import AimedPhoto
+from worker.pipeline.obstacle_list import foot_pixels
+from worker.reports import style
+from worker.reports.sun_paths import DASHES, SEASONS, Path, broken_at_jumps, path_on
+from worker.schemas.result import POINTS
+
+_LONG_SIDE, _LEAST_WIDTH, _LEGEND_HEIGHT = 2048, 1800, 130
+_SKYLINE, _SEASON, _FOOT = "#00d5ff", "#ffd23f", "#3ddc97"
+_HALO = [withStroke(linewidth=3, foreground="black", alpha=0.6)]
+
+
+def draw_overlay(photo: AimedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> bytes:
+    """A JPEG, with the key in a strip below the photo."""
+    camera, lens = photo.camera, photo.camera.lens
+    scale = _LONG_SIDE / max(lens.width, lens.height)
+    width, height = max(round(lens.width * scale), 1), max(round(lens.height * scale), 1)
+    page = max(width, _LEAST_WIDTH), height + _LEGEND_HEIGHT
+    figure = Figure(
+        figsize=(page[0] / style.DPI, page[1] / style.DPI), dpi=style.DPI, frameon=False
+    )
+    left = (page[0] - width) // 2
+    place = left / page[0], _LEGEND_HEIGHT / page[1], width / page[0], height / page[1]
+    axes = figure.add_axes(place, xlim=(0, lens.width), ylim=(lens.height, 0))
+    axes.set_axis_off()
+    axes.autoscale(False)
+
+    axes.plot([], [], color=_SKYLINE, label="Skyline")
+    if photo.mask.doubtful.any():
+        axes.plot([], [], "s", color=style.DOUBT, markersize=9, label="Doubtful")
+    _draw_compass(axes, camera)
+    _draw_feet(axes, camera, sizes)
+    for name, day in SEASONS.items():
+        _draw_path(axes, camera, path_on(site, day), name, _SEASON, DASHES[name])
+    if photo.taken_at:
+        day = photo.taken_at.date()
+        _draw_path(axes, camera, path_on(site, day), f"{day.day} {day:%B %Y}", style.TODAY, "-")
+        sun = sun_position(site, [photo.taken_at])
+        x, y = camera.to_pixels(sun.azimuth, sun.altitude)
+        axes.plot(x, y, "o", ms=20, mfc="none", mec=style.TODAY, mew=2.2, label="Sun")
+    key = figure.legend(loc="lower center", ncols=9, frameon=False, fontsize=12, columnspacing=1)
+    key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop=FontProperties(size=11))
+    return _over(_marked(photo, (width, height)), left, figure)
+
+
+def _over(rgb: np.ndarray, left: int, figure: Figure) -> bytes:
+    """The figure over the picture. Matplotlib's own `imshow` would take 200 MB more."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    lines = Image.fromarray(np.asarray(canvas.buffer_rgba()))
+    page, jpeg = Image.new("RGB", lines.size, "white"), BytesIO()
+    page.paste(Image.fromarray(rgb), (left, 0))
+    page.paste(lines, mask=lines)
+    page.save(jpeg, "JPEG", quality=88)
+    return jpeg.getvalue()
+
+
+def _marked(photo: AimedPhoto, size: tuple[int, int]) -> np.ndarray:
+    rgb, sky, valid, doubtful = (
+        cv2.resize(layer.view(np.uint8), size, interpolation=cv2.INTER_AREA)
+        for layer in (
+            decode_photo(photo.upload.data, photo.upload.name, long_side=_LONG_SIDE).rgb,
+            photo.mask.sky,
+            photo.mask.valid,
+            photo.mask.doubtful,
+        )
+    )
+    stripes = np.add.outer(*(np.arange(side, dtype=np.int16) for side in size[::-1])) % 12 < 5
+    hatched = stripes & (doubtful > 0)
+    rgb[hatched] = rgb[hatched] * 0.25 + np.multiply(to_rgb(style.DOUBT), 191)
+    edge = cv2.morphologyEx((sky > 127).view(np.uint8), cv2.MORPH_GRADIENT, np.ones((3, 3)))
+    rgb[(edge > 0) & (cv2.erode(valid, np.ones((5, 5))) > 0)] = np.multiply(to_rgb(_SKYLINE), 255)
+    return rgb
+
+
+def _draw_compass(axes: Axes, camera: Camera) -> None:
+    # Just above the horizontal, which is the very rim of a fisheye.
+    x, y = camera.to_pixels(np.arange(0, 360.5, 0.5), 0.05)
+    axes.plot(broken_at_jumps(x, span=camera.lens.width), y, color="white", lw=0.7, alpha=0.8)
+    lift = 4 if camera.lens.projection == "fisheye" else 0
+    for point, x, y in zip(POINTS, *camera.to_pixels(np.arange(0, 360, 45), lift), strict=True):
+        _label(axes, point, x, y, size=17 if len(point) == 1 else 12, offset=0)
+
+
+def _draw_feet(axes: Axes, camera: Camera, sizes: Sequence[Sizes]) -> None:
+    label: str | None = "Foot"
+    for each in sizes:
+        x, y = foot_pixels(each, camera).T
+        if len(x):
+            line = broken_at_jumps(x, span=camera.lens.width)
+            axes.plot(line, y, color=_FOOT, lw=1.8, label=label, path_effects=_HALO)
+            middle, label = len(x) // 2, None
+            _label(axes, f"{each.distance.metres:.1f} m", x[middle], y[middle], size=11, offset=-11)
+
+
+def _draw_path(axes: Axes, camera: Camera, path: Path, name: str, colour: str, dash: str) -> None:
+    x, y = camera.to_pixels(path.azimuth, path.altitude)
+    line = broken_at_jumps(x, span=camera.lens.width)
+    axes.plot(line, y, dash, color=colour, lw=2, label=name, path_effects=_HALO)
+    marks = list(path.hours)
+    axes.plot(x[marks], y[marks], "o", color=colour, ms=4.5, mec="black", mew=0.4)
+    if name in SEASONS:
+        for index, hour in path.hours.items():
+            _label(axes, str(hour), x[index], y[index], size=10.5, offset=10)
+
+
+def _label(axes: Axes, text: str, x: float, y: float, *, size: float, offset: float) -> None:
+    if np.isfinite(x):
+        axes.annotate(
+            text,
+            (x, y),
+            (0, offset),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            color="white",
+            fontsize=size,
+            fontweight="bold",
+            path_effects=_HALO,
+        )

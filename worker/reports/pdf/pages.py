@@ -1,0 +1,244 @@
+"""What stands on each page of the report."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import accumulate
+
+from reportlab.platypus import Flowable, Spacer
+
+from worker.reports.design_tables import Table, design_tables
+from worker.reports.pdf import wording
+from worker.reports.pdf.typeset import (
+    BULLET,
+    FIGURE,
+    HEADING,
+    MISSING,
+    NOTE,
+    TITLE,
+    WIDTH,
+    facts,
+    grid,
+    picture,
+    printable,
+    side_by_side,
+    text,
+)
+from worker.reports.style import MONTHS
+from worker.schemas.design_result import DesignResult
+from worker.schemas.result import Obstacle, Result, compass_point
+
+Pictures = Mapping[str, Callable[[], bytes]]
+Page = list[Flowable]
+
+_LISTED = 8
+_COLUMN = WIDTH / 2 - 12
+
+
+def pages(result: Result, pictures: Pictures) -> list[Page]:
+    """Three pages, and a fourth where there is a roof or a design."""
+    year = [*_year(result, pictures), *_what_if(result)]
+    plans = [*_roof(result, pictures), *_design(result)]
+    every = [_summary(result, pictures), year, _grounds(result), plans]
+    return [page for page in every if page]
+
+
+def _summary(result: Result, pictures: Pictures) -> Page:
+    page = [text(result.name or "Shade report", TITLE), _headline(result), Spacer(0, 4)]
+    low, high = result.shading.solar_access_range
+    if high - low >= 0.005:
+        page.append(
+            text(
+                f"Some sky was unseen or doubtful, so solar access lies between {low:.1%} and "
+                f"{high:.1%}."
+            )
+        )
+    if result.warnings:
+        page.append(text("Read the warnings on page 3 before relying on these figures."))
+    page += [Spacer(0, 4), facts(wording.setting(result)), Spacer(0, 10)]
+    if "overlay.jpg" in pictures:
+        page.append(picture(pictures["overlay.jpg"](), height_mm=88))
+    return [*page, Spacer(0, 6), picture(pictures["sun-paths.png"](), height_mm=78)]
+
+
+def _headline(result: Result) -> Flowable:
+    energy, shading, best = result.energy, result.shading, result.optimum
+    tiles = {
+        "Yearly yield": (
+            f"{energy.annual_kwh:,.0f} kWh",
+            f"{energy.annual_open_kwh:,.0f} kWh without shade",
+        ),
+        "Solar access": (
+            f"{shading.solar_access:.1%}",
+            "Of the light on this plane, what the shade leaves",
+        ),
+        "TSRF": (f"{shading.tsrf:.1%}", "Against the best plane with no shade"),
+        "Best orientation": (
+            f"{best.tilt:g}° tilt",
+            f"Facing {best.azimuth:g}° ({compass_point(best.azimuth)}), under this sky",
+        ),
+    }
+    columns = [
+        [text(name), text(value, FIGURE), text(note, NOTE)] for name, (value, note) in tiles.items()
+    ]
+    return side_by_side(columns, tinted=True)
+
+
+def _year(result: Result, pictures: Pictures) -> Page:
+    shading, energy = result.shading, result.energy
+
+    def percent(name: str, months: Sequence[float | None], year: float) -> list[str]:
+        return [
+            name,
+            *("–" if share is None else f"{100 * share:.0f}" for share in (*months, year)),
+        ]
+
+    def kwh(name: str, months: Sequence[float]) -> list[str]:
+        return [name, *(f"{value:,.0f}" for value in (*months, sum(months)))]
+
+    table = [
+        ["", *MONTHS, "Year"],
+        percent("Solar access (%)", shading.monthly_solar_access, shading.solar_access),
+        percent("TOF (%)", shading.monthly_tof, shading.tof),
+        percent("TSRF (%)", shading.monthly_tsrf, shading.tsrf),
+        kwh("Yield (kWh)", energy.monthly_kwh),
+        kwh("Unshaded (kWh)", energy.monthly_open_kwh),
+    ]
+    losses = [
+        [
+            wording.LOSS_STEPS[step.name],
+            f"{step.factor - 1:+z.1%}" if index else "",
+            f"{step.kwh:,.0f}",
+        ]
+        for index, step in enumerate(result.loss_breakdown)
+        if index == 0 or step.name == "shade" or step.factor != 1
+    ]
+    return [
+        text("Month by month", HEADING),
+        # Large arrays have long figures, which must not break across lines.
+        grid(table, first=0.155, size=min(8, 46 / len(table[-1][-1]))),
+        text(
+            "Solar access is the share of light that the shade leaves. TOF compares this plane "
+            "with the best one, both unshaded. TSRF is the two multiplied.",
+            NOTE,
+        ),
+        Spacer(0, 16),
+        picture(pictures["monthly-yield.png"](), height_mm=82),
+        text("From sunlight to electricity", HEADING),
+        grid([["Step", "Change", "kWh a year left"], *losses], first=0.6),
+        text("Light is counted at the modules' rated efficiency.", NOTE),
+    ]
+
+
+def _grounds(result: Result) -> Page:
+    page = [text("Obstacles, by what they cost", HEADING), *_obstacles(result.obstacles)]
+    origins = wording.sources(result)
+    page += [text("Where the inputs came from", HEADING), facts(origins)]
+    page += [
+        text("Assumptions", HEADING),
+        *(text(line, BULLET) for line in wording.assumptions(result)),
+    ]
+    warnings = [wording.without_field_names(warning.message) for warning in result.warnings]
+    names = [
+        result.name or "",
+        *(obstacle.name for obstacle in result.obstacles),
+        *dict(origins).values(),
+    ]
+    if MISSING in printable(" ".join(names)):
+        warnings.append(f"{MISSING} stands for a character that this report cannot print.")
+    return [
+        *page,
+        text("Warnings", HEADING),
+        *(text(line, BULLET) for line in warnings or ["None."]),
+    ]
+
+
+def _obstacles(obstacles: Sequence[Obstacle]) -> Page:
+    if not obstacles:
+        return [text("None was found.")]
+    measured = any(obstacle.distance_m for obstacle in obstacles[:_LISTED])
+    sizes = {"Distance": "distance_m", "Height": "height_m"} if measured else {}
+    # The rank is an obstacle's mark on the chart.
+    names_hold_ranks = all(f" {rank} (" in each.name for rank, each in enumerate(obstacles, 1))
+    rows = [["", "Azimuth", "Up to", *sizes, "kWh a year"]]
+    for rank, obstacle in enumerate(obstacles[:_LISTED], 1):
+        metres = (getattr(obstacle, field) for field in sizes.values())
+        rows.append(
+            [
+                obstacle.name if names_hold_ranks else f"{rank}. {obstacle.name}",
+                f"{obstacle.azimuth_from:.0f}–{obstacle.azimuth_to:.0f}°",
+                f"{obstacle.altitude:.0f}°",
+                *("–" if size is None else f"{size:.1f} m" for size in metres),
+                f"{obstacle.loss_kwh:,.0f}",
+            ]
+        )
+    note = "Each figure is what the array would gain if that obstacle alone were gone."
+    if rest := obstacles[_LISTED:]:
+        note += f" {len(rest)} more cost {sum(each.loss_kwh for each in rest):,.0f} kWh together."
+    return [grid(rows, first=0.38), text(note, NOTE)]
+
+
+def _roof(result: Result, pictures: Pictures) -> Page:
+    if not (roof := result.roof):
+        return []
+    return [
+        text("The roof", HEADING),
+        text(
+            f"{roof.module_count} modules ({roof.kwp:g} kWp) yield {roof.annual_kwh:,.0f} kWh a "
+            f"year, with a mean solar access of {roof.solar_access:.1%}. The worst, number "
+            f"{roof.worst_module}, has a TSRF of {roof.worst_tsrf:.1%}. Electrical mismatch "
+            "between modules is not modelled."
+        ),
+        picture(pictures["roof-shade.png"](), height_mm=65 if result.design else 140),
+    ]
+
+
+def _what_if(result: Result) -> Page:
+    if not result.what_if:
+        return []
+    changes = sorted(result.what_if.changes, key=lambda change: -abs(change.kwh))
+    rows = [
+        [
+            f"{wording.CHANGES[each.kind]}: {each.name}",
+            "Yes" if each.in_headline else "No",
+            f"{each.kwh:+z,.0f}",
+        ]
+        for each in changes[:_LISTED]
+    ]
+    page = [
+        text("What if", HEADING),
+        grid([["", "In the figures", "kWh a year"], *rows], first=0.6),
+    ]
+    if len(changes) > _LISTED:
+        page.append(text(f"{len(changes) - _LISTED} smaller changes are not listed.", NOTE))
+    return page
+
+
+def _design(result: Result) -> Page:
+    """In two columns of about the same length."""
+    if not result.design:
+        return []
+    tables = design_tables(DesignResult.model_validate(result.design))
+    cables = [table for table in tables if table.key == "cables"]
+    tables = [table for table in tables if table not in cables[_LISTED:]]
+    blocks = [block for table in tables for block in _design_blocks(table)]
+    heights = list(accumulate(block.wrap(_COLUMN, 1e6)[1] for block in blocks))
+    half = min(range(len(blocks)), key=lambda index: abs(heights[index] - heights[-1] / 2)) + 1
+    half -= getattr(blocks[half - 1], "style", None) is HEADING
+    page = [side_by_side([blocks[:half], blocks[half:]])]
+    if rest := cables[_LISTED:]:
+        page.append(
+            text(f"{len(rest)} more cables are not listed. Local wiring rules apply.", NOTE)
+        )
+    return page
+
+
+def _design_blocks(table: Table) -> Page:
+    return [
+        text(table.title, HEADING),
+        *(
+            [text(wording.without_field_names(f"Not possible. {table.reason}"))]
+            if table.reason
+            else []
+        ),
+        *(facts([row], width=_COLUMN, share=0.58) for row in table.rows),
+        *(text(wording.without_field_names(note), NOTE) for note in table.own_notes),
+    ]

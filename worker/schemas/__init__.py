@@ -1,0 +1,1 @@
+"""Every request and result model. They load none of the heavy libraries."""

@@ -1,0 +1,390 @@
+"""Modules, inverters and batteries, by data sheet or by name."""
+
+import datetime as dt
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from horizon.errors import ShadelineError
+from worker.schemas.fields import AnyCase, Bearing, Label, Months, Number, Section, Whole, listed
+from worker.schemas.parsing import parse_fields
+
+
+class DesignModule(Section):
+    """A name from the CEC table, or a data sheet with at least pmax, voc, isc, vmp and imp.
+    Figures given beside a name replace the table's."""
+
+    name: Label | None = None
+    """In the CEC table; or just a label, beside a whole data sheet."""
+    pmax: Number | None = Field(None, ge=1, le=2000)
+    """Peak watts at 1,000 W/m² and 25 °C."""
+    voc: Number | None = Field(None, ge=3, le=400)
+    """Open-circuit volts."""
+    isc: Number | None = Field(None, ge=0.05, le=40)
+    """Short-circuit amperes."""
+    vmp: Number | None = Field(None, ge=2, le=400)
+    """Volts at peak power."""
+    imp: Number | None = Field(None, ge=0.05, le=40)
+    """Amperes at peak power."""
+    length: Number | None = Field(None, ge=0.05, le=4)
+    """Metres."""
+    width: Number | None = Field(None, ge=0.05, le=4)
+    """Metres."""
+    voc_coefficient: Number | None = Field(None, ge=-0.8, le=-0.15)
+    """Per cent of voc for each °C, such as -0.28. Default: a cautious -0.36."""
+    power_coefficient: Number | None = Field(None, ge=-0.8, le=-0.05)
+    """Per cent of pmax for each °C. Default: a cautious -0.45."""
+    noct: Number | None = Field(None, ge=30, le=70)
+    """Nominal operating cell temperature in °C. Default: 45."""
+    max_system_voltage: Number | None = Field(None, ge=12, le=2000)
+    """The volts that a string may reach. Default: 1,000."""
+    nominal_voltage: Number | None = Field(None, ge=2, le=96)
+    """The battery volts that it is sold for. Default: three quarters of vmp."""
+    cells_in_series: Whole | None = Field(None, ge=1, le=500)
+    """Not needed. Accepted so that a study's data sheet can be given as it is."""
+    ideality: Number | None = Field(None, ge=0.5, le=3)
+    """As `cells_in_series`."""
+
+
+class DesignInverter(Section):
+    """A name from the CEC table, or a data sheet with at least max_voltage and mppt_min.
+    Figures given beside a name replace the table's."""
+
+    name: Label | None = None
+    """In the CEC table; or just a label, beside a whole data sheet."""
+    rated_kw: Number | None = Field(None, ge=0.05, le=10_000)
+    """AC kilowatts of one inverter. Default: sized by `dc_ac_ratio`."""
+    max_voltage: Number | None = Field(None, ge=10, le=2000)
+    """The DC volts that must never be passed."""
+    mppt_min: Number | None = Field(None, ge=1, le=2000)
+    """The lowest DC volts at which it tracks peak power."""
+    mppt_max: Number | None = Field(None, ge=10, le=2000)
+    """The highest. Default: `max_voltage`."""
+    max_current: Number | None = Field(None, ge=0.1, le=20_000)
+    """The short-circuit DC amperes that it takes, on all inputs together."""
+
+
+class BatteryUnit(Section):
+    """One battery or cell of the bank."""
+
+    voltage: Number = Field(default=12.0, ge=1, le=1000)
+    """Nominal volts."""
+    capacity_ah: Number = Field(default=200.0, ge=1, le=20_000)
+    """Ampere-hours, at the 100-hour rate for lead-acid."""
+
+
+def _named(value: Any) -> Any:
+    return {"name": value} if isinstance(value, str) else value
+
+
+AnyModule = Annotated[
+    DesignModule, BeforeValidator(_named, json_schema_input_type=DesignModule | Label)
+]
+AnyInverter = Annotated[
+    DesignInverter, BeforeValidator(_named, json_schema_input_type=DesignInverter | Label)
+]
+
+
+Metres = Annotated[Number, Field(ge=-1000, le=1000)]
+Run = Literal["array", "battery", "inverter", "main", "lighting", "loads"]
+
+
+class BatteryRequest(Section):
+    """The capacity that carries a demand through days without sun."""
+
+    daily_wh: Number = Field(ge=0, le=1e9)
+    """Watt-hours a day, with the controller's and the inverter's losses."""
+    autonomy_days: Number = Field(4.0, gt=0, le=60)
+    """Days that it must last."""
+    voltage: Number = Field(ge=1, le=1500)
+    """Nominal volts."""
+    depth_of_discharge: Number = Field(0.6, ge=0.05, le=1)
+    """The share that may be used, from 0 to 1."""
+
+
+class CableRequest(Section):
+    """A two-wire copper cable."""
+
+    name: Label = ""
+    """A label."""
+    length_m: Number = Field(ge=0, le=100_000)
+    """Metres, one way."""
+    current_a: Number = Field(ge=0, le=100_000)
+    """The most amperes that it carries."""
+    voltage: Number = Field(ge=1, le=100_000)
+    """Working volts."""
+    run: Annotated[Run, AnyCase] = "array"
+    """Where it leads, which sets the two defaults below."""
+    max_drop_percent: Number | None = Field(None, ge=0.01, le=50)
+    """Default: 1 for battery and inverter, 5 for loads, else 3."""
+    min_section_mm2: Number | None = Field(None, ge=0, le=300)
+    """Default: 2.5 for array, 4 for battery and inverter, else 1.5."""
+
+
+class RowsRequest(Section):
+    """Rows of modules, one behind another. The yearly figures need the site's light."""
+
+    length_m: Number = Field(ge=0.05, le=100)
+    """Metres up the modules' slope."""
+    tilt: Number = Field(ge=0, le=90)
+    """Degrees from the horizontal."""
+    pitch_m: Number | None = Field(None, ge=0.05, le=1000)
+    """Level metres from one row's foot to the next. Default: the least without shade."""
+    sun_altitude: Number | None = Field(None, ge=0, le=90)
+    """Degrees, with the sun straight ahead. Default: the site's on its shortest day's noon."""
+    row_width_m: Number | None = Field(None, ge=0.05, le=10_000)
+    """Metres from one end of a row to the other."""
+    offset_m: Metres = 0.0
+    """How far each row is shifted sideways from the one in front."""
+    step_m: Metres = 0.0
+    """How much higher each row stands than the one in front."""
+    slope: Number = Field(0.0, ge=-60, le=60)
+    """Degrees that the ground rises from front to back."""
+    count: Whole | None = Field(None, ge=1, le=10_000)
+    """How many rows. Default: so many that the unshaded first one does not count."""
+    azimuth: Bearing | None = None
+    """Where they face, in degrees from true north. Default: the equator."""
+    clearance_m: Number = Field(0.5, ge=0, le=20)
+    """Metres from the ground to the lower edge."""
+    bifaciality: Number = Field(0.7, ge=0, le=1)
+    """The back's efficiency over the front's, for the bifacial gain."""
+
+
+class ShadowRequest(Section):
+    """An upright object on level ground: a box, or any footprint. Needs the site."""
+
+    height_m: Number = Field(ge=0.01, le=1000)
+    """Metres above the level of the modules."""
+    width_m: Number = Field(1.0, ge=0.01, le=1000)
+    """The box's metres from west to east."""
+    depth_m: Number = Field(1.0, ge=0.01, le=1000)
+    """Its metres from south to north."""
+    rotation: Bearing = 0.0
+    """Degrees that the box is turned clockwise."""
+    footprint: list[tuple[Metres, Metres]] | None = Field(None, min_length=3, max_length=40)
+    """Corners in order, as [east, north] in metres, in place of the box."""
+    date: dt.date | None = None
+    """From 1900 to 2100, like 2026-12-21. Default: the site's shortest day."""
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _iso_8601(cls, value: Any) -> dt.date:
+        with suppress(ValueError):
+            day = dt.date.fromisoformat(str(value).strip())
+            if 1900 <= day.year <= 2100:
+                return day
+        raise ValueError("should be a date from 1900 to 2100, like 2026-12-21")
+
+
+class WindRequest(Section):
+    """The wind's force on one module."""
+
+    speed_kmh: Number = Field(150.0, ge=0, le=500)
+    """Kilometres an hour."""
+    tilt: Number | None = Field(None, ge=0, le=90)
+    """Degrees. Default: the design's, else 90, where the force is greatest."""
+    area_m2: Number | None = Field(None, ge=0.001, le=10_000)
+    """Default: length × width, else the design's module, else 1.722 × 1.134 m."""
+    length_m: Number | None = Field(None, ge=0.05, le=100)
+    """With `width_m`, in place of the area."""
+    width_m: Number | None = Field(None, ge=0.05, le=100)
+    """With `length_m`."""
+
+
+class LimitsRequest(Section):
+    """The plane's losses of light, in per cent, against limits. Needs the site's light."""
+
+    orientation_percent: Number | None = Field(None, ge=0, le=100)
+    """The most that tilt and azimuth may lose against the best open plane. Default: no limit."""
+    shading_percent: Number = Field(10.0, ge=0, le=100)
+    """The most that shade may take."""
+    total_percent: Number | None = Field(None, ge=0, le=100)
+    """The most that both may lose together. Default: no limit."""
+    tilt: Number | None = Field(None, ge=0, le=90)
+    """Degrees. Default: the design's, else the study's."""
+    azimuth: Bearing | None = None
+    """Degrees from true north. Default: the design's, else the study's."""
+
+
+MAX_LOADS, MAX_CSV_CHARACTERS = 200, 100_000
+
+
+class Prices(Section):
+    """In any one currency. The four costs are added up."""
+
+    currency: str = Field("", max_length=12)
+    """A label, such as EUR."""
+    per_module: Number = Field(0.0, ge=0, le=1e12)
+    """Cost of each module."""
+    per_kwp: Number = Field(0.0, ge=0, le=1e12)
+    """Cost for each kW of peak power."""
+    per_inverter_kw: Number = Field(0.0, ge=0, le=1e12)
+    """Cost for each AC kW of inverter."""
+    fixed: Number = Field(0.0, ge=0, le=1e15)
+    """Cost whatever the size."""
+    upkeep_per_year: Number = Field(0.0, ge=0, le=1e15)
+    """Yearly cost of maintenance, insurance and spare parts."""
+    electricity_per_kwh: Number | None = Field(None, ge=0, le=1e9)
+    """What a kWh from the grid costs. Needed for the payback."""
+    export_per_kwh: Number = Field(0.0, ge=0, le=1e9)
+    """What a kWh sent to the grid earns."""
+    self_use: Number = Field(1.0, ge=0, le=1)
+    """The share of the energy that replaces bought energy: 1 with net metering."""
+    lifetime_years: Whole = Field(25, ge=1, le=60)
+    """For the LCOE."""
+    discount_percent: Number = Field(4.0, ge=0, le=50)
+    """A year, after inflation, for the LCOE."""
+    degradation_percent: Number = Field(0.5, ge=0, le=10)
+    """Yield lost each year, for the LCOE."""
+
+
+class GridRequest(Section):
+    """A grid-connected system. Give a roof area, a target power or a yearly use. A roof area
+    beside either of the others is a limit."""
+
+    roof_area_m2: Number | None = Field(None, ge=0, le=1e6)
+    """Square metres that modules can cover, along the roof's slope."""
+    target_kwp: Number | None = Field(None, gt=0, le=1e5)
+    """The peak DC power to reach, in kW."""
+    annual_use_kwh: Number | None = Field(None, gt=0, le=1e9)
+    """The yearly energy to match."""
+    tilt: Number | None = Field(None, ge=0, le=90)
+    """Degrees. Default: the study's, else the best."""
+    azimuth: Bearing | None = None
+    """Degrees clockwise from true north. Default: the study's, else the best."""
+    module: AnyModule | None = None
+    """Default: the study's, else a typical one of 400 W."""
+    inverter: AnyInverter | None = None
+    """Default: one that tracks from 120 to 550 V and stands 600 V, sized to the array."""
+    dc_ac_ratio: Number | None = Field(None, ge=0.2, le=5)
+    """Peak DC power over AC power, for an inverter with no rating. Default: the study's, or 1.2."""
+    max_dc_ac_ratio: Number = Field(1.35, ge=0.5, le=3)
+    """The most that a rated inverter is loaded, before another is added."""
+    prices: Prices | None = None
+    """For the cost, the payback and the LCOE."""
+
+
+class LoadRequest(Section):
+    """An appliance, or several alike."""
+
+    name: Label = ""
+    """A label."""
+    power_w: Number = Field(ge=0, le=1e6)
+    """Watts that each takes while it runs."""
+    hours_per_day: Number = Field(ge=0, le=24)
+    """Hours that it runs. For a fridge, those of its compressor."""
+    type: Annotated[Literal["ac", "dc"], AnyCase] = "ac"
+    """Whether it runs through the inverter, or straight from the battery."""
+    count: Whole = Field(1, ge=0, le=10_000)
+    """How many there are."""
+    surge: Number = Field(1.0, ge=1, le=20)
+    """Its power as it starts, over `power_w`: about 4 for a motor."""
+    start_hour: Number | None = Field(None, ge=0, le=24)
+    """When it comes on, in local standard time. Default: its hours are centred on 20:00."""
+    months: Months | None = None
+    """The months that it is used in, from 1. Default: the system's."""
+
+
+class OffGridRequest(Section):
+    """A stand-alone system. Give `loads`, `loads_csv` or both."""
+
+    loads: list[LoadRequest] = Field([], max_length=MAX_LOADS)
+    """The appliances."""
+    loads_csv: str | None = Field(None, max_length=MAX_CSV_CHARACTERS)
+    """A CSV's text, with a load's fields as headings. On the command line, also a file's path."""
+    months: Months | None = None
+    """The months that the system is used in, from 1. Default: all."""
+    voltage: Number | None = Field(None, ge=6, le=1000)
+    """The bank's nominal volts. Default: 12, 24 or 48, by the demand."""
+    tilt: Number | None = Field(None, ge=0, le=90)
+    """Degrees. Default: the best for the worst month."""
+    azimuth: Bearing | None = None
+    """Degrees from true north. Default: one that the study was given, else the best."""
+    module: AnyModule | None = None
+    """Default: the study's, else a typical one of 400 W."""
+    performance_ratio: Number = Field(0.75, ge=0.1, le=1)
+    """What heat, dirt, wiring and the battery leave of the modules' rating, for sizing."""
+    autonomy_days: Number = Field(4.0, ge=0.1, le=60)
+    """Days that the bank must last without sun."""
+    depth_of_discharge: Number = Field(0.6, ge=0.05, le=1)
+    """The share of the bank that may be used, from 0 to 1."""
+    battery: BatteryUnit = BatteryUnit()
+    """What the bank is built from."""
+    battery_efficiency: Number = Field(0.85, ge=0.3, le=1)
+    """Energy out over energy in, for the run through the year."""
+    controller: Annotated[Literal["mppt", "pwm"], AnyCase] = "mppt"
+    """The kind of charge controller."""
+    controller_max_voltage: Number | None = Field(None, ge=6, le=2000)
+    """The array volts that the controller stands, to be checked."""
+    controller_efficiency: Number = Field(0.95, ge=0.3, le=1)
+    """From 0 to 1."""
+    inverter_efficiency: Number = Field(0.9, ge=0.3, le=1)
+    """From 0 to 1."""
+    simultaneity: Number = Field(0.75, ge=0.1, le=1)
+    """The share of the AC loads' power that runs at once: usually 0.5 to 0.75."""
+
+
+SECTIONS = ("grid", "off_grid", "battery", "cables", "rows", "shadow", "wind", "limits")
+_TWELVE = Field(min_length=12, max_length=12)
+Sums = Annotated[list[Annotated[Number, Field(ge=0, le=1e6)]], _TWELVE, BeforeValidator(listed)]
+Shares = Annotated[list[Annotated[Number, Field(ge=0, le=1)]], _TWELVE, BeforeValidator(listed)]
+
+
+class DesignRequest(Section):
+    """Each section is optional, and is answered under the same name."""
+
+    study: str | dict[str, Any] | None = None
+    """The light: a study's id, or its result.json as an object. On the command line, the path of
+    a result.json in place of the id."""
+    monthly_ghi: Sums | None = None
+    """Or twelve monthly means of light on the horizontal, January first, with `lat` and `lon`."""
+    monthly_unit: str | None = Field(None, max_length=40)
+    """kWh, Wh or MJ, then /m2/day or /m2/month. Default: the only one that is plausible."""
+    monthly_solar_access: Shares | None = None
+    """With `monthly_ghi`: the share of each month's light that shade leaves, from 0 to 1."""
+    lat: Number | None = Field(None, ge=-90, le=90)
+    """Degrees north, where there is no study."""
+    lon: Number | None = Field(None, ge=-180, le=180)
+    """Degrees east."""
+    elevation: Number | None = Field(None, ge=-500, le=9000)
+    """Metres above sea level. Default: from a map."""
+    albedo: Number | None = Field(None, ge=0, le=1)
+    """The share of light that the ground reflects. Default: the study's, else 0.2."""
+    losses: Number | None = Field(None, ge=0, le=90)
+    """System losses in per cent, the inverter aside. Default: the study's, else 14.08."""
+    coldest_c: Number | None = Field(None, ge=-90, le=40)
+    """The coldest air that the site ever has, in °C. Default: a cautious guess."""
+    hottest_c: Number | None = Field(None, ge=-20, le=60)
+    """The hottest, in °C. Default: a cautious guess."""
+    grid: GridRequest | None = None
+    off_grid: OffGridRequest | None = None
+    battery: BatteryRequest | None = None
+    cables: list[CableRequest] | None = Field(None, max_length=200)
+    """Each is answered in its place in a list."""
+    rows: RowsRequest | None = None
+    shadow: ShadowRequest | None = None
+    wind: WindRequest | None = None
+    limits: LimitsRequest | None = None
+
+    @field_validator("study", mode="before")
+    @classmethod
+    def _id_or_result(cls, value: Any) -> Any:
+        if isinstance(value, dict) or (isinstance(value, str) and 0 < len(value) <= 4096):
+            return value
+        raise ValueError("should be a study's id, or its result.json as an object")
+
+    @field_validator("cables", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return [value] if isinstance(value, dict) else value
+
+
+def parse_design(fields: Mapping[str, Any]) -> DesignRequest:
+    """Check plain data, where null stands for a field's default. Raises `ShadelineError`."""
+    request = parse_fields(DesignRequest, fields)
+    if all(getattr(request, name) is None for name in SECTIONS):
+        message = f"The design asks for nothing. Give one or more of {', '.join(SECTIONS)}."
+        raise ShadelineError("design_empty", message, "request")
+    return request

@@ -1,0 +1,87 @@
+"""The kinds of value that fields hold, taken as people type them."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+def _as_typed(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    if isinstance(value, str) and re.fullmatch(r"\s*[1-9]\d{0,2},\d00\s*", value):
+        raise ValueError("the comma could mark thousands or decimals; write it without one")
+    return value.replace(",", ".").replace("−", "-") if isinstance(value, str) else value
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def listed(value: Any) -> Any:
+    """Text as a list. Semicolons or spaces part the values where commas mark their decimals."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip("[] \t\r\n;")
+    spaced = len(text.split()) == 12 and not re.search(r",\s", text)
+    parts = text.split(";") if ";" in text else text.split() if spaced else text.split(",")
+    return [part.strip().strip('"') for part in parts]
+
+
+Number = Annotated[float, BeforeValidator(_as_typed)]
+Bearing = Annotated[Number, Field(ge=-360, le=360)]
+Pixel = tuple[Number, Number]
+AnyCase = BeforeValidator(_lower)
+
+
+def _name_bounds(schema: Any) -> None:
+    """Pydantic writes an optional number's bounds under names that JSON Schema does not have."""
+    if isinstance(schema, dict):
+        for ours, theirs in (
+            ("ge", "minimum"),
+            ("gt", "exclusiveMinimum"),
+            ("le", "maximum"),
+            ("lt", "exclusiveMaximum"),
+        ):
+            if ours in schema:
+                schema[theirs] = schema.pop(ours)
+        schema = list(schema.values())
+    for part in schema if isinstance(schema, list) else ():
+        _name_bounds(part)
+
+
+class RequestModel(BaseModel):
+    """Refuses names it does not know, and numbers that are not finite."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        json_schema_extra=_name_bounds,
+    )
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a whole number")
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+Label = Annotated[str, Field(max_length=120)]
+Months = Annotated[list[Annotated[Whole, Field(ge=1, le=12)]], Field(min_length=1, max_length=12)]
+
+
+class Section(RequestModel):
+    """Null stands for a field's default, at every depth."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, given: Any) -> Any:
+        if not isinstance(given, dict | cls):
+            raise ValueError("should be an object of named fields")
+        if not isinstance(given, dict):
+            return given
+        known = cls.model_fields
+        return {key: value for key, value in given.items() if value is not None or key not in known}

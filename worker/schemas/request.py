@@ -1,0 +1,365 @@
+"""Fields that describe the site: where it is, its horizon file and its weather."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    StringConstraints,
+    TypeAdapter,
+    field_validator,
+    model_validator,
+)
+
+from worker.schemas.fields import AnyCase, Bearing, Number, Pixel, RequestModel, listed
+
+HorizonConvention = Annotated[Literal["north", "south", "equator"], AnyCase]
+Split = Annotated[Literal["erbs", "ruiz-arias", "ruiz-arias-uruguay"], AnyCase]
+TwelveMonths = Annotated[list[Number], Field(min_length=12, max_length=12), BeforeValidator(listed)]
+
+
+class SiteFields(RequestModel):
+    lat: Number | None = Field(None, ge=-90, le=90)
+    """Latitude in degrees, north positive. Default: the photo's, else the weather file's."""
+    lon: Number | None = Field(None, ge=-180, le=180)
+    """Longitude in degrees, east positive."""
+    elevation: Number | None = Field(None, ge=-500, le=9000)
+    """Metres above sea level."""
+    horizon: str | None = Field(None, max_length=4096)
+    """A horizon file, used instead of a photo or merged with it."""
+    horizon_convention: HorizonConvention | None = None
+    """Where azimuth 0 lies in a horizon file that does not say: north and clockwise; or south, or
+    towards the equator, with west positive."""
+    weather: str | None = Field(None, max_length=4096)
+    """A weather file; `pvgis` or `nasa-power` to fetch the site's; or `estimate`, the default, for
+    a year built offline."""
+    weather_utc_offset: Number | None = Field(None, ge=-14, le=14)
+    """Hours that the weather file's clock is ahead of UTC, where the file does not say."""
+    monthly_ghi: TwelveMonths | None = None
+    """Twelve monthly means of light on the horizontal, January first, in place of `weather`."""
+    monthly_unit: str | None = Field(None, max_length=40)
+    """The unit of monthly means: kWh, Wh or MJ, then /m2/day or /m2/month."""
+    monthly_model: Annotated[Literal["varied-days", "mean-day"], AnyCase] = "varied-days"
+    """Whether monthly means become clear and dull days, or one mean day for each month."""
+    diffuse_model: Split = "erbs"
+    """How GHI is split into beam and diffuse light where the weather lacks them."""
+
+
+Projection = Annotated[Literal["equirectangular", "cylindrical", "fisheye", "perspective"], AnyCase]
+Method = Annotated[Literal["auto", "sobel"], AnyCase]
+
+
+class PhotoFields(RequestModel):
+    """What can be said of one photo. Each field overrides the photo's own tags."""
+
+    taken_at: datetime | None = None
+    """When the photo was taken (ISO 8601). With no offset, the clock time at the site."""
+    projection: Projection | None = None
+    """How the picture maps directions."""
+    heading: Bearing | None = None
+    """Bearing of the picture's centre column (a fisheye's top), degrees clockwise from north."""
+    heading_ref: Annotated[Literal["true", "magnetic"], AnyCase] = "true"
+    """Which north `heading` and `bearing` count from."""
+    pitch: Number | None = Field(None, ge=-90, le=90)
+    """Degrees that the camera looks up."""
+    roll: Number | None = Field(None, ge=-180, le=180)
+    """Degrees that the horizon is turned anticlockwise in the picture."""
+    hfov: Number | None = Field(None, ge=1, le=360)
+    """Field of view in degrees, across the picture or a fisheye's circle."""
+    horizon_row: Number | None = Field(None, ge=-1e6, le=1e6)
+    """The pixel row of the true horizon."""
+    focal_mm: Number | None = Field(None, ge=0.5, le=2000)
+    """Focal length in millimetres."""
+    sensor_height_mm: Number | None = Field(None, ge=0.5, le=200)
+    """The sensor's size in millimetres, along the picture's height."""
+    sun_pixel: Pixel | None = None
+    """The sun's centre as [x, y]. Gives north, with the time and the site."""
+    bearing_pixel: Pixel | None = None
+    """A pixel [x, y] whose compass direction is `bearing`. Gives north."""
+    bearing: Bearing | None = None
+    """Direction of `bearing_pixel`, degrees clockwise from north."""
+    horizon_pixels: list[Pixel] | None = Field(None, min_length=2, max_length=100)
+    """Two or more pixels on the true horizon, as [[x, y], ...]. Levels the photo."""
+    method: Method = "auto"
+    """How the sky is found: the network, or Sobel edges and morphology alone."""
+
+    @field_validator("taken_at", mode="before")
+    @classmethod
+    def _a_date_and_a_time(cls, value: Any) -> Any:
+        if value is None or isinstance(value, datetime):
+            return value
+        # A bare date or number would pass as midnight, or as seconds since 1970.
+        try:
+            if isinstance(value, str) and len(value.strip()) > len("2026-06-21"):
+                when = datetime.fromisoformat(value.strip())
+                if 1900 <= when.year <= 2100:
+                    return when
+        except ValueError:
+            pass
+        raise ValueError("should be a date and a time from 1900 to 2100, like 2026-06-21T14:30")
+
+
+_SHARE: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(ge=0, le=1, allow_inf_nan=False)])
+
+
+class ModuleSheet(RequestModel):
+    """A module's data sheet, at 1,000 W/m² and 25 °C."""
+
+    pmax: Number
+    """Peak power in watts."""
+    voc: Number
+    """Open-circuit volts."""
+    isc: Number
+    """Short-circuit amperes."""
+    vmp: Number
+    """Volts at peak power."""
+    imp: Number
+    """Amperes at peak power."""
+    cells_in_series: int = Field(ge=1, le=500)
+    power_coefficient: Number
+    """Per cent of the power for each °C, such as -0.41."""
+    length: Number
+    """Metres."""
+    width: Number
+    """Metres."""
+    noct: Number = 45.0
+    """Nominal operating cell temperature in °C."""
+    ideality: Number = 1.5
+    """The diode's ideality factor."""
+
+
+class InverterCurve(RequestModel):
+    """An inverter that loses k0 + k1·p + k2·p² of its rating at the output p."""
+
+    k0: Number = 0.01
+    k1: Number = 0.025
+    k2: Number = 0.05
+    rated_kw: Number | None = None
+    """AC kilowatts, in place of `dc_ac_ratio`."""
+
+
+class ArrayFields(RequestModel):
+    tilt: Number | None = Field(None, ge=0, le=90)
+    """The panels' tilt in degrees. Default: the best under this sky."""
+    azimuth: Bearing | None = None
+    """Where the panels face, degrees clockwise from true north. Default: the best."""
+    kwp: Number = Field(1.0, gt=0, le=1e6)
+    """Peak DC power in kW."""
+    albedo: float | str | list[float | str] = 0.2
+    """Share of light that the ground reflects, or a surface such as grass; or twelve, by month."""
+    losses: Number = Field(14.08, ge=0, lt=100)
+    """System losses in per cent, the inverter aside."""
+    dc_ac_ratio: Number = Field(1.2, ge=0.2, le=5)
+    """Peak DC power over the inverter's AC rating."""
+    sky_model: Annotated[Literal["perez", "hdkr", "haydavies", "isotropic"], AnyCase] = "perez"
+    """How diffuse light is spread over the sky."""
+    shading: Annotated[Literal["full", "beam"], AnyCase] = "full"
+    """Whether obstacles shade all light, or the sun's beam alone."""
+    reflection: Annotated[Literal["martin-ruiz", "none"], AnyCase] = "martin-ruiz"
+    """How much light the glass reflects."""
+    soiling: Annotated[Literal["clean", "low", "medium", "high"], AnyCase] | None = None
+    """Dirt on the glass, by Martin and Ruiz's levels. Default: only what `losses` includes."""
+    module: ModuleSheet | None = None
+    """A data sheet, with `module_count` in place of `kwp`: pmax, voc, isc, vmp, imp,
+    cells_in_series, power_coefficient, length and width."""
+    module_count: int | None = Field(None, ge=1, le=500_000)
+    """How many of `module` there are."""
+    inverter: InverterCurve | None = None
+    """Loss coefficients k0, k1 and k2, and rated_kw. Default: PVWatts' curve at 96 %."""
+
+    @field_validator("albedo", mode="before")
+    @classmethod
+    def _numbers_or_names(cls, value: Any) -> Any:
+        if isinstance(value, str) and len(listed(value)) > 2:
+            value = listed(value)
+        if not isinstance(value, list):
+            return _number_or_name(value)
+        if len(value) != 12:
+            raise ValueError("should be one value, or twelve from January to December")
+        return [_number_or_name(month) for month in value]
+
+
+def _number_or_name(value: Any) -> float | str:
+    if isinstance(value, str) and value.strip()[:1].isalpha() and len(value) <= 40:
+        return value
+    return _SHARE.validate_python(value)
+
+
+MAX_ENTRIES, MAX_PLANNED = 40, 20
+MAX_CORRECTIONS, MAX_CORNERS = 200, 500
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=80)]
+Offset = Annotated[Number, Field(ge=-1000, le=1000)]
+Length = Annotated[Number, Field(ge=0.01, le=100_000)]
+
+
+class InPhoto(RequestModel):
+    photo: int = Field(1, ge=1, le=12)
+    """Which photo its pixels belong to, counted from 1."""
+
+
+class Standing(InPhoto):
+    foot_height_m: Offset = 0.0
+    """How far its foot lies above the ground under the camera. Default: level ground."""
+
+
+class Foliage(RequestModel):
+    name: Name | None = None
+    leafless_months: list[Annotated[int, Field(ge=1, le=12)]] = Field([], max_length=12)
+    """The months, from 1, in which it is bare."""
+    transmittance: Number = Field(0.5, ge=0, le=1)
+    """The share of light that passes it while it is bare."""
+
+    @model_validator(mode="after")
+    def _bare_at_some_time(self) -> Self:
+        if "transmittance" in self.model_fields_set and not self.leafless_months:
+            raise ValueError("`transmittance` needs `leafless_months`, such as [11, 12, 1, 2, 3]")
+        return self
+
+
+class ObstacleEntry(Standing, Foliage):
+    """Marks on one obstacle, what is known of it, and what might become of it."""
+
+    pixel: Pixel | None = None
+    """Any pixel on a found obstacle, to pick it."""
+    azimuth: Bearing | None = None
+    """A direction in which a found obstacle stands, to pick it."""
+    foot: Pixel | None = None
+    """A pixel where it meets the ground."""
+    top: Pixel | None = None
+    """A pixel at its highest point."""
+    left: Pixel | None = None
+    """Where its left end meets the ground."""
+    right: Pixel | None = None
+    """Where its right end meets the ground."""
+    distance_m: Length | None = None
+    """Horizontal distance to `foot`, or else to its nearest point."""
+    height_m: Length | None = None
+    """Its height above its foot."""
+    remove: bool = False
+    """What if it were gone."""
+    trim_to_m: Number | None = Field(None, ge=0, le=1000)
+    """What if it were cut down to this height above its foot."""
+
+    @model_validator(mode="after")
+    def _one_fate(self) -> Self:
+        if self.remove and (self.trim_to_m is not None or self.leafless_months):
+            raise ValueError("`remove` leaves nothing to trim or to lose leaves; give one of them")
+        return self
+
+
+class Reference(Standing):
+    """An upright object of known height. It need not block any sky."""
+
+    foot: Pixel
+    top: Pixel
+    height_m: Length
+
+
+class Viewpoint(RequestModel):
+    """Metres from the camera."""
+
+    east: Offset = 0.0
+    north: Offset = 0.0
+    up: Offset = 0.0
+
+
+class Planned(Foliage):
+    """A building or a tree that is not there yet."""
+
+    kind: Annotated[Literal["building", "tree"], AnyCase] = "building"
+    east: Offset
+    """Its centre, in metres from the camera."""
+    north: Offset
+    height_m: Length
+    width_m: Length
+    """A crown's diameter, or the side of a building that runs east before it is turned."""
+    depth_m: Length | None = None
+    """A building's other side. Default: its width."""
+    turn: Bearing = 0.0
+    """Degrees by which a building is turned clockwise."""
+    foot_height_m: Offset = 0.0
+    """How far its foot lies above the ground under the camera."""
+
+
+class Correction(InPhoto):
+    """A polygon painted over the sky mask."""
+
+    kind: Annotated[Literal["sky", "obstacle"], AnyCase]
+    polygon: list[Pixel] = Field(min_length=3, max_length=MAX_CORNERS)
+
+
+class ObstacleFields(RequestModel):
+    camera_height: Number | None = Field(None, ge=0.05, le=500)
+    """Metres from the ground up to the lens. Lets obstacles be measured by their feet."""
+    reference: Reference | None = None
+    """An upright object as {"foot": [x, y], "top": [x, y], "height_m": 2}. Gives `camera_height`,
+    or with that, the horizon line."""
+    obstacles: list[ObstacleEntry] = Field([], max_length=MAX_ENTRIES)
+    """Each picks an obstacle (pixel, azimuth) or marks one (foot, top, left, right), and may give
+    its name, distance_m, height_m, remove, trim_to_m or leafless_months."""
+    viewpoint: Viewpoint | None = None
+    """Where the panels are, in metres from the camera, as {"east": 0, "north": 2, "up": 3}."""
+    planned: list[Planned] = Field([], max_length=MAX_PLANNED)
+    """Buildings and trees to add: each has kind, east, north, height_m and width_m."""
+    corrections: list[Correction] = Field([], max_length=MAX_CORRECTIONS)
+    """Polygons painted over the mask in order, as [{"kind": "sky", "polygon": [[x, y], ...]}]."""
+    what_if: Annotated[Literal["apply", "compare"], AnyCase] = "apply"
+    """Whether removed, trimmed and planned obstacles count in the headline figures, or are only
+    compared with them."""
+
+
+Outline = Annotated[list[tuple[Offset, Offset]], Field(min_length=3, max_length=50)]
+Side = Annotated[Number, Field(ge=0.3, le=5)]
+
+
+class Roof(RequestModel):
+    """One plane, with the modules lying flat on it."""
+
+    outline: Outline
+    """Its corners as on a map: [east, north] in metres from the camera."""
+    tilt: Number = Field(ge=0, le=80)
+    azimuth: Bearing
+    """Where it faces, degrees clockwise from true north."""
+    up: Offset
+    """Metres that its lowest point lies above the camera."""
+    setback_m: Number = Field(0.3, ge=0, le=20)
+    """Kept clear along every edge, measured on the slope."""
+    keep_outs: list[Outline] = Field([], max_length=30)
+    """Outlines, like the roof's, that no module may cover."""
+    module_length_m: Side = 1.72
+    """Default: that of `module`, if there is one."""
+    module_width_m: Side = 1.13
+    module_watts: Number = Field(430.0, ge=1, le=2000)
+    gap_m: Number = Field(0.02, ge=0, le=10)
+    """Between neighbouring modules."""
+    mounting: Annotated[Literal["portrait", "landscape"], AnyCase] | None = None
+    """Default: whichever fits more."""
+
+
+class RoofFields(RequestModel):
+    roof: Roof | None = None
+    """A roof to fill with modules: outline, tilt, azimuth and up, and optionally setback_m,
+    keep_outs, module_length_m, module_width_m, module_watts, gap_m and mounting."""
+
+
+MAX_PHOTOS = 12
+
+
+# Fields are listed from the last base to the first.
+class Request(RoofFields, ObstacleFields, ArrayFields, PhotoFields, SiteFields):
+    """Everything that a study can be told. All of it is optional."""
+
+    name: Name | None = None
+    """What the study is called, in its result and its report."""
+    photos: list[PhotoFields] = Field([], max_length=MAX_PHOTOS)
+    """Camera fields for each of several photos, in their order, as [{"heading": 90}, ...]."""
+    design: dict[str, Any] | None = None
+    """A system to size under this study's light: a design request without its `study`."""
+
+    def fields_of_photo(self, index: int) -> PhotoFields:
+        """The shared camera fields, with this photo's own laid over them."""
+        own = self.photos[index].model_dump(exclude_unset=True) if self.photos else {}
+        shared = self.model_dump(include=set(PhotoFields.model_fields), exclude_unset=True)
+        return PhotoFields(**shared | own)

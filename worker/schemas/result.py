@@ -1,0 +1,287 @@
+"""What every part of a result has in common."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+class ResultModel(BaseModel):
+    """A result never holds NaN or infinity, which JSON cannot carry."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+SizeName = Literal["distance_m", "height_m", "width_m"]
+ChangeKind = Literal["corrections", "leafless", "remove", "trim", "planned"]
+#: Rows of [east, north], in metres from the camera.
+MapPoints = list[tuple[float, float]]
+
+
+class Basis(ResultModel):
+    """What a size rests on, or why it is null."""
+
+    source: Literal["user", "marks", "picture", "known_distance", "known_height"] | None
+    uncertainty_m: float | None
+    """One standard deviation, from the pixels, the level and the camera's height."""
+    reason: str | None
+
+
+class Obstacle(ResultModel):
+    """Its angles and its outline are as the camera saw them, whatever the viewpoint."""
+
+    name: str
+    entry: int | None = None
+    """The index in the request's `obstacles` that marked or picked it."""
+    azimuth_from: float
+    azimuth_to: float
+    """Clockwise from `azimuth_from`, so smaller than it where the obstacle spans north."""
+    altitude: float
+    distance_m: float | None = None
+    """Horizontal, from the camera to the marked foot, or else to the nearest point of its foot."""
+    height_m: float | None = None
+    """Above its foot."""
+    width_m: float | None = None
+    """Straight across, from one end to the other."""
+    sizes: dict[SizeName, Basis]
+    footprint: MapPoints | None = None
+    """The line on the ground of the side that faces the camera."""
+    foot_pixels: list[tuple[float, float]]
+    """Points of that line in the first photo."""
+    loss_kwh: float
+    """AC energy a year that the array would gain without it."""
+    outline: list[list[tuple[float, float]]]
+    """Closed rings of [azimuth, altitude], holes included. Across north, azimuths pass 360."""
+
+
+class Viewpoint(ResultModel):
+    """Metres from the camera."""
+
+    east: float
+    north: float
+    up: float
+
+
+class Change(ResultModel):
+    kind: ChangeKind
+    name: str
+    kwh: float
+    """AC energy a year that this change alone gains; negative if it loses."""
+    in_headline: bool
+    """Whether the result's other figures include it."""
+    footprint: MapPoints | None = None
+    """A planned obstacle's closed outline."""
+
+
+class WhatIf(ResultModel):
+    """The totals leave corrections and leaf fall in, as facts, and part over the other changes."""
+
+    changes: list[Change]
+    annual_kwh_without: float
+    annual_kwh_with: float
+    """With every removed, trimmed and planned obstacle, on the same plane."""
+
+
+class RoofModule(ResultModel):
+    """Its centre is in metres from the camera."""
+
+    number: int
+    """From 1, row by row from the eaves."""
+    east: float
+    north: float
+    up: float
+    corners: MapPoints
+    solar_access: float
+    tsrf: float
+    annual_kwh: float
+
+
+class Roof(ResultModel):
+    outline: MapPoints
+    keep_outs: list[MapPoints]
+    mounting: Literal["portrait", "landscape"]
+    module_count: int
+    kwp: float
+    annual_kwh: float
+    """The sum over the modules. Electrical mismatch between them is not modelled."""
+    solar_access: float
+    """The mean over the modules."""
+    worst_module: int
+    worst_tsrf: float
+    modules: list[RoofModule]
+
+
+Source = Literal[
+    "user", "metadata", "sun", "picture", "weather", "file", "derived", "best", "default"
+]
+
+
+class Site(ResultModel):
+    latitude: float
+    longitude: float
+    elevation: float
+    timezone: str
+    """The IANA name."""
+    utc_offset: float
+    """Hours that local standard time is ahead of UTC."""
+
+
+class Camera(ResultModel):
+    """How one photo was laid over the sky."""
+
+    photo: str
+    width: int
+    height: int
+    projection: str
+    heading: float
+    """Bearing of the picture's centre from true north."""
+    heading_source: Literal["user", "sun", "metadata"]
+    pitch: float
+    roll: float
+    hfov: float
+    taken_at: datetime | None
+    sun_pixel: tuple[float, float] | None
+    """Where the sun was found or marked."""
+
+
+class Profile(ResultModel):
+    azimuth: list[int]
+    altitude: list[float]
+    """The highest obstruction at each azimuth."""
+    observed: list[bool]
+    """False where the altitude is a guess."""
+
+
+class Array(ResultModel):
+    tilt: float
+    azimuth: float
+    kwp: float
+
+
+class Shading(ResultModel):
+    solar_access: float
+    """Shaded over open irradiation on the plane."""
+    solar_access_range: tuple[float, float]
+    """With unseen and doubtful sky all blocked, and all open."""
+    solar_access_sunpath: float
+    """As shade meters count: each interval wholly or not at all."""
+    tof: float
+    """Open irradiation on this plane over that on the best open plane."""
+    tsrf: float
+    """Solar access times TOF."""
+    sky_view_factor: float
+    monthly_solar_access: list[float | None]
+    monthly_tof: list[float | None]
+    monthly_tsrf: list[float | None]
+    beam_by_month_hour: list[list[float | None]]
+    """12 months by 24 hours of local standard time: 1 is sunlit, null is night."""
+
+
+class Irradiation(ResultModel):
+    poa_kwh_m2: float
+    poa_open_kwh_m2: float
+    monthly_poa_kwh_m2: list[float]
+    monthly_poa_open_kwh_m2: list[float]
+
+
+class Energy(ResultModel):
+    """AC energy, and DC energy at the modules before system losses."""
+
+    annual_kwh: float
+    annual_open_kwh: float
+    monthly_kwh: list[float]
+    monthly_open_kwh: list[float]
+    annual_dc_kwh: float
+    annual_dc_open_kwh: float
+    monthly_dc_kwh: list[float]
+    monthly_dc_open_kwh: list[float]
+
+
+class PeakSunHours(ResultModel):
+    """Hours a day at 1 kW/m²: on the open horizontal, and on the array's plane in its shade."""
+
+    horizontal: float
+    plane: float
+    monthly_horizontal: list[float]
+    monthly_plane: list[float]
+
+
+class LossStep(ResultModel):
+    """`kwh` a year is left after this step: the step before's, times `factor`."""
+
+    name: str
+    factor: float
+    kwh: float
+
+
+class Optimum(ResultModel):
+    tilt: float
+    azimuth: float
+    poa_kwh_m2: float
+
+
+class MonthlyOptimum(ResultModel):
+    """Each month's best tilt at the array's azimuth, under this sky."""
+
+    azimuth: float
+    tilt: list[float | None]
+    poa_kwh_m2: list[float]
+
+
+class Weather(ResultModel):
+    source: str
+    ghi_kwh_m2: float
+    coldest_c: float | None
+    hottest_c: float | None
+    """The air's extremes in this weather. Null where they were assumed."""
+
+
+class Input(ResultModel):
+    """A value that the study used, and where it came from."""
+
+    value: Any
+    source: Source
+
+
+class Caveat(ResultModel):
+    code: str
+    message: str
+
+
+class Result(ResultModel):
+    schema_version: Literal[1] = 1
+    name: str | None = None
+    site: Site
+    camera: Camera | None
+    """Of the first photo."""
+    cameras: list[Camera]
+    viewpoint: Viewpoint | None = None
+    """Where the profile, the shading and the yield are taken. Null at the camera."""
+    profile: Profile
+    obstacles: list[Obstacle]
+    """The costliest first."""
+    array: Array
+    shading: Shading
+    irradiation: Irradiation
+    energy: Energy
+    optimum: Optimum
+    optimum_open: Optimum
+    optimum_monthly: MonthlyOptimum
+    peak_sun_hours: PeakSunHours
+    loss_breakdown: list[LossStep]
+    """From light on the horizontal to AC energy."""
+    what_if: WhatIf | None = None
+    roof: Roof | None = None
+    design: dict[str, Any] | None = None
+    """The answer to the request's `design`, as `POST /v1/designs` gives it."""
+    weather: Weather
+    inputs: dict[str, Input]
+    """By request field. Camera fields are the first photo's."""
+    warnings: list[Caveat]
+
+
+POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+
+
+def compass_point(azimuth: float) -> str:
+    return POINTS[round(azimuth / 45) % len(POINTS)]

@@ -1,1 +1,0 @@
-"""What every process of the service shares: its settings and its log."""

@@ -1,0 +1,193 @@
+"""The life of a job: queued, held by one worker under a lease, then done or failed.
+
+Every step is one conditional UPDATE. So of two workers with the same job only one gets it, and
+one whose lease was taken away can change nothing.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, and_, case, func, insert, select, tuple_, update
+
+from horizon.errors import ShadelineError
+from worker.storage.database import Database
+from worker.storage.tables import jobs, studies
+
+Status = Literal["queued", "running", "done", "failed"]
+#: The job that runs the study itself. Its other files' jobs are added when this one is done.
+RESULT = "result.json"
+#: The job behind the web app's check page. It is added when asked for, and is no file of the study.
+PREVIEW = "preview"
+
+_WAITING = and_(jobs.c.status == "queued", jobs.c.wanted)
+_LET_GO = {"holder": None, "held_until": None, "stage": None}
+
+
+class JobId(NamedTuple):
+    study_id: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Job:
+    """`error` is why it failed, or while it is unfinished, why the last try did."""
+
+    status: Status
+    stage: str | None
+    error: ShadelineError | None
+    wanted: bool
+
+    @property
+    def is_over(self) -> bool:
+        return self.status in ("done", "failed")
+
+    @classmethod
+    def of(cls, row: Any) -> "Job":
+        return cls(row.status, row.stage, row.error and ShadelineError(**row.error), row.wanted)
+
+
+def add_job(connection: Connection, db: Database, job: JobId, *, wanted: bool) -> None:
+    row = {"status": "queued", "wanted": wanted, "attempts": 0, "created_at": db.now}
+    connection.execute(insert(jobs).values(**job._asdict(), **row))
+
+
+def _lock_study(connection: Connection, study_id: str) -> bool:
+    """False if it is gone. Deleting locks a study and then its jobs, so all else must too."""
+    query = select(studies.c.id).where(studies.c.id == study_id).with_for_update()
+    return connection.scalar(query) is not None
+
+
+def _is(job: JobId) -> ColumnElement[bool]:
+    return and_(jobs.c.study_id == job.study_id, jobs.c.name == job.name)
+
+
+def _held(job: JobId, holder: str) -> ColumnElement[bool]:
+    return and_(_is(job), jobs.c.status == "running", jobs.c.holder == holder)
+
+
+def _as_json(error: ShadelineError) -> dict[str, str | None]:
+    return {"code": error.code, "message": error.message, "field": error.field}
+
+
+@dataclass(frozen=True)
+class Jobs:
+    db: Database
+    lease_seconds: float
+    max_attempts: int
+
+    def of_study(self, study_id: str) -> dict[str, Job]:
+        """The jobs of its files, by name."""
+        query = select(jobs).where(jobs.c.study_id == study_id, jobs.c.name != PREVIEW)
+        return {row.name: Job.of(row) for row in self.db.rows(query.order_by(jobs.c.name))}
+
+    def ask_for(self, job: JobId) -> Job | None:
+        """The job as it stands, added if it is new. None if its study is gone."""
+        query = select(jobs).where(_is(job))
+        if row := self.db.row(query):
+            return Job.of(row)
+        with self.db.transaction() as connection:
+            if not _lock_study(connection, job.study_id):
+                return None
+            if not connection.execute(query).first():
+                add_job(connection, self.db, job, wanted=True)
+            return Job.of(connection.execute(query).one())
+
+    def claim(self, job: JobId, holder: str) -> bool:
+        """False if it is finished, deleted or in another worker's hands."""
+        taken = {"status": "running", "holder": holder, "attempts": jobs.c.attempts + 1}
+        queued = update(jobs).where(_is(job), jobs.c.status == "queued")
+        return bool(self.db.change(queued.values(**taken, held_until=self._lease_end())))
+
+    def renew(self, job: JobId, holder: str, stage: str | None = None) -> None:
+        values = {"held_until": self._lease_end(), "stage": stage or jobs.c.stage}
+        self.db.change(update(jobs).where(_held(job, holder)).values(values))
+
+    def finish(
+        self, job: JobId, holder: str, *, result: str | None = None, files: Iterable[str] = ()
+    ) -> bool:
+        """Mark it done. The result and the jobs of its files appear in the same instant."""
+        done = update(jobs).where(_held(job, holder)).values(status="done", error=None, **_LET_GO)
+        with self.db.transaction() as connection:
+            _lock_study(connection, job.study_id)
+            if not connection.execute(done).rowcount:
+                return False
+            if result is not None:
+                study = studies.c.id == job.study_id
+                connection.execute(update(studies).where(study).values(result=result))
+            for name in files:
+                add_job(connection, self.db, JobId(job.study_id, name), wanted=False)
+        return True
+
+    def fail(self, job: JobId, holder: str, error: ShadelineError) -> bool:
+        """For good: another try would end the same way."""
+        return self._let_go(_held(job, holder), error, status="failed")
+
+    def retry(self, job: JobId, holder: str, error: ShadelineError) -> bool:
+        """Queue it again, or fail it with `error` if that was its last try."""
+        return self._retry(_held(job, holder), error)
+
+    def postpone(self, job: JobId, holder: str, error: ShadelineError) -> bool:
+        """Queue it for later without using up a try, since the fault was not the job's."""
+        values = {"status": "queued", "attempts": jobs.c.attempts - 1, "sent_at": self.db.now}
+        return self._let_go(_held(job, holder), error, **values)
+
+    def retry_abandoned(self, error: ShadelineError) -> list[JobId]:
+        """Take back the jobs whose leases have run out."""
+        lapsed = and_(jobs.c.status == "running", jobs.c.held_until < self.db.now)
+        return [job for job in self._ids(lapsed) if self._retry(and_(_is(job), lapsed), error)]
+
+    def want(self, job: JobId) -> None:
+        self.db.change(update(jobs).where(_is(job)).values(wanted=True))
+
+    def want_a_file_if_idle(self, *, quiet_seconds: float) -> None:
+        """One at a time, and not right after a result, when the next revision is most likely."""
+        busy = select(jobs.c.name).where(jobs.c.status.in_(["queued", "running"]), jobs.c.wanted)
+        is_rested = jobs.c.created_at <= self.db.now - quiet_seconds
+        spare = select(*jobs.c["study_id", "name"], is_rested)
+        spare = spare.where(jobs.c.status == "queued", ~jobs.c.wanted)
+        newest = spare.where(~busy.correlate(None).exists()).order_by(jobs.c.created_at.desc())
+        if (row := self.db.row(newest.limit(1))) and row[-1]:
+            self.want(JobId(row.study_id, row.name))
+
+    def count_waiting(self) -> int:
+        return self.db.rows(select(func.count()).where(_WAITING))[0][0]
+
+    def take_to_send(self, *, resend_after: float | None = None) -> list[JobId]:
+        """Waiting jobs that were never sent, or not in the last `resend_after` seconds."""
+        due: ColumnElement[bool] = jobs.c.sent_at.is_(None)
+        if resend_after is not None:
+            due |= jobs.c.sent_at <= self.db.now - resend_after
+        found = self._ids(and_(_WAITING, due))
+        if not found:
+            return []
+        key = jobs.c.study_id, jobs.c.name
+        mark = update(jobs).where(tuple_(*key).in_(found), _WAITING, due).returning(*key)
+        with self.db.transaction(lock="sending") as connection:
+            taken = {JobId(*row) for row in connection.execute(mark.values(sent_at=self.db.now))}
+        return [job for job in found if job in taken]
+
+    def counts(self) -> dict[str, int]:
+        """How many studies have each status."""
+        query = select(jobs.c.status, func.count()).where(jobs.c.name == RESULT)
+        return {row[0]: row[1] for row in self.db.rows(query.group_by(jobs.c.status))}
+
+    def longest_wait(self) -> float:
+        """Seconds since the oldest queued study was accepted."""
+        age = self.db.now - func.min(jobs.c.created_at)
+        return self.db.rows(select(age).where(_WAITING, jobs.c.name == RESULT))[0][0] or 0.0
+
+    def _lease_end(self) -> ColumnElement[float]:
+        return self.db.now + self.lease_seconds
+
+    def _ids(self, condition: ColumnElement[bool]) -> list[JobId]:
+        query = select(*jobs.c["study_id", "name"]).where(condition).order_by(jobs.c.created_at)
+        return [JobId(*row) for row in self.db.rows(query.limit(5000))]
+
+    def _retry(self, condition: ColumnElement[bool], error: ShadelineError) -> bool:
+        status = case((jobs.c.attempts >= self.max_attempts, "failed"), else_="queued")
+        return self._let_go(condition, error, status=status, sent_at=None)
+
+    def _let_go(self, condition: ColumnElement[bool], error: ShadelineError, **values: Any) -> bool:
+        statement = update(jobs).where(condition).values(error=_as_json(error), **_LET_GO, **values)
+        return bool(self.db.change(statement))

@@ -1,0 +1,93 @@
+"""A study as it is kept, and where its files lie."""
+
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+from horizon.errors import ShadelineError
+from worker.schemas.uploads import WEATHER_SOURCES, Upload, Uploads
+from worker.storage.files import Files
+
+#: The request fields that name an uploaded file. Leaving one out leaves its file unused.
+FILE_FIELDS = ("horizon", "weather")
+
+
+@dataclass(frozen=True)
+class Record:
+    """`upload_names` has the user's name for the file in each slot (`photo-1`, `horizon`)."""
+
+    id: str
+    owner: str
+    created_at: float
+    revision_of: str | None
+    fields: dict[str, Any]
+    upload_folder: str
+    upload_names: dict[str, str]
+
+    @property
+    def search_text(self) -> str:
+        return folded(" ".join([self.fields.get("name") or "", *self.upload_names.values()]))
+
+
+def folded(text: str) -> str:
+    """Without case, accents or control characters, so that a search need not match them."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(char for char in letters if unicodedata.category(char) not in ("Mn", "Cc", "Cs"))
+
+
+def upload_folder(first_study_id: str) -> str:
+    return f"uploads/{first_study_id}"
+
+
+def output_folder(study_id: str) -> str:
+    return f"studies/{study_id}"
+
+
+def by_slot(uploads: Uploads) -> dict[str, Upload]:
+    slots = {f"photo-{number}": photo for number, photo in enumerate(uploads.photos, 1)}
+    return slots | {name: file for name in FILE_FIELDS if (file := getattr(uploads, name))}
+
+
+def from_slots(slots: dict[str, Upload]) -> Uploads:
+    photos = tuple(file for slot, file in slots.items() if slot not in FILE_FIELDS)
+    return Uploads(photos, **{name: slots[name] for name in FILE_FIELDS if name in slots})
+
+
+def field_naming(file_name: str) -> str:
+    """The value by which a request speaks of an uploaded file, and not of a weather source."""
+    return f"./{file_name}" if file_name in WEATHER_SOURCES else file_name
+
+
+def load_uploads(files: Files, record: Record) -> Uploads:
+    """The photos, and those of the other files that the record's fields name."""
+
+    def load(slot: str) -> Upload:
+        data = files.read(f"{record.upload_folder}/{slot}")
+        if data is None:
+            message = "The study's uploads are no longer in the storage. Upload them again."
+            raise ShadelineError("uploads_lost", message)
+        return Upload(names[slot], data)
+
+    names = record.upload_names
+    in_use = (
+        slot
+        for slot, name in names.items()
+        if slot not in FILE_FIELDS or record.fields.get(slot) == field_naming(name)
+    )
+    return from_slots({slot: load(slot) for slot in in_use})
+
+
+def picture_path(record: Record, number: int) -> str:
+    return f"{record.upload_folder}/preview-{number}.jpg"
+
+
+def thumbnail_path(record: Record, number: int) -> str:
+    return f"{record.upload_folder}/thumbnail-{number}.jpg"
+
+
+def mask_path(record: Record, number: int) -> str:
+    return f"{output_folder(record.id)}/preview-mask-{number}.png"
+
+
+def scene_path(record: Record) -> str:
+    return f"{output_folder(record.id)}/preview.json"

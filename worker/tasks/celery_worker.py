@@ -111,12 +111,12 @@ def run_worker(settings: Settings, processes: int) -> int:
     return worker.exitcode or 0
 
 
-if __name__ == "__main__":
-    sys.exit(run_worker(read_settings(), int(sys.argv[1])))
-
-
 def release_free_memory() -> None:
     gc.collect()  # A figure's pixels hang in reference cycles.
     # glibc keeps what small arrays freed, yet maps each large one anew, so the two would add up.
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
+
+
+if __name__ == "__main__":
+    sys.exit(run_worker(read_settings(), int(sys.argv[1])))

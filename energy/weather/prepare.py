@@ -81,6 +81,7 @@ def prepare(record: Record, site: Site, source: str, *, split: Split) -> Weather
         weather,
         includes_horizon=record.includes_horizon,
         notices=(*record.notices, *notices, *doubts.values()),
+        temp_air_assumed=bool(absent & {"temp_air", "wind_speed"}),
     )
 
 

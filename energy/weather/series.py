@@ -35,6 +35,8 @@ class Weather:
     includes_horizon: bool = False
     notices: tuple[Notice, ...] = ()
     years: int = 1
+    #: Whether the source has no air temperature or no wind, so that a rule of thumb stands in.
+    temp_air_assumed: bool = False
 
     @property
     def kwh_per_watt(self) -> float:

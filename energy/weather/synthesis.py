@@ -69,8 +69,9 @@ class Hours:
             "lowers the yield by about 2 %."
         )
         said = (*notices, Notice("weather_air_assumed", message))
+        values = ghi, dni, dhi, temp_air, wind
         return Weather(
-            source, self.site, self.times, 60, ghi, dni, dhi, temp_air, wind, notices=said
+            source, self.site, self.times, 60, *values, notices=said, temp_air_assumed=True
         )
 
 

@@ -39,6 +39,7 @@ def test_the_estimate_repeats_and_says_what_it_is():
     assert list(said) == ["weather_estimated", "weather_air_assumed"]
     assert "% on average" in said["weather_estimated"]
     assert "wind" in said["weather_air_assumed"]
+    assert first.temp_air_assumed
 
 
 def test_southern_seasons_are_reversed():

@@ -171,6 +171,7 @@ def test_harmless_gaps_are_filled_and_reported(files, table):
     gaps = changed(table, "2021-01-01 00:30", ghi=9999, dni=9999)
     weather = read(files.epw(changed(gaps, NOON, temp_air=99.9).assign(wind_speed=999)))
     assert codes(weather) == ["weather_filled", "weather_filled", "weather_air_assumed"]
+    assert weather.temp_air_assumed
     assert np.array_equal(weather.ghi, table["ghi"])
     assert set(weather.temp_air) == {15.5}
     assert set(weather.wind_speed) == {3}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from energy.sizing.counting import Impossible
+from energy.sizing.feasibility import InfeasibleError
 
 Run = Literal["array", "battery", "inverter", "main", "lighting", "loads"]
 
@@ -51,7 +51,7 @@ def size_cable(length_m: float, current_a: float, voltage: float, rule: Rule) ->
     least = max(exact * (1 - 1e-12), rule.min_section_mm2)
     section = next((size for size in SECTIONS if size >= least), None)
     if section is None:
-        raise Impossible(
+        raise InfeasibleError(
             f"This takes {least:,.0f} mm², and the largest standard size is {SECTIONS[-1]} mm². "
             "Shorten the run, raise the voltage, or share the current between cables."
         )

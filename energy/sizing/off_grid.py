@@ -9,7 +9,7 @@ import numpy as np
 
 from energy.arrays import Floats
 from energy.equipment import Panel
-from energy.sizing.counting import Impossible, enough, fitting, modules_for
+from energy.sizing.feasibility import InfeasibleError, modules_needed, round_down, round_up
 
 Controller = Literal["mppt", "pwm"]
 
@@ -75,7 +75,7 @@ def worst_month(sun_hours: Floats, daily_wh: Floats) -> int:
     """From 0: the month in use with the fewest peak sun hours for each watt-hour."""
     used = daily_wh > 0
     if dark := list(compress(month_name[1:], used & (sun_hours < _DARK))):
-        raise Impossible(
+        raise InfeasibleError(
             f"There is no sun on the modules in {', '.join(dark)}, so no array meets the demand. "
             "Leave that time out of `months`, or add another source of power."
         )
@@ -84,20 +84,20 @@ def worst_month(sun_hours: Floats, daily_wh: Floats) -> int:
 
 def generator_for(watts: float, panel: Panel, controller: Controller, voltage: float) -> Generator:
     """The fewest whole strings that give this usable peak power."""
-    series = enough(voltage / (panel.nominal_voltage or panel.vmp / _HEADROOM))
+    series = round_up(voltage / (panel.nominal_voltage or panel.vmp / _HEADROOM))
     string = Generator(panel, controller, voltage, series, 1)
-    modules = modules_for(watts, string.usable_w / series)
-    return Generator(panel, controller, voltage, series, enough(modules / series))
+    modules = modules_needed(watts, string.usable_w / series)
+    return Generator(panel, controller, voltage, series, round_up(modules / series))
 
 
 def controllers_for(generator: Generator) -> tuple[int, int]:
     """How many controllers share the strings, and the standard amperes of each."""
     string_a, largest = generator.controller_a / generator.parallel, CONTROLLER_AMPERES[-1]
     if string_a > largest:
-        raise Impossible(
+        raise InfeasibleError(
             f"One string needs a controller of {string_a:.0f} A, and the largest usual one has "
             f"{largest} A. Raise `voltage`, or choose a smaller module."
         )
-    count = enough(generator.parallel / fitting(largest / string_a))
-    amperes = enough(generator.parallel / count) * string_a
+    count = round_up(generator.parallel / round_down(largest / string_a))
+    amperes = round_up(generator.parallel / count) * string_a
     return count, next((size for size in CONTROLLER_AMPERES if size >= amperes), largest)

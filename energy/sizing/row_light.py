@@ -9,8 +9,8 @@ from pvlib.shading import shaded_fraction1d
 
 from energy.arrays import Floats
 from energy.shading import by_row
+from energy.sizing.resource import SolarResource
 from energy.sizing.rows import Row
-from energy.sizing.sunlight import SiteLight
 from energy.skypatches import OPEN_DOME
 from energy.transposition import monthly_albedo
 
@@ -45,10 +45,10 @@ def shaded_share(field: Field, zenith: Floats, azimuth: Floats) -> Floats:
     )
 
 
-def row_loss(light: SiteLight, field: Field) -> float | None:
+def row_loss(light: SolarResource, field: Field) -> float | None:
     """The share of a lone row's light that an inner row loses. `None` where no light arrives."""
     tilt = field.row.tilt
-    alone = light.on_plane(tilt, field.azimuth)
+    alone = light.poa(tilt, field.azimuth)
     if not alone.total.any():
         return None
     among_rows = _sheds(light, field)["poa_front_ground_diffuse"]
@@ -60,7 +60,7 @@ def row_loss(light: SiteLight, field: Field) -> float | None:
     return float(np.clip(1 - kept.sum() / alone.total.sum(), 0, 1))
 
 
-def bifacial_gain(light: SiteLight, field: Field, bifaciality: float) -> float | None:
+def bifacial_gain(light: SolarResource, field: Field, bifaciality: float) -> float | None:
     """What the back adds to an inner row's front, by pvlib's infinite sheds on level ground."""
     sheds = _sheds(light, field)
     front, back = sheds["poa_front"].sum(), sheds["poa_back"].sum()
@@ -77,16 +77,16 @@ def _sky_share(field: Field) -> float:
     return min(view / ((1 + np.cos(np.radians(tilt))) / 2), 1)
 
 
-def _sun(light: SiteLight) -> tuple[Floats, Floats]:
-    east, north, up = light.year.sun
+def _sun(light: SolarResource) -> tuple[Floats, Floats]:
+    east, north, up = light.light.sun
     return np.degrees(np.arccos(np.minimum(up, 1))), np.degrees(np.arctan2(east, north)) % 360
 
 
-def _sheds(light: SiteLight, field: Field) -> dict[str, Floats]:
+def _sheds(light: SolarResource, field: Field) -> dict[str, Floats]:
     """Both faces under the site's shade. The glow about the sun counts as beam."""
-    year, shade = light.year, light.shade
+    year, shade = light.light, light.shade
     sky_view = by_row(year, shade.seasons, lambda each: each.dome[2].sum() / OPEN_DOME[2].sum())
-    scale = light.faded(light.shade_scale, field.row.tilt, field.azimuth)[year.month]
+    scale = light.scale_on_plane(light.shade_scale, field.row.tilt, field.azimuth)[year.month]
     dni = (year.beam * shade.beam + year.circumsolar * shade.circumsolar) * scale
     dhi = year.isotropic * sky_view * scale
     zenith, azimuth = _sun(light)
@@ -102,6 +102,6 @@ def _sheds(light: SiteLight, field: Field) -> dict[str, Floats]:
             ghi=dni * year.sun[2] + dhi,
             dhi=dhi,
             dni=dni,
-            albedo=monthly_albedo(light.albedo)[year.month],
+            albedo=monthly_albedo(light.array.albedo)[year.month],
         )
     return {name: np.maximum(np.nan_to_num(watts), 0) for name, watts in faces.items()}

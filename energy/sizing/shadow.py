@@ -10,7 +10,7 @@ from shapely import Polygon, affinity
 
 from energy.arrays import Floats
 from energy.site import Site
-from energy.sizing.counting import Impossible
+from energy.sizing.feasibility import InfeasibleError
 from energy.solarposition import solar_noon, sun_position
 
 #: Below this many degrees a shadow is over 57 heights long, and has no useful end.
@@ -48,7 +48,7 @@ def shadow_plan(site: Site, day: date, footprint: Polygon, height: float) -> Sha
     sun = sun_position(site, [noon + timedelta(minutes=minute - 720) for minute in _MINUTES])
     up = sun.altitude >= LOWEST_SUN
     if not up.any():
-        raise Impossible(
+        raise InfeasibleError(
             f"On {day} the sun stays below {LOWEST_SUN:g}° from 9 to 15, so all the ground is in "
             "shade. Choose another date."
         )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from energy.equipment import GridInverter, Panel
-from energy.sizing.counting import Impossible, enough, fitting
+from energy.sizing.feasibility import InfeasibleError, round_down, round_up
 from energy.sizing.temperatures import Extremes
 
 
@@ -49,23 +49,25 @@ class Wiring:
         """Every number of modules that a string may have."""
         inverter = self.inverter
         ceiling = min(inverter.max_voltage, self.panel.max_system_voltage)
-        most = min(fitting(ceiling / self.voc_cold), fitting(inverter.mppt_max / self.vmp_cold))
-        least = enough(inverter.mppt_min / max(self.vmp_hot, 1e-3))
+        most = min(
+            round_down(ceiling / self.voc_cold), round_down(inverter.mppt_max / self.vmp_cold)
+        )
+        least = round_up(inverter.mppt_min / max(self.vmp_hot, 1e-3))
         if least > most:
-            raise Impossible(
+            raise InfeasibleError(
                 f"No string fits. It takes {least} in series to reach {inverter.mppt_min:g} V in "
                 f"air of {self.air.hottest:g} °C, but at {self.air.coldest:g} °C no more than "
                 f"{most} stay within {ceiling:g} V open and {inverter.mppt_max:g} V at work. "
                 "Choose another inverter or module, or check `coldest_c` and `hottest_c`."
             )
         if inverter.max_current and self.panel.isc > inverter.max_current:
-            raise Impossible(
+            raise InfeasibleError(
                 f"No string fits: the module gives {self.panel.isc:g} A, and the inverter takes "
                 f"{inverter.max_current:g} A. Choose another inverter or module."
             )
         lengths = [series for series in range(least, most + 1) if self._strings_each(series)]
         if not lengths:
-            raise Impossible(
+            raise InfeasibleError(
                 f"No string fits: the shortest, of {least}, has {least * self.panel.pmax:,.0f} W, "
                 f"over {self.max_ratio:g} times the inverter's {inverter.rated_kw:g} kW. Choose a "
                 "larger inverter, or raise `max_dc_ac_ratio`."
@@ -74,7 +76,7 @@ class Wiring:
 
     def at_least(self, modules: int) -> Layout:
         """The fewest modules from this many up; then the fewest inverters and strings."""
-        layouts = [self._layout(series, enough(modules / series)) for series in self.lengths()]
+        layouts = [self._layout(series, round_up(modules / series)) for series in self.lengths()]
         return min(layouts, key=lambda each: (each.modules, each.inverters, each.strings))
 
     def at_most(self, modules: int) -> Layout | None:
@@ -85,7 +87,7 @@ class Wiring:
         )
 
     def _layout(self, series: int, strings: int) -> Layout:
-        return Layout(series, strings, enough(strings / self._strings_each(series)))
+        return Layout(series, strings, round_up(strings / self._strings_each(series)))
 
     def _strings_each(self, series: int) -> int:
         """The most strings that one inverter takes."""
@@ -94,4 +96,4 @@ class Wiring:
             limits.append(1000 * inverter.rated_kw * self.max_ratio / (series * self.panel.pmax))
         if inverter.max_current:
             limits.append(inverter.max_current / self.panel.isc)
-        return fitting(min(limits))
+        return round_down(min(limits))

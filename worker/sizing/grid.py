@@ -1,10 +1,11 @@
 """`grid`: the array, its strings and inverter, its yield and its cost."""
 
 from dataclasses import replace
+from functools import partial
 
 from energy.equipment import TYPICAL_INVERTER, Panel
 from energy.sizing import economics
-from energy.sizing.counting import Impossible, fitting
+from energy.sizing.feasibility import InfeasibleError, round_down
 from energy.sizing.grid import GridSizing, GridSystem
 from energy.sizing.strings import Wiring
 from horizon.errors import ShadelineError
@@ -24,13 +25,14 @@ def size_grid(asked: GridRequest, setting: Setting, draft: Draft) -> None:
     inverter = asked.inverter and inverter_of(asked.inverter, "grid.inverter", draft.notes)
     tilt, azimuth = plane = setting.plane_for("grid", asked.tilt, asked.azimuth)
     setting.plane, setting.module_area_m2 = plane, panel.area_m2
-    output, air = setting.light.output(*plane), setting.air
+    monthly_yield = partial(setting.resource.monthly_ac, setting.resource.dc_power(*plane))
+    air = setting.air
     draft.add(module=panel.name, module_w=panel.pmax, tilt=tilt, azimuth=azimuth)
     draft.add(inverter=inverter and inverter.name, coldest_c=air.coldest, hottest_c=air.hottest)
     wiring = Wiring(panel, inverter or TYPICAL_INVERTER, air, asked.max_dc_ac_ratio)
-    sizing = GridSizing(wiring, output, _ratio(asked, setting))
-    if output.monthly_ac(sizing.ratio).sum() < _DARK:
-        raise Impossible("Next to no light reaches this plane. Choose another plane or place.")
+    sizing = GridSizing(wiring, monthly_yield, _ratio(asked, setting))
+    if monthly_yield(sizing.ratio).sum() < _DARK:
+        raise InfeasibleError("Next to no light reaches this plane. Choose another plane or place.")
     if inverter is None:
         sizing = _with_any_inverter(asked, sizing, draft)
     system = _system(asked, sizing)
@@ -86,11 +88,11 @@ def _system(asked: GridRequest, sizing: GridSizing) -> GridSystem:
     else:
         return sizing.for_roof(roof or 0.0, each)
     modules = system.layout.modules
-    if roof is not None and modules > fitting(roof / each):
-        raise Impossible(
+    if roof is not None and modules > round_down(roof / each):
+        raise InfeasibleError(
             f"The roof is too small: the goal takes {modules:,} modules on {modules * each:,.1f} "
-            f"m², and {roof:g} m² hold {fitting(roof / each):,}. Give `roof_area_m2` alone to see "
-            "what it can yield."
+            f"m², and {roof:g} m² hold {round_down(roof / each):,}. Give `roof_area_m2` alone to "
+            "see what it can yield."
         )
     return system
 

@@ -1,7 +1,9 @@
 """`limits`: a plane's losses of light against stated limits."""
 
-from energy.sizing.counting import Impossible
-from energy.sizing.planes import Plane
+from energy.optimize import best_plane
+from energy.shading import no_shading
+from energy.sizing.feasibility import InfeasibleError
+from energy.sizing.resource import Plane
 from worker.schemas.design_request import LimitsRequest
 from worker.sizing.draft import Draft
 from worker.sizing.setting import Setting
@@ -10,9 +12,12 @@ from worker.sizing.setting import Setting
 def check_limits(asked: LimitsRequest, setting: Setting, draft: Draft) -> None:
     plane = setting.plane_for("limits", asked.tilt, asked.azimuth, setting.plane)
     draft.add(tilt=plane[0], azimuth=plane[1])
-    shaded, unshaded = setting.light.monthly(*plane).sum(), setting.light.monthly_open(*plane).sum()
+    shaded, unshaded = (
+        setting.resource.monthly_poa(*plane).sum(),
+        setting.resource.monthly_poa_open(*plane).sum(),
+    )
     if unshaded < 1e-6:
-        raise Impossible("No light reaches this plane, even without shade. Choose another.")
+        raise InfeasibleError("No light reaches this plane, even without shade. Choose another.")
     facing, access = unshaded / max(_best_open(setting), unshaded), min(shaded / unshaded, 1)
     kept = {"orientation": facing}
     if setting.knows_shade:
@@ -36,8 +41,9 @@ def _best_open(setting: Setting) -> float:
     study = setting.study
     if study and study.shading.tof:
         return sum(study.irradiation.monthly_poa_open_kwh_m2) / study.shading.tof
-    best = setting.light.best_open
-    return float(setting.light.monthly_open(best.tilt, best.azimuth).sum())
+    light = setting.resource.light
+    best = best_plane(light, no_shading(light), albedo=setting.resource.array.albedo)
+    return float(setting.resource.monthly_poa_open(best.tilt, best.azimuth).sum())
 
 
 def _note_doubt(limit: float, plane: Plane, setting: Setting, draft: Draft) -> None:

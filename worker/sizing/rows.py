@@ -2,8 +2,8 @@
 
 from math import radians, tan
 
-from energy.sizing.counting import Impossible
-from energy.sizing.planes import towards_equator
+from energy.sizing.feasibility import InfeasibleError
+from energy.sizing.resource import equator_azimuth
 from energy.sizing.row_light import Field, bifacial_gain, row_loss
 from energy.sizing.rows import Row, overlap, winter_noon_altitude
 from energy.sizing.shadow import LOWEST_SUN
@@ -25,7 +25,7 @@ def space_rows(asked: RowsRequest, setting: Setting, draft: Draft) -> None:
     if asked.pitch_m:
         _at_pitch(asked, row, asked.pitch_m, setting, draft)
     if altitude < LOWEST_SUN:
-        raise Impossible(
+        raise InfeasibleError(
             f"With the sun at {altitude:.1f}°, no pitch keeps the rows out of each other's shade. "
             "Give a higher `sun_altitude`."
         )
@@ -43,7 +43,7 @@ def space_rows(asked: RowsRequest, setting: Setting, draft: Draft) -> None:
         draft.add(shaded_length_m=shaded, shade_factor=shaded / row.length * behind)
         draft.add(clearing_step_m=row.clearing_step(altitude, pitch=pitch))
     if least is None:
-        raise Impossible(
+        raise InfeasibleError(
             "The ground falls away more steeply than the sun's rays, so no pitch keeps the rows "
             "in the sun. Give a higher `sun_altitude`, or choose other ground."
         )
@@ -75,12 +75,12 @@ def _at_pitch(asked: RowsRequest, row: Row, pitch: float, setting: Setting, draf
     elif not setting.has_light:
         draft.notes.append("For the yearly loss and gain, give a `study` or `monthly_ghi`.")
     else:
-        ahead = asked.tilt, towards_equator(setting.site.latitude)
+        ahead = asked.tilt, equator_azimuth(setting.site.latitude)
         _, azimuth = setting.record_plane("rows", (asked.tilt, asked.azimuth), ahead, "default")
         field = Field(row, azimuth, pitch, _rise(asked, pitch), asked.clearance_m)
-        loss, inner = row_loss(setting.light, field), 1 - 1 / asked.count if asked.count else 1
+        loss, inner = row_loss(setting.resource, field), 1 - 1 / asked.count if asked.count else 1
         draft.add(yearly_row_loss=loss and loss * inner)
-        draft.add(bifacial_gain=bifacial_gain(setting.light, field, asked.bifaciality))
+        draft.add(bifacial_gain=bifacial_gain(setting.resource, field, asked.bifaciality))
         draft.notes.append(
             "The yearly loss is of light, on long rows with no offset, and is not taken off "
             "`grid` or `off_grid`. A shaded strip of cells costs more power than its area. The "

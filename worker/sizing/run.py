@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from energy.sizing.counting import Impossible
+from energy.assessment import Assessment
+from energy.sizing.feasibility import InfeasibleError
 from horizon.errors import ShadelineError
 from worker.provenance import Provenance
 from worker.schemas import design_result
@@ -36,13 +37,34 @@ _SECTIONS: dict[str, tuple[Callable[[Any, Setting, Draft], None], type[Answer]]]
 
 
 def run_design(
-    request: DesignRequest, study: Result | Mapping[str, Any] | None = None
+    request: DesignRequest,
+    study: Result | Mapping[str, Any] | None = None,
+    assessment: Assessment | None = None,
 ) -> DesignResult:
-    """`study` is the result that `request.study` names, as a model or as stored JSON.
+    """Answer each section of a design request.
 
-    Raises `ShadelineError` for bad input. A design that cannot be built is an answer, not an error.
+    Parameters
+    ----------
+    request
+        The checked request.
+    study
+        The result that `request.study` names, as a model or as stored JSON.
+    assessment
+        That study's own hours, shade and array, which make every plane exact. Without it, a year
+        is rebuilt from the result's monthly sums.
+
+    Returns
+    -------
+    The answers. A design that cannot be built is an answer with `feasible` false, not an error.
+
+    Raises
+    ------
+    ShadelineError
+        For input that cannot be used.
     """
-    setting = Setting(request, _study(request, study))
+    setting = Setting(request, _study(request, study), assessment)
+    if assessment and not setting.study:
+        raise TypeError("an assessment must come with its study's result")
     answers: dict[str, Any] = {}
     for name in _SECTIONS:
         asked = getattr(request, name)
@@ -75,7 +97,7 @@ def _answer(name: str, asked: Section, setting: Setting) -> Answer:
     draft = Draft()
     try:
         work(asked, setting, draft)
-    except Impossible as reason:
+    except InfeasibleError as reason:
         draft.add(feasible=False, reason=str(reason))
     return model(**draft.figures, notes=draft.notes)
 

@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from energy.assessment import Assessment
 from energy.irradiance import gather_light
 from energy.shading import no_shading
 from energy.site import Site
-from energy.sizing.planes import Plane, best_for_year
-from energy.sizing.rebuild import rebuild
-from energy.sizing.sunlight import SiteLight
+from energy.sizing.resource import Plane, SolarResource, best_plane_for_year
 from energy.sizing.temperatures import COLD_MARGIN, HEAT_MARGIN, Extremes, cautious_extremes
 from energy.weather.monthly import weather_from_monthly
 from horizon.errors import ShadelineError
@@ -18,7 +17,7 @@ from worker.provenance import Provenance
 from worker.schemas.design_request import DesignRequest
 from worker.schemas.design_result import FROM_THE_STUDY
 from worker.schemas.result import Source
-from worker.sizing.stored_study import StoredStudy
+from worker.sizing.stored_study import StoredStudy, rebuild_hours
 
 _STUDY_HAS = ("monthly_ghi", "monthly_unit", "monthly_solar_access", "lat", "lon", "elevation")
 
@@ -27,6 +26,7 @@ _STUDY_HAS = ("monthly_ghi", "monthly_unit", "monthly_solar_access", "lat", "lon
 class Setting:
     request: DesignRequest
     study: StoredStudy | None
+    assessment: Assessment | None = None
     notes: Provenance = field(default_factory=Provenance)
     #: Of the system that was sized first, for the sections that follow it.
     plane: Plane | None = None
@@ -55,7 +55,7 @@ class Setting:
     def site(self) -> Site:
         request = self.request
         if self.study:
-            return self.study.place
+            return Site(**self.study.site.model_dump())
         if request.lat is None or request.lon is None:
             message = "The site is unknown. Give `lat` and `lon` in degrees, or a `study`."
             raise ShadelineError("site_unknown", message, "lat" if request.lat is None else "lon")
@@ -66,13 +66,14 @@ class Setting:
         return site
 
     @cached_property
-    def light(self) -> SiteLight:
+    def resource(self) -> SolarResource:
         light = self._light_of(self.study) if self.study else self._light_of_months()
         self.used_light = True
         for name in ("albedo", "losses"):
             if (given := getattr(self.request, name)) is not None:
-                light = replace(light, **{name: self.notes.record(name, given, "user")})
-            self.notes.record(name, getattr(light, name), "file" if self.study else "default")
+                self.notes.record(name, given, "user")
+                light = replace(light, array=replace(light.array, **{name: given}))
+            self.notes.record(name, getattr(light.array, name), "file" if self.study else "default")
         return light
 
     @cached_property
@@ -98,7 +99,7 @@ class Setting:
         source: Source = "derived" if usual else "file" if self.study else "best"
         if not usual and self.study:
             usual = self.study.array.tilt, self.study.array.azimuth
-        usual = usual or best_for_year(self.light, tilt=tilt, azimuth=azimuth)
+        usual = usual or best_plane_for_year(self.resource, tilt=tilt, azimuth=azimuth)
         return self.record_plane(section, (tilt, azimuth), usual, source)
 
     def record_plane(
@@ -109,7 +110,7 @@ class Setting:
             for name, angle, other in zip(("tilt", "azimuth"), given, rest, strict=True)
         )
         plane = tilt, azimuth % 360
-        if self.study and not self.is_studied(plane):
+        if self.study and not self.assessment and not self.is_studied(plane):
             self.notes.warn(
                 "other_plane",
                 f"The study was made for a tilt of {self.study.array.tilt:g}° and an azimuth of "
@@ -141,18 +142,21 @@ class Setting:
         )
         return value
 
-    def _light_of(self, study: StoredStudy) -> SiteLight:
-        self.notes.warn(
-            "hours_rebuilt",
-            "A study keeps months, not hours, so the hours were modelled, with assumed air "
-            "temperatures. They are scaled to give the study's shaded light and yield on its "
-            "plane in every month. The shade is that at the study's one point.",
-        )
+    def _light_of(self, study: StoredStudy) -> SolarResource:
+        if not self.assessment:
+            self.notes.warn(
+                "hours_rebuilt",
+                "A study keeps months, not hours, so the hours were modelled, with assumed air "
+                "temperatures. They are scaled to give the study's shaded light and yield on its "
+                "plane in every month. The shade is that at the study's one point.",
+            )
         for warning in study.warnings:
             self.notes.warn(warning.code, FROM_THE_STUDY + warning.message)
-        return rebuild(study.findings())
+        if found := self.assessment:
+            return SolarResource(found.light, found.shade, found.array)
+        return rebuild_hours(study)
 
-    def _light_of_months(self) -> SiteLight:
+    def _light_of_months(self) -> SolarResource:
         request = self.request
         if not request.monthly_ghi:
             message = (
@@ -173,4 +177,4 @@ class Setting:
             self.notes.warn("shade_unknown", message)
         year = gather_light(weather)
         access = np.array(request.monthly_solar_access or [1.0] * 12)
-        return SiteLight(year, no_shading(year), shade_scale=access)
+        return SolarResource(year, no_shading(year), shade_scale=access)

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from shapely import Point, Polygon
 
 from energy.equipment import GridInverter, Panel
-from energy.site import Site
-from energy.sizing import balance, battery, economics, loads, off_grid
+from energy.site import DAYS_IN_MONTH, Site
+from energy.sizing import battery, economics, loads, off_grid
 from energy.sizing.cables import SECTIONS, Rule, size_cable
-from energy.sizing.counting import Impossible
+from energy.sizing.feasibility import InfeasibleError
 from energy.sizing.row_light import Field, shaded_share
 from energy.sizing.rows import Row
 from energy.sizing.shadow import box, shadow_plan
@@ -20,6 +20,7 @@ from energy.sizing.strings import Layout, Wiring
 from energy.sizing.temperatures import Extremes, cautious_extremes
 
 PANEL = Panel(325, 45.5, 9.34, 37.0, 8.78, 1.944, voc_coefficient=-0.31, power_coefficient=-0.41)
+MONTH = np.repeat(np.arange(12), DAYS_IN_MONTH)
 TWELVE_VOLT = Panel(120, 21.6, 7.5, 17.5, 6.86)
 
 
@@ -93,7 +94,7 @@ def test_no_string_breaks_a_limit(limit, window, air, rated_kw, amperes, modules
 
     try:
         more, fewer = wiring.at_least(modules), wiring.at_most(modules)
-    except Impossible:
+    except InfeasibleError:
         assert not any(allowed(series, 1, 1) for series in range(1, 40))
         return
     assert more.modules >= modules >= (fewer.modules if fewer else 0)
@@ -111,7 +112,7 @@ def test_no_cable_breaks_its_limit_and_none_is_larger_than_needed(length, amps, 
 
     try:
         chosen = size_cable(length, amps, volts, Rule(drop, least)).section_mm2
-    except Impossible:
+    except InfeasibleError:
         chosen = np.inf
     assert allowed(chosen, 1 + 1e-9)
     assert not any(allowed(size, 1 - 1e-9) for size in SECTIONS if size < chosen)
@@ -162,7 +163,7 @@ def test_the_worst_month_weighs_sun_against_demand():
 
 @pytest.mark.parametrize(("unit", "series"), [(2, 24), (6, 8), (12, 4), (12.8, 4), (51.2, 1)])
 def test_a_bank_of_48_volts(unit, series):
-    assert battery.bank_of(401, 48, unit_ah=200, unit_voltage=unit) == battery.Bank(series, 3, 600)
+    assert battery.size_bank(401, 48, unit_ah=200, unit_voltage=unit) == (series, 3)
 
 
 def test_the_inverter_carries_the_largest_load_and_the_hardest_start():
@@ -180,20 +181,20 @@ def test_a_load_runs_past_midnight_in_its_own_months():
 
 def test_unmet_demand_of_a_battery_too_small_for_the_night():
     # 18 dark hours take 180 Wh, of which the battery holds 120: 60 of each day's 240 are unmet.
-    sunny = np.tile(np.where(abs(np.arange(24) - 11.5) < 3, 500.0, 0), (1, 365))
+    sunny = np.tile(np.where(abs(np.arange(24) - 11.5) < 3, 500.0, 0), (365, 1))
     demand = np.full((12, 24), 10.0)
-    year = balance.run_years(sunny, demand, usable_wh=120, efficiency=0.8)
+    year = battery.simulate_battery(sunny, MONTH, demand, usable_wh=120, efficiency=0.8)
     assert (year.unmet_share, year.days_short) == (pytest.approx(0.25), 365)
     # Six hours with 20 Wh to spare store 96 Wh, however large the battery.
-    weak = balance.run_years(sunny * 0.06, demand, usable_wh=5000, efficiency=0.8)
+    weak = battery.simulate_battery(sunny * 0.06, MONTH, demand, usable_wh=5000, efficiency=0.8)
     assert weak.unmet_share == pytest.approx(84 / 240)
-    ample = balance.run_years(sunny, demand, usable_wh=360, efficiency=0.8)
+    ample = battery.simulate_battery(sunny, MONTH, demand, usable_wh=360, efficiency=0.8)
     assert (ample.unmet_share, ample.lowest_charge) == (0, pytest.approx(0.5))
 
 
 def test_spells_keep_each_months_days():
     days = np.arange(365.0)
-    years = balance.in_spells(np.repeat(days, 24))[:, ::24]
+    years = battery.reorder_days(np.outer(days, np.ones(24)), MONTH)[0][:, 0].reshape(-1, 365)
     assert (np.sort(years[:, 31:59]) == days[31:59]).all()
 
 

@@ -20,7 +20,7 @@ def granada():
 
 @pytest.fixture(scope="session")
 def design():
-    return lambda found=None, **fields: run_design(parse_design(fields), found)
+    return lambda *study, **fields: run_design(parse_design(fields), *study)
 
 
 @pytest.fixture(scope="session")

@@ -6,18 +6,18 @@ import pytest
 
 from energy.assessment import assess
 from energy.irradiance import gather_light
+from energy.pvsystem import Array
 from energy.shading import no_shading, shading_factors
 from energy.site import Site
-from energy.sizing.rebuild import rebuild
+from energy.sizing.resource import SolarResource
 from energy.sizing.row_light import Field, row_loss
 from energy.sizing.rows import Row
-from energy.sizing.sunlight import SiteLight
 from energy.weather.monthly import weather_from_monthly
 from horizon.skymap import ALTITUDES, SHAPE, SkyMap
 from worker.pipeline.study import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
-from worker.sizing.stored_study import read_study
+from worker.sizing.stored_study import read_study, rebuild_hours
 
 LOADS = [{"power_w": 200, "hours_per_day": 6}]
 
@@ -56,15 +56,17 @@ def test_a_crown_with_gaps_is_not_taken_for_a_wall(study, granada):
         "array": {"tilt": 20, "azimuth": 180, "kwp": 1},
         **{name: vars(getattr(found, name)) for name in ("shading", "irradiation", "energy")},
     }
-    truth = SiteLight(year, shading_factors(year, crown.openness))
-    rebuilt = rebuild(read_study(stored).findings())
-    assert rebuilt.monthly(70, 120) == pytest.approx(truth.monthly(70, 120), rel=0.02)
+    truth = SolarResource(year, shading_factors(year, crown.openness))
+    rebuilt = rebuild_hours(read_study(stored))
+    assert rebuilt.monthly_poa(70, 120) == pytest.approx(truth.monthly_poa(70, 120), rel=0.02)
 
 
 def test_rows_under_an_even_sky_lose_what_crossed_strings_say(granada):
     weather = weather_from_monthly(Site(granada["lat"], granada["lon"]), granada["monthly_ghi"])
     year = gather_light(weather, sky_model="isotropic")
-    overcast = SiteLight(year, replace(no_shading(year), beam=np.zeros(len(year.rows))), albedo=0)
+    overcast = SolarResource(
+        year, replace(no_shading(year), beam=np.zeros(len(year.rows))), Array(0, 0, albedo=0)
+    )
     # Upright rows, 3 m high and 4 m apart, see (3 + 4 - 5) / 6 of the sky in place of a half.
     assert row_loss(overcast, Field(Row(3, 90), 180, 4)) == pytest.approx(1 / 3)
 

@@ -1,0 +1,165 @@
+"""The solar resource that a design is sized for: the shaded light and the yield on any plane."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from itertools import product
+
+import numpy as np
+
+from energy.arrays import Floats, Integers
+from energy.equipment import ac_output
+from energy.irradiance import IrradianceComponents
+from energy.pvsystem import Array, array_power
+from energy.shading import ShadingFactors, no_shading
+from energy.site import DAYS_IN_MONTH, duration
+from energy.skypatches import normal
+from energy.transposition import PoaIrradiance, poa_irradiance
+
+#: A tilt and an azimuth, in degrees.
+Plane = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class SolarResource:
+    """A site's light and shade, at each step of its weather.
+
+    Attributes
+    ----------
+    light, shade
+        The weather's irradiance, and the share of it that the site's shade lets through.
+    array
+        Gives the albedo, the losses and the equipment. Its plane is the one on which
+        `open_scale` and `shade_scale` were found.
+    open_scale, shade_scale, yield_scale
+        Twelve factors each, for the unshaded light, the shaded light and the energy. They bring
+        modelled hours into line with known monthly sums, and are 1 for a study's own hours.
+    """
+
+    light: IrradianceComponents
+    shade: ShadingFactors
+    array: Array = field(default_factory=lambda: Array(0, 0))
+    open_scale: Floats = field(default_factory=lambda: np.ones(12))
+    shade_scale: Floats = field(default_factory=lambda: np.ones(12))
+    yield_scale: Floats = field(default_factory=lambda: np.ones(12))
+
+    def poa(self, tilt: float, azimuth: float) -> PoaIrradiance:
+        """The shaded irradiance on a plane, in W/m²."""
+        poa = self._transpose(self.shade, tilt, azimuth)
+        scale = self.scale_on_plane(self.shade_scale, tilt, azimuth)[self.light.month]
+        return replace(
+            poa,
+            direct=poa.direct * scale,
+            sky_diffuse=poa.sky_diffuse * scale,
+            ground_diffuse=poa.ground_diffuse * scale,
+        )
+
+    def monthly_poa(self, tilt: float, azimuth: float) -> Floats:
+        """Each month's shaded irradiation on a plane, in kWh/m²."""
+        return self.light.monthly(self.poa(tilt, azimuth).total)
+
+    def monthly_poa_open(self, tilt: float, azimuth: float) -> Floats:
+        """Each month's unshaded irradiation on a plane, in kWh/m²."""
+        poa = self._transpose(no_shading(self.light), tilt, azimuth)
+        return self.light.monthly(poa.total) * self.scale_on_plane(self.open_scale, tilt, azimuth)
+
+    def dc_power(self, tilt: float, azimuth: float) -> Floats:
+        """The DC power of one kWp on a plane after system losses, in W for each row of `light`."""
+        array = replace(self.array, tilt=tilt, azimuth=azimuth)
+        return array_power(array, self.light, self.poa(tilt, azimuth)).after["system"] / array.kwp
+
+    def monthly_ac(self, dc_power: Floats, dc_ac_ratio: float) -> Floats:
+        """Each month's AC energy in kWh, from one kWp's `dc_power`."""
+        rating = 1000 / dc_ac_ratio
+        ac_power = rating * ac_output(self.array.inverter, dc_power / rating)
+        return self.light.monthly(ac_power) * self.yield_scale
+
+    def hourly_dc(self, dc_power: Floats) -> tuple[Floats, Integers]:
+        """Sum `dc_power` into the hours of local standard time, for every day of the weather.
+
+        Returns
+        -------
+        energy
+            Wh, as days × 24. The weather is taken as a cycle, so if it starts during a day, its
+            last rows fill that day's first hours.
+        month
+            Each day's month, from 0.
+        """
+        weather, step = self.light.weather, self.light.weather.step_minutes / 60
+        energy = np.zeros(len(weather.times))
+        energy[self.light.rows] = dc_power * self.yield_scale[self.light.month] * step
+        # The months of a typical year come from different years, so only the clock is followed.
+        local = weather.times + duration(hours=weather.site.utc_offset - step / 2)
+        start = np.unwrap((local - local.astype("datetime64[D]")) / duration(hours=1), period=24)
+        hour, days = start.astype(int), round(len(start) * step / 24)
+        in_first_hour = energy * np.minimum((hour + 1 - start) / step, 1)
+        hourly = np.bincount(hour % (24 * days), in_first_hour, 24 * days)
+        hourly += np.bincount((hour + 1) % (24 * days), energy - in_first_hour, 24 * days)
+        at_noon = np.searchsorted(start, 24 * np.arange(days) + 12)
+        month, _ = weather.site.month_and_hour(weather.times.take(at_noon, mode="clip"))
+        return hourly.astype(float).reshape(days, 24), month
+
+    def scale_on_plane(self, scale: Floats, tilt: float, azimuth: float) -> Floats:
+        """Carry monthly factors from the array's plane to another one.
+
+        The horizontal is known and needs no factor, so they shrink towards 1 as a plane leans
+        less in the array's direction. Factors found on the horizontal hold for every plane.
+        """
+        lean, reference = normal(tilt, azimuth)[:2], normal(self.array.tilt, self.array.azimuth)[:2]
+        size = reference @ reference
+        weight = np.clip(lean @ reference / size, 0, 1) if size > 1e-12 else 1.0
+        return 1 + weight * (scale - 1)
+
+    def _transpose(self, shade: ShadingFactors, tilt: float, azimuth: float) -> PoaIrradiance:
+        albedo = self.array.albedo
+        return poa_irradiance(self.light, shade, tilt=tilt, azimuth=azimuth, albedo=albedo)
+
+
+def equator_azimuth(latitude: float) -> float:
+    """The azimuth that faces the equator, in degrees."""
+    return 180.0 if latitude >= 0 else 0.0
+
+
+def best_plane_for_year(
+    resource: SolarResource, *, tilt: float | None, azimuth: float | None
+) -> Plane:
+    """The plane with the most shaded light in a year. An angle that is given is kept."""
+    return _search(resource, lambda monthly: monthly.sum(), tilt, azimuth)
+
+
+def best_plane_for_worst_month(
+    resource: SolarResource, daily_wh: Floats, *, tilt: float | None, azimuth: float | None
+) -> Plane:
+    """The plane whose worst month has the most shaded light for each watt-hour of demand.
+
+    Parameters
+    ----------
+    daily_wh
+        The demand in each month, in Wh a day. Months with none are left out.
+    tilt, azimuth
+        Degrees. An angle that is given is kept.
+    """
+    used = daily_wh > 0
+    demand = (daily_wh * DAYS_IN_MONTH)[used]
+    return _search(resource, lambda monthly: (monthly[used] / demand).min(), tilt, azimuth)
+
+
+def _search(
+    resource: SolarResource,
+    score: Callable[[Floats], float],
+    tilt: float | None,
+    azimuth: float | None,
+) -> Plane:
+    """Search three grids, each finer than the last. The year's light settles a tie."""
+
+    def best(tilts: Iterable[float], azimuths: Iterable[float]) -> Plane:
+        planes = product(
+            [float(each) for each in tilts if 0 <= each <= 90] if tilt is None else [tilt],
+            [float(each % 360) for each in azimuths] if azimuth is None else [azimuth % 360],
+        )
+        poa = {plane: resource.monthly_poa(*plane) for plane in planes}
+        return max(poa, key=lambda plane: (score(poa[plane]), poa[plane].sum()))
+
+    equator = equator_azimuth(resource.light.weather.site.latitude)
+    slope, facing = best(range(0, 91, 15), equator + np.arange(0, 360, 30))
+    slope, facing = best(slope + np.arange(-10, 11, 5), facing + np.array([0, -10, 10, -20, 20]))
+    return best(slope + np.arange(-4, 5), facing + np.array([0, -5, 5]))

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Literal
 
 from horizon.errors import Notice
-from horizon.photo.tags import Tags
+from horizon.photo.header import Tags
 
 #: Clocks that agree this well tell the same time: a panorama takes minutes to shoot and stitch.
 _SAME_TIME = timedelta(minutes=15)
@@ -15,7 +15,7 @@ _EXIF_DATE = re.compile(r"^(\d{4})[:/](\d\d)[:/](\d\d)")
 
 @dataclass(frozen=True)
 class Instant:
-    """An aware time, or None. `camera_clock` means a zoneless time read in the site's zone."""
+    """A time with its zone, or None. `camera_clock` means that the site's zone was assumed."""
 
     time: datetime | None
     source: Literal["tagged_zone", "gps", "camera_clock"] | None
@@ -24,7 +24,7 @@ class Instant:
 
 @dataclass(frozen=True)
 class Clock:
-    """`zoned` names its own zone; `wall` is the camera's clock and `gps` claims UTC, both naive."""
+    """The tagged times: one with a zone, the camera's own (`wall`), and GPS time, meant as UTC."""
 
     zoned: datetime | None = None
     wall: datetime | None = None
@@ -64,7 +64,7 @@ def _from_camera_clock(local: datetime, cause: str) -> Instant:
 
 
 def read_clock(tags: Tags) -> Clock:
-    """Zones in XMP's other dates are ignored: editors fill them in from their own computer."""
+    """Read the times. Zones in XMP's copied dates are ignored, since editors add their own."""
     offset = tags.text("OffsetTimeOriginal") or tags.text("OffsetTime")
     original = tags.text("DateTimeOriginal") or tags.text("DateTimeDigitized")
     exposure = _parse(original + offset) or _parse(original)

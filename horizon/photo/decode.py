@@ -1,4 +1,4 @@
-"""A decoded photo."""
+"""Decoding a photo into upright 8-bit RGB, reduced to a size that is quick to work on."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,9 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from horizon.errors import HorizonError
-from horizon.photo.header import Header, damaged, open_photo
-from horizon.photo.padding import find_picture
+from horizon.photo.circle import find_picture
+from horizon.photo.header import Header, open_photo, photo_error
+
+#: On a full sphere, this many pixels give 0.1° a pixel.
+LONG_SIDE = 3600
+
+_STRIP_PIXELS = 4_000_000
+_JPEG_SCALES = {
+    1: 0,
+    2: cv2.IMREAD_REDUCED_GRAYSCALE_2,  # These flags hold the scale alone.
+    4: cv2.IMREAD_REDUCED_GRAYSCALE_4,
+    8: cv2.IMREAD_REDUCED_GRAYSCALE_8,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,27 +38,28 @@ class Photo:
     height: int
 
 
-#: Reduction stops before the long side falls below this: 0.1° a pixel on a full sphere.
-LONG_SIDE = 3600
-
-_STRIP_PIXELS = 4_000_000
-_JPEG_SCALES = {
-    1: 0,
-    2: cv2.IMREAD_REDUCED_GRAYSCALE_2,  # These flags hold the scale alone.
-    4: cv2.IMREAD_REDUCED_GRAYSCALE_4,
-    8: cv2.IMREAD_REDUCED_GRAYSCALE_8,
-}
-
-
 def decode_photo(data: bytes, name: str, *, long_side: int = LONG_SIDE) -> Photo:
-    """Decode a JPEG, PNG, TIFF, WebP or HEIC file. `name` is what messages call it."""
+    """Decode a JPEG, PNG, TIFF, WebP or HEIC file, and find its padding.
+
+    Parameters
+    ----------
+    data, name
+        The file's bytes, and what messages call it.
+    long_side
+        The picture is reduced by the largest whole factor that leaves it this many pixels long.
+
+    Raises
+    ------
+    HorizonError
+        If `check_photo` refuses the file, or its pixels are damaged or blank.
+    """
     image, header = open_photo(data, name)
     try:
         pixels = _decode(data, image, header, long_side)
     except MemoryError:
         raise
     except Exception as error:  # Each codec raises types of its own on broken data.
-        raise damaged(name) from error
+        raise photo_error("photo_damaged", name) from error
     finally:
         image.close()
     # The TIFF and HEIC decoders turn the picture themselves.
@@ -57,8 +68,7 @@ def decode_photo(data: bytes, name: str, *, long_side: int = LONG_SIDE) -> Photo
     rgb, opaque = _split_alpha(pixels)
     valid = find_picture(rgb, opaque=opaque)
     if not valid.any():
-        message = f"{name} is wholly black or transparent. Give a photo taken in daylight."
-        raise HorizonError("photo_blank", message, "photo")
+        raise photo_error("photo_blank", name)
     return Photo(name, rgb, valid, header.width, header.height)
 
 
@@ -78,11 +88,13 @@ def _decode(data: bytes, image: Image.Image, header: Header, long_side: int) -> 
 
         return np.array(_reduce_array(np.asarray(open_heif(BytesIO(data))), long_side))
     white = _white_level(image)
-    return _reduce(
-        lambda top, bottom: _to_8_bit(image.crop((0, top, image.width, bottom)), white),
-        image.size,
-        long_side,
-    )
+
+    def rows(top: int, bottom: int) -> np.ndarray:
+        # This is `crop`, but without Pillow's pixel limit.
+        size, box = (image.width, bottom - top), (0, top, image.width, bottom)
+        return _to_8_bit(image.resize(size, Image.Resampling.NEAREST, box), white)
+
+    return _reduce(rows, image.size, long_side)
 
 
 def _with_opencv(data: bytes, flags: int) -> np.ndarray:

@@ -1,4 +1,7 @@
-"""What a photo's tags say about which way the camera faced and leant, less the known falsehoods."""
+"""What a photo's tags say about its site, time, optics and pose.
+
+Values that cameras are known to write as placeholders, or wrongly, are left out with a notice.
+"""
 
 import math
 import re
@@ -8,10 +11,73 @@ from typing import Literal
 
 from horizon.errors import Notice
 from horizon.photo.clock import Clock, Instant, read_clock
-from horizon.photo.header import open_photo
-from horizon.photo.tags import Tags, read_tags
+from horizon.photo.header import Tags, open_photo, read_tags
 
 HeadingRef = Literal["true", "magnetic"]
+
+#: Apple's value of CustomRendered for a panorama.
+_APPLE_PANORAMA = 6
+_MM_PER_UNIT = {2: 25.4, 3: 10.0, 4: 1.0}
+_FULL_FRAME_DIAGONAL = math.hypot(36, 24)
+_XMP_COORDINATE = re.compile(r"(\d+(?:\.\d+)?(?:,\d+(?:\.\d+)?){0,2})([NSEW]?)")
+
+
+@dataclass(frozen=True)
+class Position:
+    """Degrees north and east (both or neither), and metres above sea level."""
+
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation: float | None = None
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Crop:
+    """The picture's place in the whole 360° panorama, in the stitcher's pixels (GPano)."""
+
+    left: float
+    top: float
+    width: float
+    height: float
+    full_width: float
+    full_height: float
+
+    @property
+    def hfov(self) -> float:
+        return 360 * self.width / self.full_width
+
+    @property
+    def turn(self) -> float:
+        """Degrees clockwise from the panorama's centre to the picture's."""
+        return 360 * ((self.left + self.width / 2) / self.full_width - 0.5)
+
+    @property
+    def horizon_row(self) -> float:
+        """The horizon's row. GPano counts a cylinder's top from there; some apps use the zenith."""
+        return -self.top if self.top < 0 else self.full_height / 2 - self.top
+
+
+@dataclass(frozen=True)
+class Optics:
+    """The lens's tags. `projection` is GPano's, in lower case; `sweep` is a phone's panorama."""
+
+    projection: str | None = None
+    crop: Crop | None = None
+    sweep: bool = False
+    focal_mm: float | None = None
+    focal_35mm: float | None = None
+    sensor_long_side_mm: float | None = None
+
+    def focal_per_long_side(self, aspect: float) -> float | None:
+        """The focal length over the long side of a frame with this aspect ratio (1 or more)."""
+        if self.focal_35mm:
+            # The equivalent is by the sensor's diagonal; wider frames are crops from a sensor.
+            shape = min(max(aspect, 1), 1.5)
+            return self.focal_35mm / (_FULL_FRAME_DIAGONAL * shape / math.hypot(shape, 1))
+        if self.focal_mm and self.sensor_long_side_mm:
+            return self.focal_mm / self.sensor_long_side_mm
+        return None
 
 
 @dataclass(frozen=True)
@@ -24,10 +90,10 @@ class Bearing:
 
 @dataclass(frozen=True)
 class Attitude:
-    """`heading`, `pitch` and `roll` are GPano's pose, of the uncropped panorama's centre.
+    """The camera's pose in degrees. `heading`, `pitch` and `roll` are GPano's, before any crop.
 
-    `compass` is EXIF's bearing, which means the centre only for a picture taken in one shot.
-    `many_shots` says that the tags rule this out.
+    `compass` is EXIF's bearing. It is that of the picture's centre only if the picture was taken in
+    one shot, which `many_shots` rules out.
     """
 
     heading: Bearing | None = None
@@ -38,6 +104,141 @@ class Attitude:
     many_shots: bool = False
     heading_is_placeholder: bool = False
     notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """All that the tags say. A part's notices matter only to a caller that uses that part."""
+
+    position: Position = field(default_factory=Position)
+    clock: Clock = field(default_factory=Clock)
+    optics: Optics = field(default_factory=Optics)
+    attitude: Attitude = field(default_factory=Attitude)
+    exposure_value: float | None = None
+    notices: tuple[Notice, ...] = ()
+
+    def instant(self, zone: tzinfo) -> Instant:
+        """When the photo was taken, given the site's time zone."""
+        return self.clock.instant(zone)
+
+
+def read_metadata(data: bytes, name: str = "The photo") -> Metadata:
+    """Read a file's EXIF and XMP tags without decoding its pixels. `name` is what messages call it.
+
+    Raises
+    ------
+    HorizonError
+        Only if `check_photo` refuses the file. Damaged tags give a notice.
+    """
+    image, _ = open_photo(data, name)
+    with image:
+        tags = read_tags(image)
+    damage = Notice("tags_damaged", f"{name} has damaged tags, which were ignored.")
+    return Metadata(
+        read_position(tags),
+        read_clock(tags),
+        read_optics(tags),
+        read_attitude(tags),
+        _exposure_value(tags),
+        (damage,) if tags.damaged else (),
+    )
+
+
+def read_position(tags: Tags) -> Position:
+    latitude, north_south = _coordinate(tags, "GPSLatitude")
+    longitude, east_west = _coordinate(tags, "GPSLongitude")
+    if latitude is None and longitude is None and "GPSLatitude" not in tags.values:
+        return Position()
+    if latitude is None or longitude is None or latitude == longitude == 0:
+        return _unusable_position(
+            "gps_blank",
+            "The photo's GPS position is blank or 0, 0: the camera had no fix, or a phone's "
+            "browser removed it on upload.",
+        )
+    if abs(latitude) > 90 or abs(longitude) > 180:
+        return _unusable_position(
+            "gps_invalid", "The photo's GPS position is not a place on Earth."
+        )
+    north, east = _signed(latitude, north_south, "NS"), _signed(longitude, east_west, "EW")
+    if north is None or east is None:
+        sides = north_south or "north or south", east_west or "east or west"
+        return _unusable_position(
+            "gps_unsigned",
+            f"The photo's GPS position lacks a hemisphere: latitude {latitude:.5f}° {sides[0]}, "
+            f"longitude {longitude:.5f}° {sides[1]}.",
+        )
+    return Position(north, east, _elevation(tags))
+
+
+def _unusable_position(code: str, cause: str) -> Position:
+    cure = "It was not used; `lat` and `lon` give the site (south and west are negative)."
+    return Position(notices=(Notice(code, f"{cause} {cure}"),))
+
+
+def _coordinate(tags: Tags, name: str) -> tuple[float | None, str]:
+    """Degrees, and the hemisphere's letter. XMP writes both in one, as in `48,34.62N`."""
+    parts, side = tags.numbers(name), tags.text(f"{name}Ref")[:1].upper()
+    if not parts and (match := _XMP_COORDINATE.fullmatch(tags.text(f"exif:{name}"))):
+        parts, side = tuple(map(float, match[1].split(","))), match[2]
+    if not parts:
+        return None, side
+    degrees = sum(abs(part) / 60**place for place, part in enumerate(parts[:3]))
+    return -degrees if parts[0] < 0 else degrees, side
+
+
+def _signed(degrees: float, side: str, sides: str) -> float | None:
+    if side == sides[1] or degrees < 0:
+        return -abs(degrees)
+    return degrees if side == sides[0] else None
+
+
+def _elevation(tags: Tags) -> float | None:
+    metres = tags.number("GPSAltitude", -500, 9000)
+    if not metres:  # Cameras without a height fix write 0.
+        return None
+    if tags.values.get("GPSAltitudeRef") in (1, b"\x01"):  # Below sea level.
+        return -abs(metres) if metres <= 500 else None
+    return metres
+
+
+def read_optics(tags: Tags) -> Optics:
+    return Optics(
+        projection=tags.text("GPano:ProjectionType").lower() or None,
+        crop=_crop(tags),
+        sweep=tags.number("CustomRendered") == _APPLE_PANORAMA,
+        focal_mm=tags.number("FocalLength", 0.5, 2000),
+        focal_35mm=tags.number("FocalLengthIn35mmFilm", 5, 2000),
+        sensor_long_side_mm=_sensor_long_side(tags),
+    )
+
+
+def _crop(tags: Tags) -> Crop | None:
+    width = tags.number("GPano:CroppedAreaImageWidthPixels", 1, 1e7)
+    height = tags.number("GPano:CroppedAreaImageHeightPixels", 1, 1e7)
+    full_width = tags.number("GPano:FullPanoWidthPixels", 1, 1e7)
+    if not (width and height and full_width) or width > 1.01 * full_width:
+        return None
+    full_height = tags.number("GPano:FullPanoHeightPixels", 1, 1e7) or full_width / 2
+    left = tags.number("GPano:CroppedAreaLeftPixels", -full_width, full_width)
+    top = tags.number("GPano:CroppedAreaTopPixels", -1e7, 1e7)
+    left = (full_width - width) / 2 if left is None else left
+    top = (full_height - height) / 2 if top is None else top
+    if tags.text("GPano:ProjectionType").lower() != "cylindrical":
+        top = max(top, 0)
+    return Crop(left, top, min(width, full_width), height, full_width, full_height)
+
+
+def _sensor_long_side(tags: Tags) -> float | None:
+    """Millimetres, from the pixel density. None for an edited file, whose density is stale."""
+    if tags.text("DateTime") not in ("", tags.text("DateTimeOriginal")):
+        return None
+    pixels = max(tags.number("ExifImageWidth") or 0, tags.number("ExifImageHeight") or 0)
+    density = tags.number("FocalPlaneXResolution", 1)
+    unit = _MM_PER_UNIT.get(int(tags.number("FocalPlaneResolutionUnit") or 2))
+    if not (density and unit):
+        return None
+    millimetres = pixels / density * unit
+    return millimetres if 2 < millimetres < 70 else None
 
 
 def read_attitude(tags: Tags) -> Attitude:
@@ -73,214 +274,15 @@ def read_attitude(tags: Tags) -> Attitude:
 
 
 def _bearing(degrees: float | None, *, magnetic: bool) -> Bearing | None:
-    """Exactly 0 is what cameras without a compass write."""
+    """The bearing, or None for exactly 0, which is what cameras without a compass write."""
     return Bearing(degrees % 360, "magnetic" if magnetic else "true") if degrees else None
 
 
-#: Apple's value of CustomRendered for a panorama.
-_APPLE_PANORAMA = 6
-_MM_PER_UNIT = {2: 25.4, 3: 10.0, 4: 1.0}
-_FULL_FRAME_DIAGONAL = math.hypot(36, 24)
-
-
-@dataclass(frozen=True)
-class Crop:
-    """The picture's place in the whole 360° panorama, in the stitcher's pixels (GPano)."""
-
-    left: float
-    top: float
-    width: float
-    height: float
-    full_width: float
-    full_height: float
-
-    @property
-    def hfov(self) -> float:
-        return 360 * self.width / self.full_width
-
-    @property
-    def turn(self) -> float:
-        """Degrees clockwise from the panorama's centre to the picture's."""
-        return 360 * ((self.left + self.width / 2) / self.full_width - 0.5)
-
-    @property
-    def horizon_row(self) -> float:
-        """GPano counts a cylinder's top from the horizon, but some apps count as on a sphere."""
-        return -self.top if self.top < 0 else self.full_height / 2 - self.top
-
-
-@dataclass(frozen=True)
-class Optics:
-    """`projection` is GPano's word, in lower case. `sweep` marks a phone's panorama mode."""
-
-    projection: str | None = None
-    crop: Crop | None = None
-    sweep: bool = False
-    focal_mm: float | None = None
-    focal_35mm: float | None = None
-    sensor_long_side_mm: float | None = None
-
-    def focal_per_long_side(self, aspect: float) -> float | None:
-        """The focal length over the long side of a frame with this aspect ratio (1 or more)."""
-        if self.focal_35mm:
-            # The equivalent is by the sensor's diagonal; wider frames are crops from a sensor.
-            shape = min(max(aspect, 1), 1.5)
-            return self.focal_35mm / (_FULL_FRAME_DIAGONAL * shape / math.hypot(shape, 1))
-        if self.focal_mm and self.sensor_long_side_mm:
-            return self.focal_mm / self.sensor_long_side_mm
-        return None
-
-
-def read_optics(tags: Tags) -> Optics:
-    return Optics(
-        projection=tags.text("GPano:ProjectionType").lower() or None,
-        crop=_crop(tags),
-        sweep=tags.number("CustomRendered") == _APPLE_PANORAMA,
-        focal_mm=tags.number("FocalLength", 0.5, 2000),
-        focal_35mm=tags.number("FocalLengthIn35mmFilm", 5, 2000),
-        sensor_long_side_mm=_sensor_long_side(tags),
-    )
-
-
-def _crop(tags: Tags) -> Crop | None:
-    width, height, full_width, full_height = (
-        tags.number(f"GPano:{name}Pixels", 1, 1e7)
-        for name in (
-            "CroppedAreaImageWidth",
-            "CroppedAreaImageHeight",
-            "FullPanoWidth",
-            "FullPanoHeight",
-        )
-    )
-    if not (width and height and full_width) or width > 1.01 * full_width:
-        return None
-    full_height = full_height or full_width / 2
-    left = tags.number("GPano:CroppedAreaLeftPixels", -full_width, full_width)
-    top = tags.number("GPano:CroppedAreaTopPixels", -1e7, 1e7)
-    left = (full_width - width) / 2 if left is None else left
-    top = (full_height - height) / 2 if top is None else top
-    if tags.text("GPano:ProjectionType").lower() != "cylindrical":
-        top = max(top, 0)
-    return Crop(left, top, min(width, full_width), height, full_width, full_height)
-
-
-def _sensor_long_side(tags: Tags) -> float | None:
-    """Only for a file as the camera saved it: editors update the size but not the density."""
-    if tags.text("DateTime") not in ("", tags.text("DateTimeOriginal")):
-        return None
-    pixels = max(tags.number("ExifImageWidth") or 0, tags.number("ExifImageHeight") or 0)
-    density = tags.number("FocalPlaneXResolution", 1)
-    unit = _MM_PER_UNIT.get(int(tags.number("FocalPlaneResolutionUnit") or 2))
-    if not (density and unit):
-        return None
-    millimetres = pixels / density * unit
-    return millimetres if 2 < millimetres < 70 else None
-
-
-_XMP_COORDINATE = re.compile(r"(\d+(?:\.\d+)?(?:,\d+(?:\.\d+)?){0,2})([NSEW]?)")
-
-
-@dataclass(frozen=True)
-class Position:
-    """Degrees north and east (both or neither), and metres above sea level."""
-
-    latitude: float | None = None
-    longitude: float | None = None
-    elevation: float | None = None
-    notices: tuple[Notice, ...] = ()
-
-
-def read_position(tags: Tags) -> Position:
-    latitude, north_south = _coordinate(tags, "GPSLatitude")
-    longitude, east_west = _coordinate(tags, "GPSLongitude")
-    if latitude is None and longitude is None and "GPSLatitude" not in tags.values:
-        return Position()
-    if latitude is None or longitude is None or latitude == longitude == 0:
-        return _unusable(
-            "gps_blank",
-            "The photo's GPS position is blank or 0, 0: the camera had no fix, or a phone's "
-            "browser removed it on upload.",
-        )
-    if abs(latitude) > 90 or abs(longitude) > 180:
-        return _unusable("gps_invalid", "The photo's GPS position is not a place on Earth.")
-    north, east = _signed(latitude, north_south, "NS"), _signed(longitude, east_west, "EW")
-    if north is None or east is None:
-        sides = north_south or "north or south", east_west or "east or west"
-        return _unusable(
-            "gps_unsigned",
-            f"The photo's GPS position lacks a hemisphere: latitude {latitude:.5f}° {sides[0]}, "
-            f"longitude {longitude:.5f}° {sides[1]}.",
-        )
-    return Position(north, east, _elevation(tags))
-
-
-def _unusable(code: str, cause: str) -> Position:
-    cure = "It was not used; `lat` and `lon` give the site (south and west are negative)."
-    return Position(notices=(Notice(code, f"{cause} {cure}"),))
-
-
-def _coordinate(tags: Tags, name: str) -> tuple[float | None, str]:
-    """Degrees, and the hemisphere's letter. XMP writes both in one, as in `48,34.62N`."""
-    parts, side = tags.numbers(name), tags.text(f"{name}Ref")[:1].upper()
-    if not parts and (match := _XMP_COORDINATE.fullmatch(tags.text(f"exif:{name}"))):
-        parts, side = tuple(map(float, match[1].split(","))), match[2]
-    if not parts:
-        return None, side
-    degrees = sum(abs(part) / 60**place for place, part in enumerate(parts[:3]))
-    return -degrees if parts[0] < 0 else degrees, side
-
-
-def _signed(degrees: float, side: str, sides: str) -> float | None:
-    if side == sides[1] or degrees < 0:
-        return -abs(degrees)
-    return degrees if side == sides[0] else None
-
-
-def _elevation(tags: Tags) -> float | None:
-    metres = tags.number("GPSAltitude", -500, 9000)
-    if not metres:  # Cameras without a height fix write 0.
-        return None
-    below_sea = tags.values.get("GPSAltitudeRef") in (1, b"\x01")
-    return None if below_sea and metres > 500 else -abs(metres) if below_sea else metres
-
-
-def read_exposure_value(tags: Tags) -> float | None:
+def _exposure_value(tags: Tags) -> float | None:
     """The exposure value at ISO 100, or None where a setting is not tagged."""
     seconds = tags.number("ExposureTime", 1e-6, 3600)
-    stop = tags.number("FNumber", 0.5, 128)
-    speed = tags.number("ISOSpeedRatings", 6, 1e6)
-    if not (seconds and stop and speed):
+    f_number = tags.number("FNumber", 0.5, 128)
+    iso = tags.number("ISOSpeedRatings", 6, 1e6)
+    if not (seconds and f_number and iso):
         return None
-    return math.log2(stop**2 / seconds * 100 / speed)
-
-
-@dataclass(frozen=True)
-class Metadata:
-    """Each part carries its own notices, which matter only if the caller relies on that part."""
-
-    position: Position = field(default_factory=Position)
-    clock: Clock = field(default_factory=Clock)
-    optics: Optics = field(default_factory=Optics)
-    attitude: Attitude = field(default_factory=Attitude)
-    exposure_value: float | None = None
-    notices: tuple[Notice, ...] = ()
-
-    def instant(self, zone: tzinfo) -> Instant:
-        """When the photo was taken, given the site's time zone."""
-        return self.clock.instant(zone)
-
-
-def read_metadata(data: bytes, name: str = "The photo") -> Metadata:
-    """Read the tags without decoding the pixels. Only a file that `check_photo` refuses raises."""
-    image, _ = open_photo(data, name)
-    with image:
-        tags = read_tags(image)
-    damage = Notice("tags_damaged", f"{name} has damaged tags, which were ignored.")
-    return Metadata(
-        read_position(tags),
-        read_clock(tags),
-        read_optics(tags),
-        read_attitude(tags),
-        read_exposure_value(tags),
-        (damage,) if tags.damaged else (),
-    )
+    return math.log2(f_number**2 / seconds * 100 / iso)

@@ -111,6 +111,20 @@ def test_other_refusals():
     assert refusal(saved(Image.new("RGB", (200, 100)), "PNG"), decode_photo).code == "photo_blank"
 
 
+@pytest.mark.parametrize("options", [{}, {"lossless": True}, {"xmp": b"<a/>"}], ids=str)
+def test_a_webp_gives_its_size_and_is_refused_if_its_chunks_are_damaged(options):
+    data = saved(PICTURE, "WEBP", **options)
+    header = check_photo(data, "a")
+    assert (header.width, header.height) == PICTURE.size
+    assert refusal(data[:20] + bytes(10) + data[30:]).code == "photo_damaged"
+    assert refusal(data[:16] + struct.pack("<I", len(data)) + data[20:]).code == "photo_damaged"
+
+
+def test_a_webp_over_the_limit_is_refused_from_its_header():
+    data = saved(PICTURE, "WEBP").replace(struct.pack("<HH", 200, 100), b"\xff\x3f" * 2, 1)
+    assert "16383 × 16383" in refusal(data).message
+
+
 def test_broken_pixels_are_refused():
     data = bytearray(saved(PICTURE, "PNG"))
     data[45:90] = bytes(45)

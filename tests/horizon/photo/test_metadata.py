@@ -12,8 +12,8 @@ from PIL.ExifTags import GPS, IFD, Base
 from PIL.TiffImagePlugin import IFDRational
 
 from horizon.photo.clock import read_clock
+from horizon.photo.header import Tags
 from horizon.photo.metadata import Bearing, read_attitude, read_metadata, read_position
-from horizon.photo.tags import Tags
 
 BERLIN = ZoneInfo("Europe/Berlin")
 PACKET = (

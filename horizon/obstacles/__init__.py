@@ -1,1 +1,1 @@
-"""The separate things that block the sky, split out of a sky map."""
+"""The separate things that block the sky: split out of a sky map, and measured in metres."""

@@ -1,4 +1,4 @@
-"""A photo's colours, addressed by direction."""
+"""A photo's colours, sampled by direction and compared in CIELAB, for finding obstacles' feet."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from horizon.camera.model import Camera
 from horizon.camera.pose import Floats
 from horizon.photo.decode import Photo
 
-_MOST_PIXELS_PER_DEGREE = 14
+_MAX_PIXELS_PER_DEGREE = 14
 #: Lightness counts for less than hue, since light falls unevenly on a wall.
 _WEIGHTS = np.array([0.7, 1, 1], np.float32)
 
@@ -26,7 +26,7 @@ class Colours:
     def of(cls, photo: Photo, camera: Camera) -> "Colours":
         rgba = cv2.cvtColor(photo.rgb, cv2.COLOR_RGB2RGBA)
         rgba[..., 3] *= photo.valid
-        while cls(camera, rgba).pixel < 1 / _MOST_PIXELS_PER_DEGREE and rgba.shape[1] > 2048:
+        while cls(camera, rgba).pixel < 1 / _MAX_PIXELS_PER_DEGREE and rgba.shape[1] > 2048:
             rgba = cv2.resize(rgba, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
         return cls(camera, cv2.GaussianBlur(rgba, (5, 5), 0.8))
 
@@ -49,19 +49,19 @@ class Colours:
 
 
 def difference(one: Floats, other: Floats) -> Floats:
-    """How unlike two colours are. About 2 can just be seen."""
+    """The distance between two CIELAB colours. About 2 can just be seen."""
     gap = (one - other) * _WEIGHTS
     return np.sqrt(np.einsum("...i,...i->...", gap, gap))
 
 
 def tint_difference(one: Floats, other: Floats) -> Floats:
-    """The same with the strength of the light taken out, so that a shadow counts for little."""
+    """The distance between two colours at equal lightness, so that a shadow counts for little."""
     tints = [colour[..., 1:] * 66 / (colour[..., :1] + 16) for colour in (one, other)]
     return np.linalg.norm(tints[0] - tints[1], axis=-1)
 
 
-def typical(colours: Floats, axis: int) -> Floats:
-    """The median of what the picture shows, and NaN where it shows nothing."""
+def median_colour(colours: Floats, axis: int) -> Floats:
+    """The median of the colours that are not NaN, or NaN if all are."""
     ordered = np.sort(colours, axis=axis)
     middle = np.maximum(np.isfinite(colours).sum(axis=axis, keepdims=True) - 1, 0) // 2
     return np.take_along_axis(ordered, middle, axis).squeeze(axis)

@@ -1,4 +1,4 @@
-"""What a user says of an obstacle, turned from pixels into directions."""
+"""A user's marks on an obstacle: their directions, and the camera height or level they imply."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,16 +14,18 @@ from horizon.errors import HorizonError
 from horizon.obstacles.metrology import GIVEN_ERROR, Direction, Uncertainty
 
 Pixel = Sequence[float]
-#: Degrees within which two feet are one.
+#: Degrees of azimuth within which two marks on the ground count as one.
 _SAME_BEARING = 0.05
+#: Degrees by which a reference may move the horizon.
+_MAX_SHIFT = 40
 
 
 @dataclass(frozen=True)
 class Marks:
-    """Pixels of photo number `photo`, from 0, and metres. `field` is what errors call the entry.
+    """What a user says of one obstacle, in metres and in pixels of photo number `photo`, from 0.
 
     `pixel` and `azimuth` only point at an obstacle. `foot_height_m` is how far its foot lies above
-    the ground under the camera.
+    the ground under the camera. `field` is what errors call the entry.
     """
 
     field: str = "obstacles"
@@ -43,35 +45,41 @@ class Marks:
         """Whether it says anything about a size."""
         return any((self.foot, self.left, self.right, self.distance_m, self.height_m))
 
-    def refusal(self, code: str, part: str, message: str) -> HorizonError:
+    def error(self, code: str, part: str, message: str) -> HorizonError:
         field = f"{self.field}.{part}" if part else self.field
         return HorizonError(code, f"{field} {message}", field)
 
 
 def directions_of(marks: Marks, cameras: Sequence[Camera]) -> dict[str, Direction]:
-    """Each marked pixel's direction, by its name. Azimuths lie within half a turn of the first."""
+    """Each marked pixel's direction, by the mark's name. Azimuths lie within 180° of the first.
+
+    Raises
+    ------
+    HorizonError
+        If a mark is outside its photo, `top` is not above `foot`, or `left` and `right` coincide.
+    """
     found: dict[str, Direction] = {}
     for part in ("foot", "top", "pixel", "left", "right"):
         if (pixel := getattr(marks, part)) is None:
             continue
         if marks.photo >= len(cameras):
             message = f"is a pixel of photo {marks.photo + 1}, which was not given. Use `azimuth`."
-            raise marks.refusal("mark_outside_photo", part, message)
+            raise marks.error("mark_outside_photo", part, message)
         camera = cameras[marks.photo]
         if not camera.lens.holds(*pixel):
             message = (
                 f"is [{pixel[0]:g}, {pixel[1]:g}], which is not a pixel of the picture. Give "
                 f"[x, y] from the top left, within {camera.lens.width} × {camera.lens.height}."
             )
-            raise marks.refusal("mark_outside_photo", part, message)
+            raise marks.error("mark_outside_photo", part, message)
         azimuth, altitude = map(float, camera.to_directions(*pixel))
         first = next(iter(found.values())).azimuth if found else azimuth
         found[part] = Direction(first + float(signed_angle(azimuth - first)), altitude)
-    _check(marks, found)
+    _check_consistent(marks, found)
     return found
 
 
-def feet_of(directions: dict[str, Direction]) -> tuple[Direction, ...]:
+def ground_marks(directions: dict[str, Direction]) -> tuple[Direction, ...]:
     """The marks on the ground, clockwise. A fisheye shows left and right the other way round."""
     feet: list[Direction] = []
     for part in ("foot", "left", "right"):
@@ -81,17 +89,13 @@ def feet_of(directions: dict[str, Direction]) -> tuple[Direction, ...]:
     return tuple(sorted(feet))
 
 
-def _check(marks: Marks, found: dict[str, Direction]) -> None:
+def _check_consistent(marks: Marks, found: dict[str, Direction]) -> None:
     top, foot, left, right = (found.get(part) for part in ("top", "foot", "left", "right"))
     if top and foot and top.altitude <= foot.altitude:
-        raise marks.refusal("marks_inconsistent", "top", "is not above `foot`. Swap or move them.")
+        raise marks.error("marks_inconsistent", "top", "is not above `foot`. Swap or move them.")
     if left and right and abs(left.azimuth - right.azimuth) <= _SAME_BEARING:
         message = "lies in the same direction as `left`. Mark the two ends of the obstacle."
-        raise marks.refusal("marks_inconsistent", "right", message)
-
-
-#: Degrees by which a reference may move the horizon.
-_MOST_LIFT = 40
+        raise marks.error("marks_inconsistent", "right", message)
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,11 @@ class CameraHeight:
 def camera_height_from(
     marks: Marks, cameras: Sequence[Camera], precision: Uncertainty
 ) -> CameraHeight | None:
-    """From a foot with its distance, or with a top and the height between. None without them."""
+    """The camera's height above the ground, or None if the marks do not give one above zero.
+
+    With the foot seen δ below the horizontal and the top α above it, the height above the foot is
+    ``distance_m`` · tan δ, or else ``height_m`` · tan δ / (tan α + tan δ).
+    """
     seen = directions_of(marks, cameras)
     if "foot" not in seen or not (marks.distance_m or (marks.height_m and "top" in seen)):
         return None
@@ -120,33 +128,47 @@ def camera_height_from(
     level, point = precision.level, precision.point
     shifts = np.array([height(level, level), height(-point), height(0, point)]) - height()
     metres = float(height() + marks.foot_height_m)
-    error = float(np.linalg.norm([*shifts, GIVEN_ERROR * height()]))
-    return CameraHeight(metres, error) if metres > 0 else None
+    uncertainty = float(np.linalg.norm([*shifts, GIVEN_ERROR * height()]))
+    return CameraHeight(metres, uncertainty) if metres > 0 else None
 
 
 def level_by_reference(camera: Camera, marks: Marks, *, camera_height: float) -> Camera:
-    """The camera with its horizon moved, as little as will do, to cut the reference rightly."""
+    """Move a camera's horizon so that it crosses an upright reference at the camera's own height.
+
+    Parameters
+    ----------
+    marks
+        The reference, with `foot`, `top` and `height_m`.
+    camera_height
+        Metres above the ground.
+
+    Raises
+    ------
+    HorizonError
+        If no horizon within 40° fits. Where several fit, the nearest is used.
+    """
     azimuth = directions_of(replace(marks, photo=0), [camera])["foot"].azimuth
     share = (camera_height - marks.foot_height_m) / (marks.height_m or np.nan)
     x, y = np.transpose([marks.foot or (), marks.top or ()])
 
-    def miss(lift: float) -> float:
-        foot, top = np.tan(np.radians(_lifted(camera, azimuth, lift).to_directions(x, y)[1]))
+    def miss(shift: float) -> float:
+        _, altitudes = _shift_horizon(camera, azimuth, shift).to_directions(x, y)
+        foot, top = np.tan(np.radians(altitudes))
         return float(foot + share * (top - foot))
 
-    lifts = np.arange(-_MOST_LIFT, _MOST_LIFT + 1.0)
-    crossings = np.flatnonzero(np.diff(np.sign([miss(lift) for lift in lifts])))
+    shifts = np.arange(-_MAX_SHIFT, _MAX_SHIFT + 1.0)
+    crossings = np.flatnonzero(np.diff(np.sign([miss(shift) for shift in shifts])))
     if not len(crossings):
         message = (
             "fits no horizon line. Check its `foot`, `top` and `height_m`, and `camera_height`."
         )
-        raise marks.refusal("reference_inconsistent", "", message)
-    start = min(lifts[crossings], key=lambda lift: abs(lift + 0.5))
-    return _lifted(camera, azimuth, brentq(miss, start, start + 1))
+        raise marks.error("reference_inconsistent", "", message)
+    start = min(shifts[crossings], key=lambda shift: abs(shift + 0.5))
+    return _shift_horizon(camera, azimuth, brentq(miss, start, start + 1))
 
 
-def _lifted(camera: Camera, azimuth: float, degrees: float) -> Camera:
-    """What lies at `azimuth` raised: by a sweep's horizon row, a frame's pitch, or a tilt."""
+def _shift_horizon(camera: Camera, azimuth: float, degrees: float) -> Camera:
+    """Raise what is seen at `azimuth`, by a sweep's horizon row, a frame's pitch, or a tilt."""
     lens, pose = camera.lens, camera.pose
     if isinstance(lens, Cylindrical) or (isinstance(lens, Equirectangular) and lens.vfov < 179):
         row = lens.horizon_row + degrees * lens.pixels_per_degree

@@ -1,8 +1,4 @@
-"""From the angles at which an obstacle is seen to its distance, height and width.
-
-After Alpízar (2021), section 3.4, but on directions, so that it holds in every projection: a foot
-that lies c below the camera and is seen δ below the horizontal is c / tan δ away.
-"""
+"""Single-view metrology: an obstacle's distance, height and width from the angles it is seen at."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,9 +13,9 @@ SizeSource = Literal["user", "marks", "picture", "known_distance", "known_height
 #: One standard deviation of a length that the user gives, as a share of it.
 GIVEN_ERROR = 0.01
 #: A distance is withheld if its uncertainty is a greater share of it than this.
-_USELESS = 0.4
+_MAX_RELATIVE_ERROR = 0.4
 #: Degrees from the horizontal within which feet cannot show how a wall runs.
-_FLAT = 0.2
+_MIN_FOOT_ANGLE = 0.2
 
 
 class Direction(NamedTuple):
@@ -29,7 +25,7 @@ class Direction(NamedTuple):
 
 @dataclass(frozen=True)
 class Size:
-    """Metres, with one standard deviation and where they came from; or why there are none."""
+    """Metres, with one standard deviation and their source; or the `reason` for having none."""
 
     metres: float | None = None
     uncertainty: float | None = None
@@ -39,7 +35,7 @@ class Size:
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
-    """`plan` is in metres. `drop` is how far the obstacle's foot lies below the camera."""
+    """`plan` is the footprint in metres, and `drop` the metres from the camera down to the foot."""
 
     distance: Size
     height: Size
@@ -55,7 +51,7 @@ class Sizes:
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """One standard deviation of each. Degrees, but metres for the camera's height."""
+    """One standard deviation: of a marked point and the level in degrees, the height in metres."""
 
     point: float
     level: float
@@ -67,10 +63,10 @@ class Observation:
     """What is known of one obstacle. Azimuths rise, past 360 if need be."""
 
     span: tuple[float, float]
-    #: Its plan at any scale, for when fewer than two feet show it.
+    #: Its footprint at any scale, used when fewer than two feet are known.
     shape: Footprint
     feet: tuple[Direction, ...] = ()
-    #: Where the distance is taken; else at the nearest point.
+    #: The azimuth at which the distance is taken. Without it, the nearest point is used.
     anchor: float | None = None
     top: Direction | None = None
     #: Metres from the camera down to the foot.
@@ -79,64 +75,69 @@ class Observation:
     height: float | None = None
 
 
-class _Solution(NamedTuple):
-    #: Distance, height, width and drop. NaN where unknown.
-    figures: np.ndarray
-    plan: Footprint
-    source: SizeSource
+def solve_sizes(seen: Observation, uncertainty: Uncertainty) -> Sizes:
+    """Work out an obstacle's distance, height and width in metres.
 
+    A foot that lies c below the camera and is seen δ below the horizontal is c / tan δ away. The
+    scale comes from a known distance, else a known height, else c. Each source of `uncertainty` is
+    applied in turn, and the changes are added in quadrature.
 
-def solve_sizes(sighting: Observation, precision: Uncertainty) -> Sizes:
-    """The scale comes from a known distance, else a known height, else the camera's height."""
-    solved = _solve(sighting)
+    References
+    ----------
+    V. Alpízar Gutiérrez (2021), section 3.4; see `horizon.segmentation.sobel` for the title. It is
+    applied here to directions instead of pixels, so that it holds in every projection.
+    """
+    solved = _solve(seen)
     if solved is None:
-        return Sizes.unknown(_lacking(sighting))
-    others = [_solve(each) for each in _disturbed(sighting, precision)]
-    shifts = [other.figures - solved.figures for other in others if other]
+        return Sizes.unknown(_missing_scale(seen))
+    figures, footprint, source = solved
+    others = [_solve(each) for each in _perturbed(seen, uncertainty)]
+    shifts = [other[0] - figures for other in others if other]
     errors = np.sqrt(np.square(shifts).sum(axis=0))
-    if None in others or errors[0] > _USELESS * solved.figures[0]:
+    if None in others or errors[0] > _MAX_RELATIVE_ERROR * figures[0]:
         reason = "It is seen too near the horizon to tell how far it is. Give `distance_m`."
         return Sizes.unknown(reason)
     distance, height, width = (
-        Size(float(value), float(error), solved.source)
-        for value, error in zip(solved.figures[:3], errors[:3], strict=True)
+        Size(float(value), float(error), source)
+        for value, error in zip(figures[:3], errors[:3], strict=True)
     )
-    if sighting.distance:
+    if seen.distance:
         distance = replace(distance, source="user")
-    if sighting.height:
+    if seen.height:
         height = replace(height, source="user")
-    elif sighting.top is None:
+    elif seen.top is None:
         height = Size(reason="Its top is not in the picture. Give `height_m`.")
-    elif not solved.figures[1] > 0:
+    elif not figures[1] > 0:
         height = Size(reason="The ground's level is not known. Give `camera_height` or `foot`.")
-    if sighting.span[1] - sighting.span[0] >= 180:
+    if seen.span[1] - seen.span[0] >= 180:
         width = Size(reason="It runs round the camera. Mark each wall's `left` and `right`.")
-    drop = solved.figures[3]
-    return Sizes(distance, height, width, solved.plan, None if np.isnan(drop) else float(drop))
+    drop = figures[3]
+    return Sizes(distance, height, width, footprint, None if np.isnan(drop) else float(drop))
 
 
-def unscaled_plan(sighting: Observation) -> Footprint:
-    """The plan at some scale: through the feet where they show it."""
-    if len(sighting.feet) < 2:
-        return sighting.shape
-    azimuth, altitude = np.transpose(sighting.feet)
-    if np.abs(altitude).min() < _FLAT or np.ptp(np.sign(altitude)):
-        return sighting.shape
+def unscaled_footprint(seen: Observation) -> Footprint:
+    """The footprint at an arbitrary scale: through the feet if they fix it, else `shape`."""
+    if len(seen.feet) < 2:
+        return seen.shape
+    azimuth, altitude = np.transpose(seen.feet)
+    if np.abs(altitude).min() < _MIN_FOOT_ANGLE or np.ptp(np.sign(altitude)):
+        return seen.shape
     return Footprint(azimuth, 1 / np.abs(np.tan(np.radians(altitude))))
 
 
-def _solve(seen: Observation) -> _Solution | None:
-    plan = unscaled_plan(seen)
+def _solve(seen: Observation) -> tuple[np.ndarray, Footprint, SizeSource] | None:
+    """Distance, height, width and drop (NaN if unknown), the footprint, and the scale's source."""
+    footprint = unscaled_footprint(seen)
 
-    def level_of(point: Direction | None) -> float:
+    def height_at(point: Direction | None) -> float:
         if point is None:
             return np.nan
-        return float(plan.reach_at(point.azimuth) * np.tan(np.radians(point.altitude)))
+        return float(footprint.reach_at(point.azimuth) * np.tan(np.radians(point.altitude)))
 
-    below = -level_of(max(seen.feet, key=lambda foot: abs(foot.altitude), default=None))
-    above = level_of(seen.top)
-    whole = plan.spanning(*seen.span)
-    away = whole.nearest if seen.anchor is None else float(plan.reach_at(seen.anchor))
+    below = -height_at(max(seen.feet, key=lambda foot: abs(foot.altitude), default=None))
+    above = height_at(seen.top)
+    whole = footprint.spanning(*seen.span)
+    away = whole.nearest if seen.anchor is None else float(footprint.reach_at(seen.anchor))
     distance, height, drop = (
         np.float64(np.nan if known is None else known)
         for known in (seen.distance, seen.height, seen.drop)
@@ -153,7 +154,7 @@ def _solve(seen: Observation) -> _Solution | None:
             drop = _first_known(scale * below, drop, height - scale * above)
             height = _first_known(height, drop + scale * above)
             figures = np.array([scale * away, height, scale * whole.width, drop])
-            return _Solution(figures, whole.scaled(scale), source)
+            return figures, whole.scaled(scale), source
     return None
 
 
@@ -161,8 +162,8 @@ def _first_known(*values: float) -> np.float64:
     return np.float64(next((value for value in values if not np.isnan(value)), np.nan))
 
 
-def _disturbed(seen: Observation, precision: Uncertainty) -> Iterator[Observation]:
-    """The sighting with each of its independent errors in turn."""
+def _perturbed(seen: Observation, uncertainty: Uncertainty) -> Iterator[Observation]:
+    """The observation with each of its independent errors applied in turn."""
 
     def lifted(point: Direction, degrees: float) -> Direction:
         return Direction(point.azimuth, point.altitude + degrees)
@@ -173,22 +174,21 @@ def _disturbed(seen: Observation, precision: Uncertainty) -> Iterator[Observatio
             for index, foot in enumerate(seen.feet)
         )
 
-    # Away from the horizon, which a foot must not cross.
-    level, point = -precision.level, -precision.point
-    if not seen.feet:
-        level = -level
+    # Feet are moved down, away from the horizon, which they must not cross.
+    level = -uncertainty.level if seen.feet else uncertainty.level
     yield replace(seen, feet=feet(level), top=seen.top and lifted(seen.top, level))
-    yield replace(seen, top=seen.top and lifted(seen.top, precision.point))
+    yield replace(seen, top=seen.top and lifted(seen.top, uncertainty.point))
     for index in range(len(seen.feet)):
-        yield replace(seen, feet=feet(point, index))
-    yield replace(seen, span=(seen.span[0] - precision.point, seen.span[1]))
-    yield replace(seen, span=(seen.span[0], seen.span[1] + precision.point))
-    yield replace(seen, drop=seen.drop and seen.drop + precision.camera_height)
+        yield replace(seen, feet=feet(-uncertainty.point, index))
+    yield replace(seen, span=(seen.span[0] - uncertainty.point, seen.span[1]))
+    yield replace(seen, span=(seen.span[0], seen.span[1] + uncertainty.point))
+    yield replace(seen, drop=seen.drop and seen.drop + uncertainty.camera_height)
     yield replace(seen, distance=seen.distance and seen.distance * (1 + GIVEN_ERROR))
     yield replace(seen, height=seen.height and seen.height * (1 + GIVEN_ERROR))
 
 
-def _lacking(seen: Observation) -> str:
+def _missing_scale(seen: Observation) -> str:
+    """Tell the user why nothing gave the scale."""
     if seen.drop is None:
         return "Nothing gives the scale. Give `camera_height`, or its `distance_m`."
     if seen.height and seen.top:

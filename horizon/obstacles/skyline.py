@@ -1,30 +1,40 @@
-"""One obstacle's top edge, column by column."""
+"""Skylines in a sky map: tracing one obstacle's, and cutting the site's into sectors."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.signal import find_peaks
 
 from horizon.camera.pose import Floats
 from horizon.skymap import SHAPE, STEP, SkyMap
 
-#: The share of an obstacle's columns that may end at the frame without hiding its top.
-_FEW = 0.02
-#: Rows above the horizontal within which a thing that stands on the ground begins.
+#: Square degrees. A smaller sector joins a neighbour, or is dropped if it has none.
+MIN_AREA = 8.0
+#: A skyline lower than this, in degrees, is open horizon.
+_OPEN_HORIZON = 1.0
+#: A step or a valley counts if it is this many degrees deep, and this share of its higher side.
+_MIN_DEPTH, _MIN_SHARE = 3.0, 0.25
+#: A step rises at least this many degrees for each degree of azimuth.
+_STEEP = 2.0
+#: An obstacle's top is cut off if more than this share of its columns leave the picture.
+_CUT_OFF_SHARE = 0.02
+#: An obstacle stands on the ground where it begins within this many rows of the horizontal.
 _LOW_ROWS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Skyline:
-    """Degrees. `azimuth` rises, past 360 if need be; `altitude` is NaN where no top was seen."""
+    """One obstacle's top edge in degrees, by rising azimuth. `altitude` is NaN where unseen."""
 
     azimuth: Floats
     altitude: Floats
-    #: Whether it reaches down to the horizontal there.
+    #: For each column, whether the obstacle reaches down to the horizontal.
     standing: NDArray[np.bool_]
-    #: Whether the picture ends at its top.
+    #: Whether the obstacle leaves the top of the picture.
     top_cut_off: bool
-    #: Whether sky shows beside both its ends, so that it goes on behind nothing.
+    #: Whether sky shows beside both ends, so that no part of its width can be hidden.
     sides_clear: bool
 
 
@@ -34,8 +44,8 @@ def columns_between(start: float, end: float) -> NDArray[np.intp]:
     return np.arange(first, max(int(np.floor(end / STEP)), first) + 1)[: SHAPE[1]]
 
 
-def skyline_of(sky: SkyMap, cells: np.ndarray, span: tuple[float, float]) -> Skyline:
-    """The top of `cells` between two azimuths, placed within its cell."""
+def trace_skyline(sky: SkyMap, cells: np.ndarray, span: tuple[float, float]) -> Skyline:
+    """The top edge of `cells` between two azimuths, to a fraction of a cell."""
     unwrapped = columns_between(*span)
     columns, each, last = unwrapped % SHAPE[1], np.arange(len(unwrapped)), SHAPE[0] - 1
     blocked = (1 - sky.openness[:, columns]) * cells[:, columns]
@@ -52,6 +62,82 @@ def skyline_of(sky: SkyMap, cells: np.ndarray, span: tuple[float, float]) -> Sky
         unwrapped * STEP,
         np.where(present & ~cut_off, altitude, np.nan),
         solid[:_LOW_ROWS].any(axis=0),
-        top_cut_off=bool(cut_off.mean() > _FEW),
+        top_cut_off=bool(cut_off.mean() > _CUT_OFF_SHARE),
         sides_clear=bool(sky_beside.all()),
     )
+
+
+def split_skyline(skyline: np.ndarray, *, limit: int) -> list[np.ndarray]:
+    """Cut a skyline at its gaps, steps and valleys, into at most `limit` runs of columns.
+
+    `skyline` is the altitude of each of a sky map's columns, in degrees. Each run is clockwise.
+    """
+    steps = np.abs(skyline - np.roll(skyline, 1))
+    # Unroll the circle at a place where it would be cut anyway.
+    lowest = int(skyline.argmin())
+    at_step = skyline[lowest] >= _OPEN_HORIZON and steps.max() >= _min_depth(
+        skyline[steps.argmax()]
+    )
+    columns = np.roll(np.arange(len(skyline)), -(int(steps.argmax()) if at_step else lowest))
+    line = skyline[columns]
+
+    raised = line >= _OPEN_HORIZON
+    cuts = {0, len(line), *(np.flatnonzero(np.diff(raised)) + 1).tolist(), *_steps(line)}
+    for start, end in pairwise(sorted(cuts)):
+        cuts.update(start + valley for valley in _valleys(line[start:end]))
+    spans = [(start, end) for start, end in pairwise(sorted(cuts)) if raised[start]]
+    return [columns[start:end] for start, end in _merge_small(spans, line, limit)]
+
+
+def _min_depth(altitude: float) -> float:
+    return max(_MIN_DEPTH, _MIN_SHARE * altitude)
+
+
+def _steps(line: np.ndarray) -> list[int]:
+    """The column at the bottom of each steep flank, so that it goes with the taller side."""
+    slope = np.diff(line) / STEP
+    direction = np.sign(slope) * (np.abs(slope) >= _STEEP)
+    bounds = [0, *(np.flatnonzero(np.diff(direction)) + 1).tolist(), len(direction)]
+    return [
+        start + 1 if direction[start] > 0 else end
+        for start, end in pairwise(bounds)
+        if direction[start]
+        and abs(line[end] - line[start]) >= _min_depth(max(line[start], line[end]))
+    ]
+
+
+def _valleys(line: np.ndarray) -> list[int]:
+    floors, found = find_peaks(-line, prominence=_MIN_DEPTH)
+    depths = zip(floors.tolist(), found["prominences"], strict=True)
+    return [floor for floor, depth in depths if depth >= _min_depth(line[floor] + depth)]
+
+
+def _merge_small(
+    spans: list[tuple[int, int]], line: np.ndarray, limit: int
+) -> list[tuple[int, int]]:
+    """Join the smallest span to the neighbour nearest in height, until all are large enough."""
+    spans = list(spans)
+    running = np.concatenate([[0], np.cumsum(line)])
+
+    def area(span: tuple[int, int]) -> float:
+        return (running[span[1]] - running[span[0]]) * STEP
+
+    def height(span: tuple[int, int]) -> float:
+        return area(span) / ((span[1] - span[0]) * STEP)
+
+    while spans:
+        smallest = min(spans, key=area)
+        if area(smallest) >= MIN_AREA and len(spans) <= limit:
+            break
+        spans.remove(smallest)
+        touching = [span for span in spans if span[1] == smallest[0] or span[0] == smallest[1]]
+        if not touching and area(smallest) >= MIN_AREA and spans:
+            # There are too many separate ones. Each may cast shade, so group them, dropping none.
+            touching = [
+                min(spans, key=lambda span: max(span[0] - smallest[1], smallest[0] - span[1]))
+            ]
+        if touching:
+            gaps = [abs(height(span) - height(smallest)) for span in touching]
+            host = touching[int(np.argmin(gaps))]
+            spans[spans.index(host)] = min(host[0], smallest[0]), max(host[1], smallest[1])
+    return spans

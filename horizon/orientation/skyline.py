@@ -6,13 +6,13 @@ import numpy as np
 from horizon.camera.pose import Floats, to_angles
 from horizon.orientation.view import Ray, View, as_ray
 
-SECTOR = 2.0
-MIN_SECTORS = 6
-FLAT_SECTORS = 30
+_SECTOR = 2.0
+_MIN_SECTORS = 6
+_FLAT_SECTORS = 30
 
 
 def find_skyline(view: View) -> tuple[Ray, ...]:
-    """The lowest point where open sky meets land or sea, in each 2° of the camera's azimuth."""
+    """Rays to the lowest point where sky meets land or sea, in each 2° of the camera's azimuth."""
     view = view.reduced(3.0)
     sky = cv2.morphologyEx((view.sky > 127).view(np.uint8), cv2.MORPH_OPEN, np.ones((5, 5)))
     count, labels, stats, _ = cv2.connectedComponentsWithStats(sky)
@@ -25,24 +25,24 @@ def find_skyline(view: View) -> tuple[Ray, ...]:
     rows, columns = np.nonzero(main & (cv2.dilate(land, np.ones((3, 3))) > 0))
     rays = view.to_rays(columns, rows)
     rays = rays[np.argsort(rays[:, 2], kind="stable")]
-    _, lowest = np.unique(to_angles(rays)[0] // SECTOR, return_index=True)
+    _, lowest = np.unique(to_angles(rays)[0] // _SECTOR, return_index=True)
     return tuple(as_ray(ray) for ray in rays[lowest])
 
 
 def sky_depth(skyline: tuple[Ray, ...], up: Floats) -> float:
-    """Degrees by which sky reaches below the horizon of this zenith; 0 if it does not."""
-    if len(skyline) < MIN_SECTORS:
+    """Degrees by which sky reaches below the horizon if the zenith is `up`; 0 if it does not."""
+    if len(skyline) < _MIN_SECTORS:
         return 0.0
-    # The lowest tenth is passed over, since a mask may slip where haze meets the sea.
-    slips = max(MIN_SECTORS - 1, len(skyline) // 10)
-    return max(0.0, -float(np.sort(_altitudes(skyline, up))[slips]))
+    # The lowest tenth is skipped, since the mask may be wrong where haze meets the sea.
+    skipped = max(_MIN_SECTORS - 1, len(skyline) // 10)
+    return max(0.0, -float(np.sort(_altitudes(skyline, up))[skipped]))
 
 
 def flat_horizon_altitude(skyline: tuple[Ray, ...], up: Floats) -> float | None:
-    """The altitude of a lowest skyline that is dead flat over 60°, as only a sea or a plain is."""
-    if len(skyline) < FLAT_SECTORS:
+    """The altitude in degrees of the lowest 60° of skyline if it is flat, as at sea; else None."""
+    if len(skyline) < _FLAT_SECTORS:
         return None
-    lowest = np.sort(_altitudes(skyline, up))[:FLAT_SECTORS]
+    lowest = np.sort(_altitudes(skyline, up))[:_FLAT_SECTORS]
     return float(np.median(lowest)) if np.ptp(lowest) < 0.25 else None
 
 

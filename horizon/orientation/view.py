@@ -1,4 +1,4 @@
-"""A small grey copy of a photo and its sky mask, addressed by rays."""
+"""A small grey copy of a photo and its sky mask, sampled by direction, and geometry on rays."""
 
 from dataclasses import dataclass, replace
 
@@ -11,11 +11,11 @@ from horizon.camera.pose import Floats
 from horizon.photo.decode import Photo
 from horizon.segmentation.mask import SkyMask
 
-MAX_PIXELS = 1_200_000
+_MAX_PIXELS = 1_200_000
 UP = np.array([0.0, 0.0, 1.0])
 
+#: A unit vector in the camera's frame, as plain numbers.
 Ray = tuple[float, float, float]
-"""A unit vector in the camera's frame, as plain numbers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +31,10 @@ class View:
     @classmethod
     def of(cls, photo: Photo, mask: SkyMask, lens: Lens) -> "View":
         height, width = photo.rgb.shape[:2]
-        scale = min(1.0, (MAX_PIXELS / (width * height)) ** 0.5)
+        scale = min(1.0, (_MAX_PIXELS / (width * height)) ** 0.5)
         size = max(1, round(width * scale)), max(1, round(height * scale))
         grey = _resize(cv2.cvtColor(photo.rgb, cv2.COLOR_RGB2GRAY), size)
-        valid = _pick(photo.valid.view(np.uint8), size)
+        valid = _resize_nearest(photo.valid.view(np.uint8), size)
         columns = (np.arange(size[0]) + 0.5) * (lens.width / size[0])
         rows = (np.arange(size[1]) + 0.5) * (lens.height / size[1])
         valid &= lens.holds(columns, rows[:, None])
@@ -51,10 +51,8 @@ class View:
             return self
         height, width = self.grey.shape
         size = max(1, round(width * scale)), max(1, round(height * scale))
-        valid = _pick(self.valid, size)
-        return replace(
-            self, grey=_resize(self.grey, size), sky=_resize(self.sky, size), valid=valid
-        )
+        grey, sky = _resize(self.grey, size), _resize(self.sky, size)
+        return replace(self, grey=grey, sky=sky, valid=_resize_nearest(self.valid, size))
 
     def to_rays(self, column: ArrayLike, row: ArrayLike) -> Floats:
         """The rays through the centres of this view's pixels."""
@@ -62,9 +60,7 @@ class View:
         x = (np.asarray(column) + 0.5) * (self.lens.width / width)
         return self.lens.to_rays(x, (np.asarray(row) + 0.5) * (self.lens.height / height))
 
-    def sample(
-        self, rays: Floats
-    ) -> tuple[NDArray[np.uint8], NDArray[np.bool_], NDArray[np.bool_]]:
+    def sample(self, rays: Floats) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For a 2-D grid of rays: the brightness, whether it is sky, and whether it was seen."""
         height, width = self.grey.shape
         x, y = self.lens.to_pixels(rays)
@@ -78,8 +74,8 @@ class View:
         seen = inside & (valid > 0)
         return grey * seen, (sky > 127) & seen, seen
 
-    def warmth(self, rays: Floats) -> Floats:
-        """Red less blue, for those of the rays that the picture holds."""
+    def redness(self, rays: Floats) -> Floats:
+        """Red minus blue, in 8-bit levels, along those of the rays that lie in the picture."""
         height, width = self.rgb.shape[:2]
         x, y = self.lens.to_pixels(rays)
         inside = self.lens.holds(x, y)
@@ -108,11 +104,11 @@ def tangents(ray: Floats) -> Floats:
 
 def step_from(ray: Floats, offsets: Floats) -> Floats:
     """The rays reached by offsets in degrees (last axis), along the two `tangents` of a ray."""
-    reach = np.radians(np.linalg.norm(offsets, axis=-1, keepdims=True))
-    return np.cos(reach) * ray + np.sinc(reach / np.pi) * (np.radians(offsets) @ tangents(ray))
+    angle = np.radians(np.linalg.norm(offsets, axis=-1, keepdims=True))
+    return np.cos(angle) * ray + np.sinc(angle / np.pi) * (np.radians(offsets) @ tangents(ray))
 
 
-def _pick(layer: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+def _resize_nearest(layer: np.ndarray, size: tuple[int, int]) -> np.ndarray:
     return cv2.resize(layer, size, interpolation=cv2.INTER_NEAREST_EXACT)
 
 

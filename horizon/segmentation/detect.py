@@ -1,84 +1,165 @@
-"""Finding the sky in a photo, by either method."""
+"""Finding the sky in a photo.
 
+The network, at about 0.3° a pixel, decides what is sky. The edge of that sky is then refined at
+0.1° a pixel, from the colours on either side and the photo's Sobel gradient.
+"""
+
+from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from typing import Literal
 
 import cv2
 import numpy as np
 
-from horizon.camera.lenses import Cylindrical, Equirectangular, Lens
+from horizon.camera.lenses import Lens
 from horizon.photo.decode import Photo
-from horizon.segmentation.edges import refine_edges
-from horizon.segmentation.mask import SkyMask, doubtful_regions
-from horizon.segmentation.network import WEIGHTS, colour_rule, input_size, log_odds
-from horizon.segmentation.sobel import sobel_sky, sobel_sky_through
+from horizon.segmentation.mask import SkyMask
+from horizon.segmentation.network import BLOCK, WEIGHTS, input_size, log_odds, predict
+from horizon.segmentation.sobel import sobel_sky
 
 Method = Literal["auto", "sobel"]
 
-#: The edge is settled at a tenth of a degree, and never on fewer pixels than this across.
-_EDGE_PIXELS_PER_DEGREE, _EDGE_LEAST_SIDE = 10, 2048
-#: The most pixels of the network's closest look, for a panorama and for a single frame.
-_PANORAMA_PIXELS, _FRAME_PIXELS = 1152 * 576, 576 * 576
-_MOST_PIXELS_PER_DEGREE = 5
-#: Each look's size, and whether it is mirrored. The small ones take in the whole picture at once.
-_LOOKS = ((1.0, False), (0.68, True), (0.45, False))
+#: The mask's resolution, and its least long side in pixels, if the photo has as many.
+_MASK_PIXELS_PER_DEGREE, _MIN_MASK_SIDE = 10, 2048
+#: Log-odds beyond which a pixel counts as certain.
+_SURE = 2.0
+#: Local colours are averaged over a square about this many of the network's blocks wide.
+_NEIGHBOURHOOD = 7
+#: Sky and obstacle colours this many 8-bit levels apart get half the full weight.
+_USEFUL_CONTRAST = 40.0
+#: Log-odds that a pixel of pure sky colour gains, and one of pure obstacle colour loses.
+_COLOUR_WEIGHT = 3.0
+#: The Sobel response, in 8-bit levels a pixel, of an edge that is trusted in full.
+_CLEAR_EDGE = 12.0
+#: Edges are refined in tiles of this side, but not where all log-odds are beyond this value.
+_TILE, _SKIP_ODDS = 128, 3.0
+_NEIGHBOURS, _EDGE_BAND = np.ones((3, 3), np.uint8), np.ones((5, 5), np.uint8)
 
 
 def detect_sky(photo: Photo, lens: Lens | None = None, *, method: Method = "auto") -> SkyMask:
-    """Which pixels are sky. Without a lens the photo is taken as a single frame with no seam."""
-    if method == "sobel":
-        return sobel_sky_through(photo, lens) if lens else sobel_sky(photo)
-    return network_sky(photo, lens)
+    """Find which pixels of a photo are sky.
+
+    Parameters
+    ----------
+    lens
+        Sets the working resolution, and whether the sides join. Without it, they do not.
+    method
+        ``auto`` for `network_sky`, or ``sobel`` for `sobel_sky`.
+    """
+    return sobel_sky(photo, lens) if method == "sobel" else network_sky(photo, lens)
 
 
 def network_sky(photo: Photo, lens: Lens | None, *, weights: Path = WEIGHTS) -> SkyMask:
-    """The network's mean opinion over several looks, with the edge settled on the photo."""
-    rgb = _resized(photo.rgb, _edge_size(photo, lens))
-    small = _resized(rgb, _network_size(photo, lens))
-    rules = _rules(small, wraps=bool(lens and lens.wraps), weights=weights)
-    opinions = [log_odds(small, rule) for rule in rules]
-    rule = np.mean(rules, axis=0)
-    sky = refine_edges(rgb, small, rule)
-    size = rgb.shape[1::-1]
-    valid, doubtful = (
+    """Average the network's output over several scales, and refine its edges on the photo."""
+    size = _mask_size(photo, lens)
+    rgb = _resize(photo.rgb, size)
+    small = _resize(rgb, input_size(photo.width, photo.height, lens))
+    grids = predict(small, wraps=bool(lens and lens.wraps), weights=weights)
+    uncertain = uncertain_regions([log_odds(small, grid) for grid in grids])
+    sky = _refine_edges(rgb, small, np.mean(grids, axis=0))
+    valid, uncertain = (
         cv2.resize(layer.view(np.uint8), size, interpolation=cv2.INTER_NEAREST_EXACT).view(bool)
-        for layer in (photo.valid, doubtful_regions(opinions))
+        for layer in (photo.valid, uncertain)
     )
-    return SkyMask(sky * valid, doubtful & valid, valid)
+    return SkyMask(sky * valid, uncertain & valid, valid)
 
 
-def _edge_size(photo: Photo, lens: Lens | None) -> tuple[int, int]:
-    scale = _EDGE_LEAST_SIDE / max(photo.width, photo.height)
+def uncertain_regions(odds: Sequence[np.ndarray]) -> np.ndarray:
+    """Where the log-odds from several scales are weak, or contradict each other."""
+    lowest, highest = np.minimum.reduce(odds), np.maximum.reduce(odds)
+    weak = np.abs(sum(odds)) < _SURE * len(odds)
+    disputed = (lowest < -_SURE / 2) & (highest > _SURE / 2)
+    # Every edge is uncertain for a pixel or two, so opening removes such thin lines.
+    return cv2.morphologyEx((weak | disputed).view(np.uint8), cv2.MORPH_OPEN, _NEIGHBOURS) > 0
+
+
+def _mask_size(photo: Photo, lens: Lens | None) -> tuple[int, int]:
+    scale = _MIN_MASK_SIDE / max(photo.width, photo.height)
     if lens:
-        scale = max(scale, _EDGE_PIXELS_PER_DEGREE / lens.pixels_per_degree)
+        scale = max(scale, _MASK_PIXELS_PER_DEGREE / lens.pixels_per_degree)
     scale = min(scale, photo.rgb.shape[1] / photo.width)
     return round(photo.width * scale), round(photo.height * scale)
 
 
-def _network_size(photo: Photo, lens: Lens | None) -> tuple[int, int]:
-    pixels = photo.width * photo.height
-    scale = (_FRAME_PIXELS / pixels) ** 0.5
-    if isinstance(lens, Equirectangular | Cylindrical):
-        closest = max(scale, _MOST_PIXELS_PER_DEGREE / lens.pixels_per_degree)
-        scale = min((_PANORAMA_PIXELS / pixels) ** 0.5, closest)
-    scale = min(scale, 1.5)
-    return input_size(photo.width * scale, photo.height * scale)
-
-
-def _resized(rgb: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """Halving, then interpolating, averages almost as INTER_AREA does and is far quicker."""
+def _resize(rgb: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Halve and then interpolate, which is close to INTER_AREA and far quicker."""
     while rgb.shape[1] >= 2 * size[0]:
         rgb = cv2.resize(rgb, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
     return rgb if rgb.shape[1::-1] == size else cv2.resize(rgb, size)
 
 
-def _rules(small: np.ndarray, *, wraps: bool, weights: Path) -> list[np.ndarray]:
-    """Each look's colour rule, all on the grid of the first."""
-    rules: list[np.ndarray] = []
-    for scale, mirrored in _LOOKS:
-        size = input_size(small.shape[1] * scale, small.shape[0] * scale)
-        look = cv2.resize(small, size, interpolation=cv2.INTER_AREA)
-        rule = colour_rule(cv2.flip(look, 1) if mirrored else look, wraps=wraps, weights=weights)
-        rule = cv2.flip(rule, 1) if mirrored else rule
-        rules.append(cv2.resize(rule, rules[0].shape[1::-1]) if rules else rule)
-    return rules
+def _refine_edges(rgb: np.ndarray, small: np.ndarray, grid: np.ndarray) -> np.ndarray:
+    """Each pixel's share of sky, 0 to 255, from the network's `grid` for a `small` copy."""
+    odds = log_odds(small, grid)
+    colour_grid = _colour_coefficients(small, odds)
+    height, width = rgb.shape[:2]
+    share = np.empty((height, width), np.uint8)
+    scale_y, scale_x = small.shape[0] / height, small.shape[1] / width
+    gain = 127.5 / _SURE
+    for top, left in product(range(0, height, _TILE), range(0, width, _TILE)):
+        tile = np.s_[top : top + _TILE, left : left + _TILE]
+        around = odds[_span(top, scale_y), _span(left, scale_x)]
+        if around.min() > _SKIP_ODDS or around.max() < -_SKIP_ODDS:
+            share[tile] = 255 * (around[0, 0] > 0)
+            continue
+        shift = np.clip(log_odds(rgb, colour_grid, tile), -_COLOUR_WEIGHT, _COLOUR_WEIGHT)
+        shift = cv2.multiply(shift, _edge_strength(rgb[tile]), scale=1 / 255, dtype=cv2.CV_32F)
+        fine = log_odds(rgb, grid, tile)
+        share[tile] = cv2.addWeighted(fine, gain, shift, gain, 127.5, dtype=cv2.CV_8U)
+    return _clean_up(share)
+
+
+def _span(start: int, scale: float) -> slice:
+    """A tile's extent in the small picture, and a pixel more on either side."""
+    return slice(max(int(start * scale) - 1, 0), int((start + _TILE) * scale) + 2)
+
+
+def _colour_coefficients(small: np.ndarray, odds: np.ndarray) -> np.ndarray:
+    """A grid like the network's, that divides halfway between nearby sky and obstacle colours."""
+    sky, sky_near = _local_mean(small, odds > _SURE)
+    land, land_near = _local_mean(small, odds < -_SURE)
+    apart = sky - land
+    strength = 2 * _COLOUR_WEIGHT * sky_near * land_near
+    slopes = strength * apart / ((apart**2).sum(axis=-1, keepdims=True) + _USEFUL_CONTRAST**2)
+    return np.dstack([slopes, -(slopes * (sky + land) / 2).sum(axis=-1)])
+
+
+def _local_mean(rgb: np.ndarray, where: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """On a coarse grid: the mean colour of the chosen pixels nearby, and whether there are any."""
+    chosen = cv2.cvtColor(rgb, cv2.COLOR_RGB2RGBA)
+    chosen = cv2.bitwise_and(chosen, chosen, mask=where.view(np.uint8)).astype(np.float32)
+    cells = cv2.resize(chosen, None, fx=1 / BLOCK, fy=1 / BLOCK, interpolation=cv2.INTER_AREA)
+    sums = cv2.GaussianBlur(cells, (0, 0), _NEIGHBOURHOOD / 2)
+    share = sums[..., 3:] / 255
+    return sums[..., :3] / (share + 1e-6), np.minimum(share * 50, 1)
+
+
+def _edge_strength(rgb: np.ndarray) -> np.ndarray:
+    """0 where the picture is flat, up to 255 at a clear edge. Blue shows the skyline best."""
+    blue = cv2.extractChannel(rgb, 2)
+    gain = 255 / (8 * _CLEAR_EDGE)
+    slopes = cv2.spatialGradient(blue, borderType=cv2.BORDER_REPLICATE)
+    across, down = (cv2.convertScaleAbs(slope, alpha=gain) for slope in slopes)
+    return cv2.dilate(cv2.add(across, down), _NEIGHBOURS)
+
+
+def _clean_up(share: np.ndarray) -> np.ndarray:
+    """Drop weak islands, and round every pixel to 0 or 255 unless it is near an edge."""
+    # Labelling takes four bytes a pixel, so keep to the rows that have partly open pixels.
+    _, top, _, height = cv2.boundingRect(cv2.inRange(share, 1, 254))
+    band = share[max(top - 1, 0) : top + height + 1]
+    for sure, weakest, strongest in ((255, 128, 254), (0, 1, 127)):
+        np.put(band, _weak_islands(cv2.inRange(band, weakest, strongest), band == sure), 255 - sure)
+    sky = cv2.threshold(share, 127, 255, cv2.THRESH_BINARY)[1]
+    return cv2.copyTo(share, cv2.morphologyEx(sky, cv2.MORPH_GRADIENT, _EDGE_BAND), sky)
+
+
+def _weak_islands(weak: np.ndarray, sure: np.ndarray) -> np.ndarray:
+    """Flat indices of the weak islands that touch nothing sure: glints, dark wisps of cloud."""
+    count, labels = cv2.connectedComponents(weak)
+    pixels = np.flatnonzero(weak > 0)
+    islands = labels.take(pixels).astype(np.intp)
+    anchored = np.zeros(count, bool)
+    anchored[islands[cv2.dilate(sure.view(np.uint8), _NEIGHBOURS).take(pixels) > 0]] = True
+    return pixels[~anchored[islands]]

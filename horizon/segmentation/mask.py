@@ -1,4 +1,4 @@
-"""What a sky detector answers with."""
+"""The sky mask, the check for a dark photo, and the user's corrections."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 from horizon.camera.lenses import Lens
 from horizon.errors import HorizonError, Notice
 from horizon.photo.decode import Photo
-from horizon.segmentation.edges import SURE
+
+#: Levels out of 255. By day, the sky and the picture's highlights are brighter than these.
+_DARK_SKY, _DARK_HIGHLIGHTS = 55, 70
+#: Exposure value at ISO 100. Daylight gives 12 to 15, sunset about 10, and lit rooms 5 to 7.
+_DIM_SCENE = 7.0
+#: A polygon's corners are placed to a sixteenth of a pixel.
+_FRACTION_BITS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +34,20 @@ class SkyMask:
     notices: tuple[Notice, ...] = ()
 
 
-#: Every edge is unsure for a pixel or two, which says nothing about what lies on either side.
-_THINNEST_DOUBT = np.ones((3, 3), np.uint8)
-#: A sky darker than this, of 255, is no daytime sky; nor is a picture whose highlights are.
-_DARK_SKY, _DARK_HIGHLIGHTS = 55, 70
-#: Exposure value at ISO 100. Daylight gives 12 to 15, sunset about 10, and lit rooms 5 to 7.
-_DIM_SCENE = 7.0
+@dataclass(frozen=True)
+class Correction:
+    """A polygon in the photo's pixels at full size. `field` is what errors call it."""
 
-
-def doubtful_regions(opinions: Sequence[np.ndarray]) -> np.ndarray:
-    """Where several looks' log-odds of sky are weak, or contradict each other."""
-    lowest, highest = np.minimum.reduce(opinions), np.maximum.reduce(opinions)
-    weak = np.abs(sum(opinions)) < SURE * len(opinions)
-    split = (lowest < -SURE / 2) & (highest > SURE / 2)
-    return cv2.morphologyEx((weak | split).view(np.uint8), cv2.MORPH_OPEN, _THINNEST_DOUBT) > 0
+    polygon: Sequence[Sequence[float]]
+    is_sky: bool
+    field: str = "corrections"
 
 
 def flag_if_dark(mask: SkyMask, photo: Photo, *, exposure_value: float | None) -> SkyMask:
-    """A photo taken at night or indoors is doubtful throughout, and says so."""
+    """Mark the whole mask as doubtful, with a notice, if the photo was taken at night or indoors.
+
+    `exposure_value` is at ISO 100, or None if the tags do not give it.
+    """
     cause = _darkness(mask, photo, exposure_value)
     if cause is None:
         return mask
@@ -58,6 +60,7 @@ def flag_if_dark(mask: SkyMask, photo: Photo, *, exposure_value: float | None) -
 
 
 def _darkness(mask: SkyMask, photo: Photo, exposure_value: float | None) -> str | None:
+    """The reason to think that the photo was not taken in daylight, or None."""
     if exposure_value is not None and exposure_value < _DIM_SCENE:
         return f"its exposure value is {exposure_value:.0f}, where daylight gives 10 or more"
     rgb, sky, valid = (
@@ -67,37 +70,26 @@ def _darkness(mask: SkyMask, photo: Photo, exposure_value: float | None) -> str 
     brightness = rgb.max(axis=-1)
     if (sky > 127).any() and np.percentile(brightness[sky > 127], 75) < _DARK_SKY:
         return "its sky is dark"
-    if (
-        valid.any()
-        and np.percentile(brightness[valid > 0], 90) < _DARK_HIGHLIGHTS
-        and sky.mean() < 5
-    ):
+    picture = brightness[valid > 0]
+    if picture.size and np.percentile(picture, 90) < _DARK_HIGHLIGHTS and sky.mean() < 5:
         return "it is dark throughout"
     return None
 
 
-#: Corners are placed to a sixteenth of a pixel.
-_FRACTION_BITS = 4
-
-
-@dataclass(frozen=True)
-class Correction:
-    """A polygon in the photo's pixels at full size. `field` is what errors call it."""
-
-    polygon: Sequence[Sequence[float]]
-    is_sky: bool
-    field: str = "corrections"
-
-
 def correct_mask(mask: SkyMask, lens: Lens, corrections: Sequence[Correction]) -> SkyMask:
-    """Later polygons cover earlier ones, and none leaves doubt under it.
+    """Paint polygons on a copy of the mask, in order. What they cover is no longer doubtful.
 
-    A polygon may run off the picture. On a full turn it comes back in at the other side.
+    A polygon may run off the picture. On a 360° panorama it comes back in at the other side.
+
+    Raises
+    ------
+    HorizonError
+        If a polygon lies outside the picture, or runs far off it.
     """
     sky, doubtful = mask.sky.copy(), mask.doubtful.astype(np.uint8)
     scale = np.divide(sky.shape[::-1], (lens.width, lens.height))
     for correction in corrections:
-        corners = _checked(correction, lens)
+        corners = _checked_corners(correction, lens)
         for turn in (-lens.width, 0, lens.width) if lens.wraps else (0,):
             # OpenCV counts from the first pixel's centre.
             placed = ((corners + np.array([turn, 0])) * scale - 0.5) * 2**_FRACTION_BITS
@@ -106,7 +98,7 @@ def correct_mask(mask: SkyMask, lens: Lens, corrections: Sequence[Correction]) -
     return replace(mask, sky=sky * mask.valid, doubtful=doubtful > 0)
 
 
-def _checked(correction: Correction, lens: Lens) -> np.ndarray:
+def _checked_corners(correction: Correction, lens: Lens) -> np.ndarray:
     corners = np.array(correction.polygon, float)
     size = np.array([lens.width, lens.height])
     near = ((corners >= -size) & (corners <= 2 * size)).all()

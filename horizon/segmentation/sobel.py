@@ -1,9 +1,4 @@
-"""The skyline by Sobel edges and morphology.
-
-After V. Alpízar Gutiérrez, "Diseño de sistemas fotovoltaicos basados en estudios de sitio"
-(Universidad de Costa Rica, 2021), sections 4.5.2 and A.4. The thesis works in grey; here an edge in
-any colour channel counts, since a grey wall is often just as bright as a blue sky.
-"""
+"""Finding the skyline by Sobel edges and morphology, without the network."""
 
 import cv2
 import numpy as np
@@ -19,7 +14,7 @@ _THESIS_WIDTH, _THRESHOLD_FACTOR, _SPECK_AREA, _CLOSING = 1889, 0.31, 18, (4, 8)
 _WORKING_SIDE = 2400
 #: A step of five levels in 255. Without a floor, a plain picture's threshold sinks into its noise.
 _MIN_THRESHOLD = 5 / 255
-#: An edge as long as this share of the width is no stray mark, though it encloses nothing.
+#: An edge as long as this share of the width is kept, even if it encloses nothing.
 _LONG_EDGE = 1 / 16
 _EDGE_DEPTH = 8
 
@@ -30,29 +25,44 @@ _CAVEAT = Notice(
 )
 
 
-def sobel_sky(photo: Photo, *, wraps: bool = False) -> SkyMask:
-    """Sky is what lies above each column's top edge. `wraps` joins the left and right sides."""
-    rgb, valid = _reduced(photo)
-    sky = _above_top_edge(rgb, valid, wraps=wraps)
+def sobel_sky(photo: Photo, lens: Lens | None = None) -> SkyMask:
+    """Take what lies above each column's highest edge as sky.
+
+    The thesis works in grey. Here an edge in any colour channel counts, since a grey wall is often
+    as bright as a blue sky.
+
+    References
+    ----------
+    V. Alpízar Gutiérrez, "Diseño de sistemas fotovoltaicos basados en estudios de sitio",
+    Universidad de Costa Rica, 2021, sections 4.5.2 and A.4.
+    """
+    scale = min(_WORKING_SIDE / max(photo.valid.shape), 1)
+    height, width = (max(round(side * scale), 1) for side in photo.valid.shape)
+    rgb = cv2.resize(photo.rgb, (width, height), interpolation=cv2.INTER_AREA)
+    cover = cv2.resize(photo.valid * np.uint8(255), (width, height), interpolation=cv2.INTER_AREA)
+    valid = cover == 255
+    if isinstance(lens, Fisheye):
+        sky, valid = _fisheye_sky(rgb, valid, lens)
+    else:
+        sky = _above_top_edge(rgb, valid, wraps=bool(lens and lens.wraps))
     return SkyMask(sky * valid, np.zeros_like(valid), valid, (_CAVEAT,))
 
 
-def sobel_sky_through(photo: Photo, lens: Lens) -> SkyMask:
-    """As `sobel_sky`, for any lens. A fisheye is unwrapped, so that columns start at its centre."""
-    if not isinstance(lens, Fisheye):
-        return sobel_sky(photo, wraps=lens.wraps)
-    rgb, valid = _reduced(photo)
+def _fisheye_sky(
+    rgb: np.ndarray, valid: np.ndarray, lens: Fisheye
+) -> tuple[np.ndarray, np.ndarray]:
+    """The sky and the valid pixels, found in polar coordinates so that columns start overhead."""
     height, width = valid.shape
     scale = width / lens.width
     centre_x, centre_y = (np.float32(place * scale - 0.5) for place in lens.centre)
     rows = max(round(lens.radius * scale), 1)
     columns, stride = 4 * rows, np.float32(lens.radius * scale / rows)
 
-    turn = (np.arange(columns, dtype=np.float32) + 0.5) * (2 * np.pi / columns)
-    reach = (np.arange(rows, dtype=np.float32)[:, None] + 0.5) * stride
-    x, y = centre_x + reach * np.cos(turn), centre_y + reach * np.sin(turn)
+    around = (np.arange(columns, dtype=np.float32) + 0.5) * (2 * np.pi / columns)
+    radius = (np.arange(rows, dtype=np.float32)[:, None] + 0.5) * stride
+    x, y = centre_x + radius * np.cos(around), centre_y + radius * np.sin(around)
     pictured = cv2.remap(valid.view(np.uint8), x, y, cv2.INTER_NEAREST) > 0
-    pictured[-1] = False  # The rim is an edge, but no skyline.
+    pictured[-1] = False  # The rim must not be taken for the skyline.
     sky = _above_top_edge(cv2.remap(rgb, x, y, cv2.INTER_LINEAR), pictured, wraps=True)
 
     across = np.arange(width, dtype=np.float32) - centre_x
@@ -61,16 +71,7 @@ def sobel_sky_through(photo: Photo, lens: Lens) -> SkyMask:
     ring = cv2.copyMakeBorder(sky, 0, 0, 1, 1, cv2.BORDER_WRAP)
     x, y = angle * (columns / (2 * np.pi)) + 0.5, distance / stride - 0.5
     sky = cv2.remap(ring, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    valid = valid & (distance <= rows * stride)
-    return SkyMask(sky * valid, np.zeros_like(valid), valid, (_CAVEAT,))
-
-
-def _reduced(photo: Photo) -> tuple[np.ndarray, np.ndarray]:
-    height, width = photo.valid.shape
-    scale = min(_WORKING_SIDE / max(width, height), 1)
-    size = max(round(width * scale), 1), max(round(height * scale), 1)
-    valid = cv2.resize(photo.valid * np.uint8(255), size, interpolation=cv2.INTER_AREA) == 255
-    return cv2.resize(photo.rgb, size, interpolation=cv2.INTER_AREA), valid
+    return sky, valid & (distance <= rows * stride)
 
 
 def _above_top_edge(rgb: np.ndarray, valid: np.ndarray, *, wraps: bool) -> np.ndarray:
@@ -88,9 +89,8 @@ def _above_top_edge(rgb: np.ndarray, valid: np.ndarray, *, wraps: bool) -> np.nd
     edges = _outlines(gradient, clear_of_padding, width)
     inner = np.s_[:, margin : margin + width]
     skyline = _top_edge(edges[inner], gradient[inner])
-    return np.rint(
-        np.clip(skyline - np.arange(height, dtype=np.float32)[:, None], 0, 1) * 255
-    ).astype(np.uint8)
+    share = np.clip(skyline - np.arange(height, dtype=np.float32)[:, None], 0, 1)
+    return np.rint(share * 255).astype(np.uint8)
 
 
 def _outlines(gradient: np.ndarray, valid: np.ndarray, width: int) -> np.ndarray:
@@ -101,7 +101,7 @@ def _outlines(gradient: np.ndarray, valid: np.ndarray, width: int) -> np.ndarray
     edges = gradient > max(_THRESHOLD_FACTOR * automatic, _MIN_THRESHOLD)
     speck = max(round(_SPECK_AREA * scale**2) - 1, 1)
     edges = morphology.remove_small_objects(edges, max_size=speck, connectivity=2)
-    # Sobel's own width does not shrink with the picture, so neither can the closing below it.
+    # The closing is never smaller than the Sobel kernel, which does not shrink with the picture.
     rectangle = tuple(max(round(side * scale), 3) for side in _CLOSING)
     edges = morphology.closing(edges, morphology.footprint_rectangle(rectangle), mode="ignore")
 

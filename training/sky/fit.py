@@ -10,7 +10,7 @@ from torch.nn import functional
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 from training.sky.examples import example
-from training.sky.network import SkyNetwork, apply_rule
+from training.sky.network import SkyNetwork, pixel_log_odds
 from training.sky.optimiser import Muon
 from training.sky.panoramas import Library
 
@@ -61,7 +61,7 @@ def fit(library: Library, steps: int, seed: int) -> Iterator[tuple[int, float, S
     losses = []
     for step, (rgb, sky, known) in enumerate(_batches(library, steps, seed), 1):
         rate = PEAK_RATE * min(step / 60, 1, 0.02 + (1 - step / steps) / 0.7)
-        loss = _loss(apply_rule(network(rgb), rgb), sky, known)
+        loss = _loss(pixel_log_odds(network(rgb), rgb), sky, known)
         network.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)

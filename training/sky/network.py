@@ -1,7 +1,7 @@
-"""The sky network: a small U-Net that answers with a local colour rule, not with a mask.
+"""The sky network: a small U-Net whose output is a grid of coefficients, not a mask.
 
 For each 4 × 4 block it gives the log-odds of sky, and how they change as a pixel's colour departs
-from the block's mean. The rule can then be applied to the photo at any finer resolution.
+from the block's mean. They can then be evaluated on the photo at any finer resolution.
 """
 
 from itertools import pairwise
@@ -11,8 +11,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-BLOCK = 4
-# Lets weights of ordinary size express the steep colour rule that an edge needs.
+from horizon.segmentation.network import BLOCK
+
+# Lets weights of ordinary size express the steep change with colour that an edge needs.
 SLOPE_GAIN = 12.0
 
 
@@ -104,10 +105,10 @@ class SkyNetwork(nn.Module):
         return self.head(features) * self.gain
 
 
-def apply_rule(rule: Tensor, rgb: Tensor) -> Tensor:
+def pixel_log_odds(grid: Tensor, rgb: Tensor) -> Tensor:
     """The log-odds of sky at every pixel."""
-    slopes = rule[:, 1:]
-    offset = rule[:, :1] - (slopes * functional.avg_pool2d(rgb, BLOCK)).sum(1, keepdim=True)
+    slopes = grid[:, 1:]
+    offset = grid[:, :1] - (slopes * functional.avg_pool2d(rgb, BLOCK)).sum(1, keepdim=True)
     fine = _enlarge(torch.cat([offset, slopes], 1), BLOCK)
     return fine[:, 0] + (fine[:, 1:] * rgb).sum(1)
 

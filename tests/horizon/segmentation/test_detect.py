@@ -12,8 +12,8 @@ from horizon.camera.resolve import resolve_camera
 from horizon.mapping import fill_unseen, to_skymap
 from horizon.photo.decode import Photo, decode_photo
 from horizon.photo.metadata import Metadata
-from horizon.segmentation.detect import detect_sky
-from horizon.segmentation.mask import doubtful_regions, flag_if_dark
+from horizon.segmentation.detect import detect_sky, uncertain_regions
+from horizon.segmentation.mask import flag_if_dark
 from horizon.segmentation.network import WEIGHTS
 from horizon.skymap import ALTITUDES, AZIMUTHS, cell_of
 from samples import renderer
@@ -129,7 +129,7 @@ def test_pictures_of_odd_shapes_get_a_mask_of_that_shape(shape):
     assert mask.sky.shape[1] / mask.sky.shape[0] == pytest.approx(shape[1] / shape[0], rel=0.02)
 
 
-def test_doubt_marks_weak_and_disputed_regions_but_not_edges():
+def test_uncertainty_marks_weak_and_disputed_regions_but_not_edges():
     first = np.full((20, 60), 6.0)
     first[10:] = -6
     first[10] = 0
@@ -138,7 +138,7 @@ def test_doubt_marks_weak_and_disputed_regions_but_not_edges():
     first[:8, 30:40], second[:8, 30:40] = 12, -3
     expected = np.zeros(first.shape, bool)
     expected[:8, :10] = expected[:8, 30:40] = True
-    assert (doubtful_regions([first, second]) == expected).all()
+    assert (uncertain_regions([first, second]) == expected).all()
 
 
 @pytest.mark.parametrize(("gain", "exposure_value"), [(0.12, None), (1, 4.0)])

@@ -3,15 +3,17 @@ import numpy as np
 import pytest
 
 from horizon.camera.fields import CameraFields
+from horizon.camera.lenses import Equirectangular
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose
 from horizon.camera.resolve import resolve_camera
 from horizon.mapping import fill_unseen, to_skymap
 from horizon.photo.decode import Photo, decode_photo
 from horizon.photo.metadata import Metadata
-from horizon.segmentation.sobel import sobel_sky, sobel_sky_through
+from horizon.segmentation.sobel import sobel_sky
 from samples import renderer
 
+SPHERE = Equirectangular.full(600, 300)
 YARD = renderer.Scene(
     [
         renderer.Building(centre=(0, -18), width=40, depth=10, height=9, roof="gabled", rise=3),
@@ -48,7 +50,7 @@ def test_rendered_profiles_are_within_0_3_degrees(projection, size, hfov, tilt):
     rgb = renderer.render(YARD, shot, plain=True).rgb
     photo = decode_photo(cv2.imencode(".jpg", rgb[..., ::-1])[1].tobytes(), "yard.jpg")
     lens = resolve_camera(photo, Metadata(), CameraFields(projection, hfov=hfov)).lens
-    seen = to_skymap(sobel_sky_through(photo, lens), Camera(lens, Pose(170, **tilt)))
+    seen = to_skymap(sobel_sky(photo, lens), Camera(lens, Pose(170, **tilt)))
     profile = fill_unseen(seen)[0].profile()
     truth = renderer.true_profile(YARD, shot.position)
     judged = profile.observed & (truth > 1)
@@ -71,6 +73,6 @@ def test_the_seam_can_lie_anywhere():
     rgb = banded()
     rgb[120:, 280:330] = 60
     rgb[40, 298:304] = 0
-    turned = skyline(np.roll(rgb, 300, axis=1), wraps=True)
-    assert np.roll(turned, -300) == pytest.approx(skyline(rgb, wraps=True))
+    turned = skyline(np.roll(rgb, 300, axis=1), lens=SPHERE)
+    assert np.roll(turned, -300) == pytest.approx(skyline(rgb, lens=SPHERE))
     assert turned[[599, 0]] == pytest.approx(120, abs=0.1)

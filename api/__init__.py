@@ -1,1 +1,1 @@
-"""Every way in to Shadeline."""
+"""The command line, the HTTP API, the web app, and the processes that serve them."""

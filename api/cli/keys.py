@@ -1,4 +1,4 @@
-"""`shadeline keys`: who may use the service."""
+"""`shadeline keys`: manage the API keys of the service."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,26 +18,26 @@ if TYPE_CHECKING:
 
 @click.group()
 def keys() -> None:
-    """Create, list and revoke API keys. A running service heeds them at once."""
+    """Create, list and revoke API keys. Changes reach a running service at once."""
 
 
 @keys.command()
 @click.argument("name", default="unnamed")
 @data_dir_option
 def create(name: str, data_dir: Path | None) -> None:
-    """Print a new key, this once. NAME says whose it is."""
+    """Create a key and print it. It cannot be shown again. NAME says whose it is."""
     if not (name.isprintable() and 0 < len(name) <= 100):
         raise Refusal("A key's name should be one line of at most 100 characters.")
     with _open(data_dir) as stored:
         key_id, secret = stored.create(name)
-    click.echo(f"Key {key_id} is made. Keep it now, since only its hash is stored.", err=True)
+    click.echo(f"Key {key_id} is created. Save it now: only its hash is stored.", err=True)
     click.echo(secret)
 
 
 @keys.command("list")
 @data_dir_option
 def list_keys(data_dir: Path | None) -> None:
-    """Each key's id, day of making, state and name."""
+    """List each key's id, creation date, state and name."""
     with _open(data_dir) as stored:
         found = stored.all()
     for key in found:
@@ -50,7 +50,7 @@ def list_keys(data_dir: Path | None) -> None:
 @click.argument("key_id", metavar="ID")
 @data_dir_option
 def revoke(key_id: str, data_dir: Path | None) -> None:
-    """Shut a key out for good."""
+    """Revoke a key. This cannot be undone."""
     with _open(data_dir) as stored:
         if key_id not in [key.id for key in stored.all()]:
             raise Refusal("No key has that id. `shadeline keys list` shows them.")

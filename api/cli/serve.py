@@ -1,4 +1,4 @@
-"""`shadeline serve`: the whole service."""
+"""`shadeline serve`: run the whole service."""
 
 from pathlib import Path
 
@@ -9,8 +9,8 @@ from worker.settings import read_settings
 
 
 @click.command(context_settings={"show_default": True})
-@click.option("--host", default="127.0.0.1", help="Any but a loopback address needs an API key.")
-@click.option("--port", default=8000, type=click.IntRange(0, 65535), help="0 takes a free one.")
+@click.option("--host", default="127.0.0.1", help="A non-loopback address needs an API key.")
+@click.option("--port", default=8000, type=click.IntRange(0, 65535), help="0 takes a free port.")
 @data_dir_option
 @click.option(
     "--workers",

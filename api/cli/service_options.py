@@ -15,12 +15,13 @@ data_dir_option = click.option(
     type=click.Path(path_type=Path, file_okay=False),
     help="Where studies are kept. Default: SHADELINE_DATA_DIR, else ~/.local/share/shadeline.",
 )
-#: A large photo takes a process some hundreds of megabytes.
+#: At most four, since each worker process needs some hundreds of megabytes for a large photo.
 DEFAULT_WORKERS = min(os.cpu_count() or 1, 4)
 
 
 @contextmanager
 def refusing_bad_setup() -> Iterator[None]:
+    """Turn a `SetupError` into one line on standard error, with exit status 2."""
     if os.name != "posix":
         raise Refusal("The service runs on Linux and macOS. On Windows, use WSL or Docker.")
     try:

@@ -1,4 +1,4 @@
-"""`shadeline worker`: more hands for a service that is running."""
+"""`shadeline worker`: run studies for a service that was started elsewhere."""
 
 import sys
 from pathlib import Path
@@ -19,7 +19,7 @@ from worker.settings import read_settings
 )
 @refusing_bad_setup()
 def worker(data_dir: Path | None, workers: int) -> None:
-    """Run studies from SHADELINE_BROKER_URL, or else for the `serve` on the same data folder."""
+    """Run the studies queued at SHADELINE_BROKER_URL, or by `serve` on the same data folder."""
     from worker.storage.store import prepare_store
     from worker.tasks.celery_worker import run_worker
 

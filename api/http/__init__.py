@@ -1,1 +1,1 @@
-"""The HTTP API. `app.create_app` puts it together."""
+"""The HTTP API: a blueprint for each resource, and the parts that the web app shares with it."""

@@ -1,10 +1,14 @@
-"""Reading a request's body into plain fields and uploads."""
+"""Read a request's body into plain fields and uploads, which `worker` then validates.
+
+APIFlask's `input` is not used for bodies, since it would change the replies. It reads any media
+type as JSON, keeps one value of a repeated field, and ignores a file with an unknown name. It also
+validates at once, whereas a revision is validated after it is merged with its parent.
+"""
 
 import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 from flask import Request, request
@@ -18,6 +22,9 @@ from worker.schemas.uploads import MAX_UPLOAD_BYTES, Upload, Uploads
 from worker.storage.errors import is_disk_full
 from worker.storage.records import FILE_FIELDS
 
+#: A form's files by field name, still in the temporary files that received them.
+FormFiles = dict[str, list[FileStorage]]
+
 MAX_JSON_BYTES = 1_000_000
 _FORMS = ("multipart/form-data", "application/x-www-form-urlencoded")
 _FILE_PARTS = ("photo", *FILE_FIELDS, "request")
@@ -25,7 +32,7 @@ _MAX_NAME_LENGTH = 200
 
 
 class StrictRequest(Request):
-    """Werkzeug would take a broken form as an empty one, which is a study of an open site."""
+    """Raises on a broken form. Werkzeug would read it as empty, as if the site had no shade."""
 
     def make_form_data_parser(self) -> FormDataParser:
         parser = super().make_form_data_parser()
@@ -33,23 +40,13 @@ class StrictRequest(Request):
         return parser
 
 
-@dataclass(frozen=True)
-class StudyBody:
-    """The files are still where they were spooled, until `uploads` reads them."""
+def study_body() -> tuple[dict[str, Any], FormFiles]:
+    """The fields and files of a new study, from a form or from a JSON object.
 
-    fields: dict[str, Any]
-    files: dict[str, list[FileStorage]]
-
-    def uploads(self) -> Uploads:
-        photos = tuple(_upload(part, "photo") for part in self.files.get("photo", []))
-        others = {key: _upload(self.files[key][0], key) for key in FILE_FIELDS if key in self.files}
-        return Uploads(photos, **others)
-
-
-def study_body() -> StudyBody:
-    """A form, whose fields override its `request` part; or JSON alone, if there are no files."""
+    A form's own fields override those in its `request` part.
+    """
     if request.is_json:
-        return StudyBody(json_body(), {})
+        return json_body(), {}
     if request.mimetype not in _FORMS:
         message = "Send multipart/form-data, with the photo as a file part named `photo`."
         raise ShadelineError("unsupported_media_type", message, "Content-Type")
@@ -57,7 +54,7 @@ def study_body() -> StudyBody:
     if request.mimetype != "multipart/form-data":
         request.max_content_length = MAX_JSON_BYTES
     with _receiving():
-        texts, files = _texts(), form_files()
+        texts, files = _form_texts(), form_files()
     if "photo" in texts:
         message = "`photo` came as text. Send the file itself: with curl, -F photo=@FILE."
         raise ShadelineError("invalid_field", message, "photo")
@@ -66,10 +63,11 @@ def study_body() -> StudyBody:
         if document != "{}":
             raise _repeated("request")
         document = _read(files.pop("request")[0], "request", MAX_JSON_BYTES)
-    return StudyBody(read_json_object(document, "`request`") | from_text(texts), files)
+    return read_json_object(document, "`request`") | from_text(texts), files
 
 
 def json_body() -> dict[str, Any]:
+    """The JSON object in the body. Raises `ShadelineError` for any other body."""
     if not request.is_json:
         message = "Send the fields as JSON, with `Content-Type: application/json`."
         raise ShadelineError("unsupported_media_type", message, "Content-Type")
@@ -77,7 +75,7 @@ def json_body() -> dict[str, Any]:
     request.max_content_length = MAX_JSON_BYTES
     with _receiving():
         data = request.get_data()
-        request.stream.read(1)  # Only this shows that a body of no stated length was too long.
+        request.stream.read(1)  # A chunked body that is too long raises only on a further read.
     return read_json_object(data, "The body")
 
 
@@ -92,6 +90,7 @@ def _refuse_query() -> None:
 
 @contextmanager
 def _receiving() -> Iterator[None]:
+    """Turn the failures of reading a body into `ShadelineError`."""
     try:
         yield
     except RequestEntityTooLarge:
@@ -107,8 +106,8 @@ def _receiving() -> Iterator[None]:
         raise ShadelineError("invalid_body", message) from None
 
 
-def _texts() -> dict[str, str]:
-    """Browsers send a field that was left blank as empty text."""
+def _form_texts() -> dict[str, str]:
+    """The form's text fields, without the empty ones that browsers send for blank inputs."""
     texts = {}
     for name, values in request.form.lists():
         given = {value for value in values if value.strip()}
@@ -119,19 +118,26 @@ def _texts() -> dict[str, str]:
     return texts
 
 
-def form_files() -> dict[str, list[FileStorage]]:
-    """Browsers send a file that was not chosen as a part with no name and no content."""
+def form_files() -> FormFiles:
+    """The form's files, without the empty parts that browsers send when no file was chosen."""
     files = {}
     for name, parts in request.files.lists():
         given = [part for part in parts if part.filename or _has_content(part)]
         if given and name not in _FILE_PARTS:
-            message = f"No file is called {name[:80]!r}. Use one of {', '.join(_FILE_PARTS)}."
+            message = f"{name[:80]!r} is not a file field. Use one of {', '.join(_FILE_PARTS)}."
             raise ShadelineError("unknown_field", message, name)
         if len(given) > 1 and name != "photo":
             raise _repeated(name)
         if given:
             files[name] = given
     return files
+
+
+def read_uploads(files: FormFiles) -> Uploads:
+    """Read the files into memory. The caller holds one of the backend's `upload_slots`."""
+    photos = tuple(_upload(part, "photo") for part in files.get("photo", []))
+    others = {name: _upload(files[name][0], name) for name in FILE_FIELDS if name in files}
+    return Uploads(photos, **others)
 
 
 def _has_content(part: FileStorage) -> bool:
@@ -154,7 +160,7 @@ def _read(part: FileStorage, field: str, limit: int) -> bytes:
 
 
 def _upload(part: FileStorage, field: str) -> Upload:
-    """The name only ever labels the file. It loses its folders and its control characters."""
+    """The file's name is only a label, so its folders and control characters are dropped."""
     last = re.split(r"[/\\]", part.filename or "")[-1]
     name = "".join(char for char in last if unicodedata.category(char) not in ("Cc", "Cs"))
     return Upload(name[-_MAX_NAME_LENGTH:].strip() or field, _read(part, field, MAX_UPLOAD_BYTES))

@@ -1,14 +1,16 @@
-"""/v1/designs: sizing a system. It is quick and is not stored, so it is answered at once."""
+"""/v1/designs: size a system. A design is quick and is not stored, so it is answered at once."""
 
 import json
 from threading import Semaphore
 from typing import Any
 
-from flask import Blueprint, Response, request
+from apiflask import APIBlueprint
+from flask import Response, request
 
-from api.http.access import require_caller
+from api.http.auth import require_key
+from api.http.backend import find_study, result_json, study_jobs
 from api.http.bodies import json_body
-from api.http.studies import jobs_of, own_study, stored_result
+from api.http.openapi import errors, request_body
 from horizon.errors import ShadelineError
 from worker.reports.shadow_plan import shadow_png
 from worker.schemas.design_request import parse_design
@@ -16,38 +18,48 @@ from worker.schemas.design_result import DesignResult
 from worker.sizing.run import run_design
 from worker.storage.jobs import RESULT
 
-#: Designs are worked out in this process, and must leave it time for its other requests.
+#: Designs are computed in the API's process, and must leave it time for other requests.
 _ONE_AT_A_TIME = Semaphore()
 _JSON, _PNG = "application/json", "image/png"
+_BATTERY = {"daily_wh": 1200, "autonomy_days": 3, "voltage": 24, "depth_of_discharge": 0.5}
 
-designs = Blueprint("designs", __name__, url_prefix="/v1/designs")
-designs.before_request(require_caller)
+designs = APIBlueprint("designs", __name__, url_prefix="/v1/designs")
+designs.before_request(require_key)
 
 
 @designs.post("")
-def create() -> Response:
+@designs.output(DesignResult, description="The design, or the picture of its shadow.")
+@designs.doc(
+    operation_id="createDesign",
+    responses={200: {"content": {_PNG: {}}}} | errors(400, 404, 409, 413, 415, 422),
+    extensions=request_body("DesignRequest", {"battery": _BATTERY}),
+)
+def create() -> DesignResult | Response:
+    """Size a system
+
+    `study` is a finished study's id, or its result. Nothing is stored. With `Accept: image/png`,
+    the answer is the picture of the `shadow` section.
+    """
     asked = parse_design(json_body())
-    study = _finished_study(asked.study) if isinstance(asked.study, str) else None
+    study = _study_result(asked.study) if isinstance(asked.study, str) else None
+    wants_picture = request.accept_mimetypes.best_match([_JSON, _PNG]) == _PNG
     with _ONE_AT_A_TIME:
         design = run_design(asked, study)
-        if request.accept_mimetypes.best_match([_JSON, _PNG]) == _PNG:
-            return _picture(design)
-    return Response(design.model_dump_json(), mimetype=_JSON)
+        return _picture(design) if wants_picture else design
 
 
-def _finished_study(study_id: str) -> dict[str, Any]:
-    """Text is only ever an id here, never a path."""
+def _study_result(study_id: str) -> dict[str, Any]:
+    """The result of one of the caller's studies. Unlike the command line, this opens no path."""
     try:
-        status = jobs_of(own_study(study_id).id)[RESULT].status
+        status = study_jobs(find_study(study_id).id)[RESULT].status
     except ShadelineError as error:
         raise ShadelineError(error.code, error.message, "study") from None
     if status == "failed":
         raise ShadelineError("study_failed", "The study failed. See its `error`.", "study")
     if status != "done":
-        raise ShadelineError(
-            "study_unfinished", "The study has no result yet. Wait for it.", "study"
-        )
-    return json.loads(stored_result(study_id))
+        message = "The study has no result yet. Wait for it."
+        raise ShadelineError("study_unfinished", message, "study")
+    return json.loads(result_json(study_id))
 
 
 def _picture(design: DesignResult) -> Response:

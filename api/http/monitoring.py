@@ -1,22 +1,26 @@
-"""For those who run the service: health, readiness, metrics, and a log line for each request."""
+"""Health and readiness probes, Prometheus metrics, and a log line for each request."""
 
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, get_args
+from typing import get_args
 
-from flask import Blueprint, Response, g, request
+from apiflask import APIBlueprint
+from flask import Response, g, request
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
 from api.http.backend import backend
-from api.http.replies import Health, Readiness
+from api.http.openapi import errors
+from api.http.schemas import Health, Readiness
 from worker.logs import log
 from worker.storage.errors import StoreUnavailable
 from worker.storage.jobs import Status
 
-monitoring = Blueprint("monitoring", __name__)
+monitoring = APIBlueprint("monitoring", __name__, tag="Service")
 
+_ERRORS = errors(needs_key=False)
+_NO_KEY: dict[str, list[str]] = {"security": []}
 _REGISTRY = CollectorRegistry()
 _REQUESTS = Counter(
     "shadeline_http_requests",
@@ -26,7 +30,7 @@ _REQUESTS = Counter(
 )
 _SECONDS = Histogram(
     "shadeline_http_request_seconds",
-    "How long they took, waiting included.",
+    "How long requests took, long polling included.",
     ["method", "route"],
     buckets=(0.01, 0.05, 0.25, 1, 5, 30, 120),
     registry=_REGISTRY,
@@ -34,21 +38,21 @@ _SECONDS = Histogram(
 
 
 class _Gauges:
-    """Read at each scrape. Those that come from SQL hold for the whole service."""
+    """Gauges that are read at each scrape. Those from the database cover the whole service."""
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        waiting = backend().waiting_room.count()
-        yield GaugeMetricFamily("shadeline_waiting_clients", "Long polls held here.", waiting)
+        polls = backend().long_polls.count()
+        yield GaugeMetricFamily("shadeline_waiting_clients", "Long polls in this process.", polls)
         up = GaugeMetricFamily("shadeline_up", "Whether each part answers.", labels=["part"])
         health = backend().broker.health() | {"database": False}
         with suppress(StoreUnavailable):
-            yield from self._of_studies()
+            yield from self._study_gauges()
             health["database"] = True
         for part, answers in health.items():
             up.add_metric([part], answers)
         yield up
 
-    def _of_studies(self) -> Iterator[GaugeMetricFamily]:
+    def _study_gauges(self) -> Iterator[GaugeMetricFamily]:
         jobs = backend().store.jobs
         counts = jobs.counts()
         studies = GaugeMetricFamily("shadeline_studies", "Stored studies.", labels=["status"])
@@ -63,21 +67,40 @@ _REGISTRY.register(_Gauges())
 
 
 @monitoring.get("/healthz")
-def health() -> dict[str, Any]:
-    return Health(status="ok").model_dump()
+@monitoring.output(Health, description="The API is running.", example={"status": "ok"})
+@monitoring.doc(operation_id="getHealth", responses=_ERRORS, extensions=_NO_KEY)
+def health() -> Health:
+    """Check that the API is running"""
+    return Health(status="ok")
 
 
 @monitoring.get("/readyz")
-def readiness() -> dict[str, Any]:
-    """Studies can be accepted with no broker, so losing it must not take the API out of service."""
-    backend().store.keys.any_ever_made()
+@monitoring.output(
+    Readiness,
+    description="Studies can be accepted.",
+    example={"status": "ready", "broker": True, "worker": True},
+)
+@monitoring.doc(operation_id="getReadiness", responses=_ERRORS, extensions=_NO_KEY)
+def readiness() -> Readiness:
+    """Check that studies can be accepted
+
+    That needs only the database and the storage. With no broker or worker, the answer is still 200.
+    """
+    backend().store.keys.any_ever_made()  # Any query raises if the database is down.
     backend().store.files.check()
     parts = backend().broker.health()
-    return Readiness(status="ready" if all(parts.values()) else "degraded", **parts).model_dump()
+    return Readiness(status="ready" if all(parts.values()) else "degraded", **parts)
 
 
 @monitoring.get("/metrics")
+@monitoring.doc(
+    operation_id="getMetrics",
+    responses={200: {"description": "Prometheus's text format.", "content": {"text/plain": {}}}}
+    | _ERRORS,
+    extensions=_NO_KEY,
+)
 def metrics() -> Response:
+    """Get counts and timings"""
     return Response(generate_latest(_REGISTRY), mimetype="text/plain; version=0.0.4")
 
 
@@ -88,7 +111,7 @@ def _start_clock() -> None:
 
 @monitoring.after_app_request
 def _record(response: Response) -> Response:
-    """By the route's pattern. The address itself may hold anything, coordinates included."""
+    """Count and log the request by its route's pattern, since the address may hold coordinates."""
     method, route = (request.method, request.url_rule.rule) if request.url_rule else ("", "unknown")
     status, seconds = response.status_code, time.monotonic() - g.started
     _REQUESTS.labels(method, route, status).inc()

@@ -1,14 +1,16 @@
-"""The OpenAPI 3.1 document. Its schemas are the models' own."""
+"""What the OpenAPI document needs beyond the routes' decorators, and Swagger UI at /docs."""
 
-from functools import cache
-from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
+import flask_swagger_ui
+from apiflask import APIFlask
+from flask import Blueprint, Response, send_from_directory
 from pydantic.json_schema import models_json_schema
 
-from api.http import parameters, problems
-from api.http.replies import Accepted, Health, Readiness, Study, StudyPage
-from api.http.studies import STUDY_ID
+from api.http.problems import MEDIA_TYPE, to_problem
+from api.http.schemas import STUDY_ID, Accepted, Health, Readiness, Study, StudyPage
+from horizon.errors import ShadelineError
 from worker.schemas.design_request import DesignRequest
 from worker.schemas.design_result import DesignResult
 from worker.schemas.request import MAX_PHOTOS, Request
@@ -16,26 +18,34 @@ from worker.storage.records import FILE_FIELDS
 
 Json = dict[str, Any]
 
+EXAMPLE_ID = "5f0c1f0e9a7b4d2c8e6a3b1d7c9e2f40"
+_REQUEST_MODELS = (Request, DesignRequest)
+_REPLY_MODELS = (Accepted, Study, StudyPage, DesignResult, Health, Readiness)
+_REF = "#/components/schemas/{model}"
 _NULL = {"type": "null"}
-_EXAMPLE_ID = "5f0c1f0e9a7b4d2c8e6a3b1d7c9e2f40"
-_EXAMPLE_FIELDS = {"lat": 47.99, "lon": 7.84, "tilt": 30, "azimuth": 180, "kwp": 5}
-_EXAMPLE_PROBLEM = {
-    "type": "about:blank",
-    "title": "Unprocessable Entity",
-    "status": 422,
-    "code": "unknown_field",
-    "detail": "There is no field 'haeding'. Did you mean heading?",
-    "field": "haeding",
+_CONFIG = {
+    "DESCRIPTION": "Shading, best orientation and yearly solar yield from one panorama. Create a "
+    "study, wait for it, then fetch its files. Angles are in degrees, and azimuth runs clockwise "
+    "from true north.",
+    "SECURITY_SCHEMES": {
+        "key": {
+            "type": "http",
+            "scheme": "bearer",
+            "description": "From `shadeline keys create`. Not needed until one is made.",
+        }
+    },
+    # The document is cached, so it must not hold the first caller's host name.
+    "AUTO_SERVERS": False,
+    # APIFlask would describe these errors as application/json. Routes list theirs with `errors`.
+    "AUTO_404_RESPONSE": False,
+    "AUTO_VALIDATION_ERROR_RESPONSE": False,
 }
-_EXAMPLE_SUMMARY = {
-    "id": _EXAMPLE_ID,
-    "status": "running",
-    "stage": "sky",
-    "created_at": "2026-06-21T12:30:00Z",
-    "revision_of": None,
-    "error": None,
+# These are no `input` models, which would answer a malformed id with 422 instead of 404.
+_PATH_PARAMETERS: dict[str, Json] = {
+    "id": {"description": "The study's id.", "pattern": STUDY_ID, "examples": [EXAMPLE_ID]},
+    "name": {"description": "One of the study's `files`.", "examples": ["profile.csv"]},
 }
-_REFUSALS = {
+_ERRORS = {
     400: "The body is malformed.",
     401: "The key is missing, unknown or revoked.",
     403: "The service has no keys, and the call is not from its own machine.",
@@ -43,255 +53,127 @@ _REFUSALS = {
     409: "The study or its file is not ready (see Retry-After), or the study failed.",
     410: "The uploads are no longer in the storage.",
     413: "A file or the whole request is too large.",
-    415: "The body or a photo is of a type that is not taken.",
+    415: "The body or a photo is of a type that is not supported.",
     422: "A field or a file cannot be used.",
     429: "The key is over its rate or queue limit. See Retry-After.",
     500: "Shadeline itself failed.",
     503: "The database or the storage does not answer. See Retry-After.",
     507: "The disk is full. Nothing was stored.",
 }
-_OF_ANY_CALL = (401, 403, 429, 500, 503)
-_OF_A_BODY = (400, 413, 415, 422, 507)
+_EXAMPLE_ERROR = ShadelineError(
+    "unknown_field", "There is no field 'haeding'. Did you mean heading?", "haeding"
+)
+_SWAGGER_FILES = Path(flask_swagger_ui.__file__).with_name("dist")
+_DOCS_POLICY = (
+    "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; "
+    "frame-ancestors 'none'"
+)
+
+# APIFlask's own page has an inline script, which the Content-Security-Policy forbids.
+docs = Blueprint("docs", __name__, static_folder="reference", static_url_path="/docs/static")
 
 
-@cache
-def openapi_document() -> Json:
-    schemas = _schemas()
-    request = schemas["Request"]
-    return {
-        "openapi": "3.1.0",
-        "info": {
-            "title": "Shadeline",
-            "version": version("shadeline"),
-            "description": "Shading, best orientation and yearly solar yield from one panorama. "
-            "Create a study, wait for it, then fetch its files. Angles are in degrees, and "
-            "azimuth runs clockwise from true north.",
+@docs.get("/docs/", strict_slashes=False)
+def page() -> Response:
+    response = docs.send_static_file("index.html")
+    response.headers["Content-Security-Policy"] = _DOCS_POLICY
+    return response
+
+
+@docs.get("/docs/swagger/<any('swagger-ui.css', 'swagger-ui-bundle.js'):name>")
+def swagger(name: str) -> Response:
+    return send_from_directory(_SWAGGER_FILES, name)
+
+
+def init_app(app: APIFlask) -> None:
+    app.config.update(_CONFIG)
+    app.spec_processor(_complete_document)
+    app.register_blueprint(docs)
+
+
+def errors(*statuses: int, needs_key: bool = True) -> Any:
+    """The `responses` of a route's `doc`: these errors, and those that any such route can give."""
+    common = (401, 403, 429, 500, 503) if needs_key else (403, 503)
+    responses = {}
+    for status in sorted({*common, *statuses}):
+        example = {"example": to_problem(_EXAMPLE_ERROR).model_dump()} if status == 422 else {}
+        content = {MEDIA_TYPE: _schema_ref("Problem") | example}
+        responses[status] = {"description": _ERRORS[status], "content": content}
+    return responses
+
+
+def request_body(model: str, example: Json, *, form: str | None = None) -> Json:
+    """The `extensions` of a route's `doc`: a body that the view reads itself, with `bodies`."""
+    content = {"multipart/form-data": _schema_ref(form)} if form else {}
+    content["application/json"] = _schema_ref(model) | {"example": example}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def _schema_ref(model: str) -> Json:
+    return {"schema": {"$ref": _REF.format(model=model)}}
+
+
+def _complete_document(document: Any) -> Json:
+    document["security"] = [{"key": []}, {}]
+    document["components"]["schemas"] = _component_schemas()
+    # Clients know the parameter as `id`. The rules keep `study_id`, which the metrics' labels show.
+    paths = document["paths"].items()
+    document["paths"] = {path.replace("{study_id}", "{id}"): item for path, item in paths}
+    for operation in (each for _, item in paths for each in item.values()):
+        for parameter in operation["parameters"]:
+            if parameter["in"] == "path":
+                parameter["name"] = parameter["name"].removeprefix("study_")
+                parameter["schema"] |= _PATH_PARAMETERS[parameter["name"]]
+            # Swagger UI shows a parameter's description, but not that of its schema.
+            parameter["description"] = parameter["schema"].pop("description", "")
+    return document
+
+
+def _component_schemas() -> Json:
+    """Every model under its own name, which generated clients rely on.
+
+    APIFlask would repeat a nested model for each parent, under names such as `Study.Result`.
+    """
+    models: list[Any] = [(model, "validation") for model in _REQUEST_MODELS]
+    models += [(model, "serialization") for model in _REPLY_MODELS]
+    schemas = models_json_schema(models, ref_template=_REF)[1]["$defs"]
+    fields = schemas["Request"]["properties"]
+    schemas["Request"]["properties"] = {name: _nullable(field) for name, field in fields.items()}
+    return schemas | {"StudyForm": _form_schema(fields)}
+
+
+def _nullable(field: Json) -> Json:
+    """Null stands for any request field's default, which the model's schema does not show."""
+    notes = {key: field[key] for key in ("title", "description", "default") if key in field}
+    options = field.get("anyOf", [{key: field[key] for key in field if key not in notes}])
+    return field if _NULL in options else notes | {"anyOf": [*options, _NULL]}
+
+
+def _form_schema(fields: Json) -> Json:
+    """The schema of a study's multipart form: the files, and each request field as text."""
+    file = {"type": "string", "contentMediaType": "application/octet-stream"}
+    photos = {"type": "array", "items": file, "maxItems": MAX_PHOTOS}
+    parts = {
+        "photo": photos | {"description": "One or more photos from the same spot."},
+        **{name: file | {"description": fields[name]["description"]} for name in FILE_FIELDS},
+        "request": {
+            "type": "string",
+            "contentMediaType": "application/json",
+            "description": "The fields as one JSON object. Form fields override it.",
+            "default": "",
         },
-        "security": [{"key": []}, {}],
-        "paths": _study_paths() | _design_paths() | _service_paths(),
-        "components": {
-            "schemas": schemas | {"Request": _nullable(request), "StudyForm": _form(request)},
-            "securitySchemes": {
-                "key": {
-                    "type": "http",
-                    "scheme": "bearer",
-                    "description": "From `shadeline keys create`. Not needed until one is made.",
-                }
-            },
-        },
     }
+    parts |= {name: _form_field(field) for name, field in fields.items() if name not in parts}
+    return {"type": "object", "additionalProperties": False, "properties": parts}
 
 
-def _schemas() -> Json:
-    replies = (Accepted, Study, StudyPage, DesignResult, Health, Readiness)
-    _, document = models_json_schema(
-        [
-            *((request, "validation") for request in (Request, DesignRequest)),
-            *((reply, "serialization") for reply in replies),
-        ],
-        ref_template="#/components/schemas/{model}",
-    )
-    return document["$defs"]
-
-
-def _nullable(request: Json) -> Json:
-    """`parse_request` takes null for any field's default, which the model does not show."""
-
-    def or_null(schema: Json) -> Json:
-        notes = {key: schema[key] for key in ("title", "description", "default") if key in schema}
-        kinds = schema.get("anyOf", [{key: schema[key] for key in schema if key not in notes}])
-        return schema if _NULL in kinds else notes | {"anyOf": [*kinds, _NULL]}
-
-    return request | {"properties": {k: or_null(v) for k, v in request["properties"].items()}}
-
-
-def _form(request: Json) -> Json:
-    """The request's fields as form fields, which cannot be null, beside the files."""
-    binary = {"type": "string", "contentMediaType": "application/octet-stream"}
-    fields = {name: _form_field(schema) for name, schema in request["properties"].items()}
-    photos = {"type": "array", "items": binary, "maxItems": MAX_PHOTOS}
-    files = {
-        name: binary | {"description": fields.pop(name)["description"]} for name in FILE_FIELDS
-    }
-    document = {
-        "type": "string",
-        "contentMediaType": "application/json",
-        "description": "The fields as one JSON object. Form fields override it.",
-        "default": "",
-    }
-    return {
-        "type": "object",
-        "additionalProperties": False,
-        "properties": {
-            "photo": photos | {"description": "One or more photos from the same spot."},
-            **files,
-            "request": document,
-            **fields,
-        },
-    }
-
-
-def _form_field(schema: Json) -> Json:
-    """Text, blank by default: a form that sent the true default would have it count as given."""
-    kinds = [kind for kind in schema.get("anyOf", [schema]) if kind != _NULL]
-    description = schema.get("description", "")
-    if kinds[0].get("type", "object") in ("array", "object"):
+def _form_field(field: Json) -> Json:
+    """The default is blank, since a form that sent the real default would count as giving it."""
+    first, *others = [option for option in field.get("anyOf", [field]) if option != _NULL]
+    description = field.get("description", "")
+    if first.get("type", "object") in ("array", "object"):
         description += " As JSON."
-    if schema.get("default"):
-        description += f" Default: {schema['default']}."
-    choices = {"enum": ["", *kinds[0]["enum"]]} if len(kinds) == 1 and "enum" in kinds[0] else {}
+    if field.get("default"):
+        description += f" Default: {field['default']}."
+    choices = {"enum": ["", *first["enum"]]} if "enum" in first and not others else {}
     return {"type": "string", "description": description, "default": "", **choices}
-
-
-def _content(model: str, example: Json, media_type: str = "application/json") -> Json:
-    return {media_type: {"schema": {"$ref": f"#/components/schemas/{model}"}, "example": example}}
-
-
-def _reply(description: str, model: str, example: Json) -> Json:
-    return {"description": description, "content": _content(model, example)}
-
-
-def _refusals(*statuses: int) -> Json:
-    def refusal(status: int) -> Json:
-        content = _content("Problem", _EXAMPLE_PROBLEM, problems.MEDIA_TYPE)
-        if status != _EXAMPLE_PROBLEM["status"]:
-            del content[problems.MEDIA_TYPE]["example"]
-        return {"description": _REFUSALS[status], "content": content}
-
-    return {str(status): refusal(status) for status in sorted(statuses)}
-
-
-def _parameter(name: str, place: str, description: str, **schema: Any) -> Json:
-    described = {"name": name, "in": place, "description": description}
-    return described | {"required": place == "path", "schema": {"type": "string", **schema}}
-
-
-def _operation(name: str, summary: str, replies: Json, *refusals: int, **more: Any) -> Json:
-    responses = replies | _refusals(*_OF_ANY_CALL, *refusals)
-    heading = {"operationId": name, "summary": summary, "tags": ["Studies"]}
-    return heading | more | {"responses": responses}
-
-
-def _study_paths() -> Json:
-    study_id = _parameter("id", "path", "The study's id.", pattern=STUDY_ID, examples=[_EXAMPLE_ID])
-    name = _parameter("name", "path", "One of the study's `files`.", examples=["profile.csv"])
-    meaning = "The most seconds to wait for it. The service may answer sooner."
-    wait = _parameter("wait", "query", meaning, type="number", minimum=0)
-    meaning = "Any text that is new for each study. A retry with the same gives the same study."
-    once = _parameter(
-        "Idempotency-Key", "header", meaning, maxLength=parameters.MAX_IDEMPOTENCY_KEY
-    )
-    sizes = {"minimum": 1, "maximum": parameters.MAX_PAGE, "default": parameters.DEFAULT_PAGE}
-    limit = _parameter("limit", "query", "Studies on a page.", type="integer", **sizes)
-    cursor = _parameter("cursor", "query", "As in a page's `next`.", pattern=parameters.CURSOR)
-
-    queued = _reply("Stored and queued.", "Accepted", {"id": _EXAMPLE_ID, "status": "queued"})
-    location = {"description": "The study's address.", "schema": {"type": "string"}}
-    follow_ups = {
-        operation: {"operationId": operation, "parameters": {"id": "$response.body#/id"}}
-        for operation in ("getStudy", "reviseStudy", "getFile", "deleteStudy")
-    }
-    accepted = {"202": queued | {"headers": {"Location": location}, "links": follow_ups}}
-    form = {"multipart/form-data": {"schema": {"$ref": "#/components/schemas/StudyForm"}}}
-    study: Json = _EXAMPLE_SUMMARY | {"request": _EXAMPLE_FIELDS, "files": [], "result": None}
-    page = {"studies": [_EXAMPLE_SUMMARY], "next": None}
-    return {
-        "/v1/studies": {
-            "post": _operation(
-                "createStudy",
-                "Create a study",
-                accepted,
-                *_OF_A_BODY,
-                description="With neither a photo nor a horizon file, the site is open. `weather` "
-                "may also be text that names a source.",
-                parameters=[once],
-                requestBody={
-                    "required": True,
-                    "content": form | _content("Request", _EXAMPLE_FIELDS),
-                },
-            ),
-            "get": _operation(
-                "listStudies",
-                "List your studies",
-                {"200": _reply("A page of studies.", "StudyPage", page)},
-                422,
-                parameters=[limit, cursor],
-            ),
-        },
-        "/v1/studies/{id}": {
-            "get": _operation(
-                "getStudy",
-                "Get a study, or wait for it",
-                {"200": _reply("The study as it stands.", "Study", study)},
-                404,
-                422,
-                parameters=[study_id, wait],
-            ),
-            "delete": _operation(
-                "deleteStudy",
-                "Delete a study with its files",
-                {"204": {"description": "Deleted. Its revisions remain."}},
-                404,
-                507,
-                parameters=[study_id],
-            ),
-        },
-        "/v1/studies/{id}/revisions": {
-            "post": _operation(
-                "reviseStudy",
-                "Make a new study from the same uploads",
-                accepted,
-                404,
-                410,
-                *_OF_A_BODY,
-                description="Give the fields that change. Null returns a field to its default.",
-                parameters=[study_id, once],
-                requestBody={"required": True, "content": _content("Request", {"heading": 185})},
-            )
-        },
-        "/v1/studies/{id}/files/{name}": {
-            "get": _operation(
-                "getFile",
-                "Download one of a study's files",
-                {"200": {"description": "The file, typed by its suffix.", "content": {"*/*": {}}}},
-                *(404, 409, 410, 422, 507),
-                description="Unless `wait` says less, waits as long as the service allows.",
-                parameters=[study_id, name, wait],
-            )
-        },
-    }
-
-
-def _design_paths() -> Json:
-    battery = {"daily_wh": 1200, "autonomy_days": 3, "voltage": 24, "depth_of_discharge": 0.5}
-    content = {
-        "application/json": {"schema": {"$ref": "#/components/schemas/DesignResult"}},
-        "image/png": {},
-    }
-    create = _operation(
-        "createDesign",
-        "Size a system",
-        {"200": {"description": "The design, or its shadow's picture.", "content": content}},
-        *(400, 404, 409, 413, 415, 422),
-        description="`study` is a finished study's id, or its result. Nothing is stored. With "
-        "`Accept: image/png`, the answer is the picture of the `shadow` section.",
-        tags=["Designs"],
-        requestBody={"required": True, "content": _content("DesignRequest", {"battery": battery})},
-    )
-    return {"/v1/designs": {"post": create}}
-
-
-def _service_paths() -> Json:
-    def probe(name: str, summary: str, reply: Json) -> Json:
-        heading = {"operationId": name, "summary": summary, "tags": ["Service"], "security": []}
-        return {"get": heading | {"responses": {"200": reply} | _refusals(403, 503)}}
-
-    ready = {"status": "ready", "broker": True, "worker": True}
-    text = {"description": "In Prometheus's text format.", "content": {"text/plain": {}}}
-    return {
-        "/healthz": probe("getHealth", "Is it alive?", _reply("Yes.", "Health", {"status": "ok"})),
-        "/readyz": probe(
-            "getReadiness", "Can it accept studies?", _reply("Yes.", "Readiness", ready)
-        ),
-        "/metrics": probe("getMetrics", "Counts and timings", text),
-    }

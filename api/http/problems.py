@@ -4,6 +4,7 @@ import math
 import re
 from http import HTTPStatus
 
+from apiflask import HTTPError
 from flask import Flask, Response, g, jsonify
 from pydantic import BaseModel, ConfigDict
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
@@ -15,7 +16,7 @@ from worker.tasks.failures import INTERNAL, store_failure
 
 MEDIA_TYPE = "application/problem+json"
 
-#: Any other code stands for input that cannot be used, which is 422.
+#: Error codes by HTTP status. Any other code means input that cannot be used, which is 422.
 _CODES = {
     400: ("invalid_json", "invalid_body"),
     401: ("key_required", "key_invalid"),
@@ -32,8 +33,8 @@ _CODES = {
 }
 _STATUS = {code: status for status, codes in _CODES.items() for code in codes}
 _RETRY_SECONDS = {"queue_full": 10, "file_not_ready": 2, "store_unavailable": 5, "storage_full": 60}
-_ROUTING = {
-    404: ("not_found", "There is nothing at this address. /docs lists what there is."),
+_ROUTING_ERRORS = {
+    404: ("not_found", "There is nothing at this address. /docs lists the routes."),
     405: ("method_not_allowed", "This address does not take that method. See the Allow header."),
 }
 
@@ -49,21 +50,24 @@ class Problem(BaseModel):
     title: str
     status: int
     code: str
-    """Stable, for programs."""
+    """A stable name for the kind of error, for programs to test."""
     detail: str
-    """The cause and the cure, for people."""
+    """What went wrong and how to put it right, for people to read."""
     field: str | None
     """The request field, file or header at fault."""
 
 
 class RateLimited(ShadelineError):
+    """A key has made more than `limit` requests in the current minute."""
+
     def __init__(self, limit: int, seconds_left: float) -> None:
         self.retry_after = max(math.ceil(seconds_left), 1)
         message = f"This key may make {limit} requests a minute. Wait {self.retry_after} s."
         super().__init__("rate_limited", message)
 
 
-def problem_of(error: ShadelineError, status: int | None = None) -> Problem:
+def to_problem(error: ShadelineError, status: int | None = None) -> Problem:
+    """The problem document of an error. Its status follows from its code, unless one is given."""
     status = status or _STATUS.get(error.code, 422)
     return Problem(
         title=HTTPStatus(status).phrase,
@@ -75,7 +79,7 @@ def problem_of(error: ShadelineError, status: int | None = None) -> Problem:
 
 
 def _reply(error: ShadelineError, status: int | None = None) -> Response:
-    problem = problem_of(error, status)
+    problem = to_problem(error, status)
     g.code = problem.code
     response = jsonify(problem.model_dump())
     response.status_code, response.content_type = problem.status, MEDIA_TYPE
@@ -86,10 +90,20 @@ def _reply(error: ShadelineError, status: int | None = None) -> Response:
     return response
 
 
+def _reply_to_invalid_parameter(error: HTTPError) -> Response:
+    """APIFlask has refused a query or a header. Its detail is `{location: {name: messages}}`."""
+    ((location, fields),) = error.detail.items()
+    name, (message, *_) = next(iter(fields.items()))
+    if location == "headers":
+        name = name.replace("_", "-").title()
+    cause = re.sub(r"^(Input|String|Value error,) |, unable to parse .*", "", message)
+    return _reply(ShadelineError("invalid_field", f"`{name}` {cause}.", name))
+
+
 def _reply_to_http_error(error: HTTPException) -> Response:
     status = error.code or 500
     generic = re.sub(r"\W+", "_", error.name.lower()), error.description or error.name
-    response = _reply(ShadelineError(*_ROUTING.get(status, generic)), status)
+    response = _reply(ShadelineError(*_ROUTING_ERRORS.get(status, generic)), status)
     if isinstance(error, MethodNotAllowed):
         response.allow.update(error.valid_methods or ())
     return response
@@ -102,7 +116,9 @@ def _reply_to_failure(error: Exception) -> Response:
     return _reply(store_failure(error) if isinstance(error, StoreUnavailable) else INTERNAL)
 
 
-def answer_errors(app: Flask) -> None:
+def init_app(app: Flask) -> None:
+    """Have the app answer every error with a problem document."""
     app.register_error_handler(ShadelineError, _reply)
+    app.register_error_handler(HTTPError, _reply_to_invalid_parameter)
     app.register_error_handler(HTTPException, _reply_to_http_error)
     app.register_error_handler(Exception, _reply_to_failure)

@@ -1,105 +1,216 @@
-"""/v1/studies: creating, following, listing, revising and deleting."""
+"""/v1/studies: create, follow, list, revise and delete studies, and download their files."""
 
+import io
 import json
-import re
-from typing import Any
+import mimetypes
 
-from flask import Blueprint, Response, g, url_for
-from flask.typing import ResponseReturnValue
+from apiflask import APIBlueprint
+from flask import Response, g, jsonify, send_file, url_for
 
-from api.http import parameters
-from api.http.access import require_caller
-from api.http.backend import backend
-from api.http.bodies import json_body, study_body
-from api.http.replies import Accepted, StudyPage, summarise
+from api.http.auth import require_key
+from api.http.backend import (
+    backend,
+    result_json,
+    revise_study,
+    study_jobs,
+    submit_study,
+    wait_for_result,
+    wait_until,
+    with_study,
+)
+from api.http.bodies import json_body, read_uploads, study_body
+from api.http.openapi import EXAMPLE_ID, Json, errors, request_body
+from api.http.schemas import (
+    Accepted,
+    AcceptedHeaders,
+    FileQuery,
+    PageQuery,
+    RetryHeaders,
+    Study,
+    StudyPage,
+    StudyQuery,
+    summarise,
+)
 from horizon.errors import ShadelineError
-from worker.storage.jobs import RESULT, Job
-from worker.storage.records import Record
-from worker.storage.studies import no_such_study
-from worker.tasks.intake import revise, submit
+from worker.storage.jobs import RESULT, Job, JobId
+from worker.storage.records import Record, output_folder
 
-STUDY_ID = "^[0-9a-f]{32}$"
+#: Python's built-in table, which unlike the system's is the same on every machine.
+_MEDIA_TYPES = mimetypes.MimeTypes()
+#: These cannot carry a script, so a browser may show them. Other types are sent as attachments.
+_INLINE_TYPES = ("image/png", "image/jpeg", "application/pdf", "application/json")
+_EXAMPLE_FIELDS = {"lat": 47.99, "lon": 7.84, "tilt": 30, "azimuth": 180, "kwp": 5}
+_EXAMPLE_SUMMARY: Json = {
+    "id": EXAMPLE_ID,
+    "status": "running",
+    "stage": "sky",
+    "created_at": "2026-06-21T12:30:00Z",
+    "revision_of": None,
+    "error": None,
+}
+_EXAMPLE_STUDY: Json = _EXAMPLE_SUMMARY | {"request": _EXAMPLE_FIELDS, "files": [], "result": None}
+_EXAMPLE_PAGE = {"studies": [_EXAMPLE_SUMMARY], "next": None}
 
-studies = Blueprint("studies", __name__, url_prefix="/v1/studies")
-studies.before_request(require_caller)
+studies = APIBlueprint("studies", __name__, url_prefix="/v1/studies")
+studies.before_request(require_key)
+
+_output_accepted = studies.output(
+    Accepted,
+    202,
+    "Stored and queued.",
+    example={"id": EXAMPLE_ID, "status": "queued"},
+    headers=AcceptedHeaders,
+    links={
+        operation: {"operationId": operation, "parameters": {"id": "$response.body#/id"}}
+        for operation in ("getStudy", "reviseStudy", "getFile", "deleteStudy")
+    },
+)
 
 
 @studies.post("")
-def create() -> ResponseReturnValue:
-    submission, body = parameters.submission(), study_body()
-    with backend().intake:
-        return _accepted(submit(backend().store, submission, body.fields, body.uploads()))
+@studies.input(RetryHeaders, "headers", arg_name="headers")
+@_output_accepted
+@studies.doc(
+    operation_id="createStudy",
+    responses=errors(400, 413, 415, 422, 507),
+    extensions=request_body("Request", _EXAMPLE_FIELDS, form="StudyForm"),
+)
+def create(headers: RetryHeaders) -> tuple[Accepted, dict[str, str]]:
+    """Create a study
+
+    With neither a photo nor a horizon file, the site has no shade. `weather` may be a file, or
+    text that names a source.
+    """
+    fields, files = study_body()
+    with backend().upload_slots:
+        accepted = submit_study(fields, read_uploads(files), headers.idempotency_key)
+    return accepted, {"Location": url_for(".show", study_id=accepted.id)}
 
 
 @studies.post("/<study_id>/revisions")
-def create_revision(study_id: str) -> ResponseReturnValue:
-    parent, changes = own_study(study_id), json_body()
-    try:
-        with backend().intake:
-            return _accepted(revise(backend().store, parameters.submission(), parent, changes))
-    except ShadelineError:
-        own_study(study_id)  # If it has just been deleted, that is the cause.
-        raise
+@with_study
+@studies.input(RetryHeaders, "headers", arg_name="headers")
+@_output_accepted
+@studies.doc(
+    operation_id="reviseStudy",
+    responses=errors(400, 404, 410, 413, 415, 422, 507),
+    extensions=request_body("Request", {"heading": 185}),
+)
+def revise(record: Record, headers: RetryHeaders) -> tuple[Accepted, dict[str, str]]:
+    """Make a new study from the same uploads
 
-
-@studies.get("/<study_id>")
-def show(study_id: str) -> ResponseReturnValue:
-    record, seconds = own_study(study_id), parameters.wait_seconds(default=0)
-    backend().waiting_room.wait(g.owner, seconds, lambda: jobs_of(study_id)[RESULT].is_over)
-    jobs = jobs_of(study_id)
-    return _in_full(record, jobs), {} if jobs[RESULT].is_over else {"Retry-After": "1"}
+    Give the fields that change. Null returns a field to its default.
+    """
+    accepted = revise_study(record, json_body(), headers.idempotency_key)
+    return accepted, {"Location": url_for(".show", study_id=accepted.id)}
 
 
 @studies.get("")
-def index() -> ResponseReturnValue:
-    limit = parameters.page_size()
-    rows = backend().store.studies.page(g.owner, limit=limit + 1, before=parameters.page_start())
-    following = None
-    if len(rows) > limit:
-        cursor = parameters.cursor_after(rows[limit - 1][0])
-        following = url_for(".index", limit=limit, cursor=cursor)
-    page = StudyPage(studies=[summarise(*row) for row in rows[:limit]], next=following)
-    return page.model_dump(mode="json")
+@studies.input(PageQuery, "query", arg_name="query")
+@studies.output(StudyPage, description="A page of studies.", example=_EXAMPLE_PAGE)
+@studies.doc(operation_id="listStudies", responses=errors(422))
+def index(query: PageQuery) -> StudyPage:
+    """List your studies"""
+    rows = backend().store.studies.page(g.owner, limit=query.limit + 1, before=query.before)
+    shown, has_more = rows[: query.limit], len(rows) > query.limit
+    next_page = url_for(".index", **query.after(shown[-1][0])) if has_more else None
+    return StudyPage(studies=[summarise(*row) for row in shown], next=next_page)
+
+
+@studies.get("/<study_id>")
+@with_study
+@studies.input(StudyQuery, "query", arg_name="query")
+@studies.output(Study, description="The study in its present state.", example=_EXAMPLE_STUDY)
+@studies.doc(operation_id="getStudy", responses=errors(404, 422))
+def show(record: Record, query: StudyQuery) -> Response:
+    """Get a study, or wait for it"""
+    jobs = wait_for_result(record.id, query.wait)
+    response = _study_reply(record, jobs)
+    if not jobs[RESULT].is_over:
+        response.headers["Retry-After"] = "1"
+    return response
 
 
 @studies.delete("/<study_id>")
-def delete(study_id: str) -> ResponseReturnValue:
-    backend().store.studies.delete(own_study(study_id))
+@with_study
+@studies.doc(
+    operation_id="deleteStudy",
+    responses={204: "Deleted. Its revisions remain."} | errors(404, 507),
+)
+def delete(record: Record) -> Response:
+    """Delete a study with its files"""
+    backend().store.studies.delete(record)
     return Response(status=204)
 
 
-def own_study(study_id: str) -> Record:
-    if not re.fullmatch(STUDY_ID, study_id):
-        raise no_such_study()
-    record = backend().store.studies.get(g.owner, study_id)
-    g.study = record.id
-    return record
+@studies.get("/<study_id>/files/<name>")
+@with_study
+@studies.input(FileQuery, "query", arg_name="query")
+@studies.doc(
+    operation_id="getFile",
+    responses={200: {"description": "The file, typed by its suffix.", "content": {"*/*": {}}}}
+    | errors(404, 409, 410, 422, 507),
+)
+def download(record: Record, name: str, query: FileQuery) -> Response:
+    """Download one of a study's files
+
+    Files are made after the result, so the call may have to wait.
+    """
+    wait_until(lambda: _request_file(record.id, name).is_over, query.wait)
+    job = _request_file(record.id, name)
+    if job.status == "done":
+        return _file_reply(name, _read_file(record.id, name))
+    if job.error and (job.is_over or job.error.code == "storage_full"):
+        raise job.error
+    raise ShadelineError("file_not_ready", "The file is still being made. Ask again shortly.")
 
 
-def jobs_of(study_id: str) -> dict[str, Job]:
-    if jobs := backend().store.jobs.of_study(study_id):
-        return jobs
-    raise no_such_study()
-
-
-def stored_result(study_id: str) -> str:
-    if result := backend().store.studies.result(study_id):
-        return result
-    raise no_such_study()
-
-
-def _accepted(study_id: str) -> ResponseReturnValue:
-    g.study = study_id
-    reply = Accepted(id=study_id, status=jobs_of(study_id)[RESULT].status)
-    backend().sweeper.wake()
-    return reply.model_dump(), 202, {"Location": url_for(".show", study_id=study_id)}
-
-
-def _in_full(record: Record, jobs: dict[str, Job]) -> dict[str, Any]:
-    """The result skips today's model, since an earlier release may have written it."""
+def _study_reply(record: Record, jobs: dict[str, Job]) -> Response:
+    """A `Study` that bypasses the model, since an earlier release may have stored the result."""
     is_done = jobs[RESULT].status == "done"
-    return summarise(record, jobs[RESULT]).model_dump(mode="json") | {
+    details = {
         "request": record.fields,
         "files": list(jobs) if is_done else [],
-        "result": json.loads(stored_result(record.id)) if is_done else None,
+        "result": json.loads(result_json(record.id)) if is_done else None,
     }
+    return jsonify(summarise(record, jobs[RESULT]).model_dump(mode="json") | details)
+
+
+def _request_file(study_id: str, name: str) -> Job:
+    """Queue the file, and return the job to wait for: first the study's, then the file's own."""
+    jobs = study_jobs(study_id)
+    if jobs[RESULT].status == "failed":
+        message = "The study failed, so it has no files. See its `error`."
+        raise ShadelineError("study_failed", message)
+    if jobs[RESULT].status != "done":
+        return jobs[RESULT]
+    if name not in jobs:
+        raise ShadelineError("file_not_found", f"The study's files are {', '.join(jobs)}.", "name")
+    if not jobs[name].wanted:
+        backend().store.jobs.want(JobId(study_id, name))
+        backend().sweeper.wake()
+    return jobs[name]
+
+
+def _read_file(study_id: str, name: str) -> bytes:
+    """`name` must be that of one of the study's jobs, which makes it safe in a path."""
+    if name == RESULT:
+        return result_json(study_id).encode()
+    data = backend().store.files.read(f"{output_folder(study_id)}/{name}")
+    if data is None:
+        message = "The file is no longer in the storage. A revision with no changes makes it again."
+        raise ShadelineError("file_not_found", message, "name")
+    return data
+
+
+def _file_reply(name: str, data: bytes) -> Response:
+    media_type, compression = _MEDIA_TYPES.guess_type(name)
+    if compression or not media_type:
+        media_type = "application/octet-stream"
+    return send_file(
+        io.BytesIO(data),
+        media_type,
+        as_attachment=media_type not in _INLINE_TYPES,
+        download_name=name,
+        conditional=False,
+    )

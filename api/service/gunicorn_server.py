@@ -1,4 +1,4 @@
-"""The API under gunicorn, on a listening socket that the supervisor hands down."""
+"""The API under gunicorn, on a listening socket that it inherits from the supervisor."""
 
 import json
 import logging
@@ -12,15 +12,15 @@ from gunicorn import util
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
+from api.app import create_app
 from api.http import problems
-from api.http.access import is_loopback
-from api.http.app import create_app
+from api.http.auth import is_loopback
 from api.http.backend import Backend
 from horizon.errors import ShadelineError
 from worker.logs import start_logging
 from worker.settings import Settings, read_settings
 
-#: Threads that long polls can never take. A slow upload holds one for as long as it lasts.
+#: Threads besides those for long polls. A slow upload occupies one for as long as it lasts.
 _WORKING_THREADS = 128
 
 
@@ -31,17 +31,17 @@ class _JsonLogger(Logger):
 
 
 def _write_problem(client: socket.socket, status: int, reason: str, _: str) -> None:
-    """In place of the HTML with which gunicorn refuses what is not valid HTTP."""
+    """Refuse invalid HTTP with a problem document, where gunicorn would write HTML."""
     message = "The request is not valid HTTP, or its address or a header is too long."
-    problem = problems.problem_of(ShadelineError("invalid_http", message), status)
+    problem = problems.to_problem(ShadelineError("invalid_http", message), status)
     body = json.dumps(problem.model_dump())
     head = f"HTTP/1.1 {status} {reason}\r\nConnection: close\r\nContent-Length: {len(body)}\r\n"
     util.write_nonblock(client, f"{head}Content-Type: {problems.MEDIA_TYPE}\r\n\r\n{body}".encode())
 
 
-def _release_waiters_on_stop(worker: Any) -> None:
+def _end_long_polls_on_stop(worker: Any) -> None:
     def stop(number: int, frame: Any) -> None:
-        worker.wsgi.extensions["shadeline"].waiting_room.close()
+        worker.wsgi.extensions["shadeline"].long_polls.close()
         worker.handle_exit(number, frame)
 
     signal.signal(signal.SIGTERM, stop)
@@ -68,7 +68,7 @@ class Server(BaseApplication):
             "keepalive": 30,
             "control_socket_disable": True,
             "logger_class": _JsonLogger,
-            "post_worker_init": _release_waiters_on_stop,
+            "post_worker_init": _end_long_polls_on_stop,
         }
         for name, value in options.items():
             self.cfg.set(name, value)

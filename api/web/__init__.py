@@ -1,1 +1,1 @@
-"""The surveyor's web app: pages over the same store and workers as the API."""
+"""The surveyor's web app. Its pages use the same store and workers as the HTTP API."""

@@ -1,7 +1,6 @@
 """The check page, and the calls by which its script revises the study."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import shapely
@@ -10,117 +9,122 @@ from flask.typing import ResponseReturnValue
 
 from api.http.backend import backend
 from api.http.bodies import json_body
-from api.web import figures
-from api.web.current import (
+from api.web.edits import Edit, edit_from_form, request_changes
+from api.web.filters import headline, kwh, sizes, with_labels
+from api.web.forms import study as study_form
+from api.web.revisions import (
     CHANGE_WAIT,
     PAGE_WAIT,
-    Current,
-    current,
-    refuse_if_stale,
+    Revision,
+    latest_revision,
+    request_preview,
     try_revision,
     waiting_page,
 )
-from api.web.edits import Edit, changes_for, edit_from_form
-from api.web.forms import study as study_form
-from api.web.pictures import scene_of
-from api.web.wording import plain
 from horizon.errors import ShadelineError
 from worker.schemas.parsing import parse_fields, parse_request
-
-_MARKS = {"sun_pixel", "bearing_pixel", "bearing", "horizon_pixels"}
 
 check = Blueprint("check", __name__, url_prefix="/studies/<study_id>")
 
 
 @check.get("/check")
 def page(study_id: str) -> ResponseReturnValue:
-    return _page(current(study_id, wait=PAGE_WAIT), {})
+    return _render(latest_revision(study_id, wait=PAGE_WAIT), {})
 
 
 @check.post("/check")
 def answer(study_id: str) -> ResponseReturnValue:
-    """What the photo lacks, from a plain form."""
-    study = current(study_id)
+    """Take the form that asks for what the photo lacks. It works without JavaScript."""
+    study = latest_revision(study_id)
     try:
         edit, site = edit_from_form(request.form)
-        _revised(study, edit, site)
+        _apply(study, edit, site)
     except ShadelineError as error:
-        return _page(study, request.form, error)
+        return _render(study, request.form, error)
     return redirect(study.url("check.page"), 303)
 
 
 @check.post("/edits")
 def edit(study_id: str) -> dict[str, Any]:
-    """A change that cannot be used is an everyday answer here, and leaves the study as it was."""
-    study = current(study_id)
+    """Apply a tool's edit. One that cannot be used changes nothing, and gives a `refusal`."""
+    study = latest_revision(study_id)
     try:
-        return _state(_revised(study, parse_fields(Edit, json_body()), {}))
+        return _state(_apply(study, parse_fields(Edit, json_body()), {}))
     except ShadelineError as error:
-        return {"refusal": plain(error.message)}
+        return {"refusal": with_labels(error.message)}
 
 
 @check.post("/undo")
 def undo(study_id: str) -> ResponseReturnValue:
-    """Deletes the latest revision, unless it is the only one."""
-    study = current(study_id)
-    refuse_if_stale(study, (json_body() if request.is_json else request.form).get("revision"))
+    """Delete the latest revision, unless it is the only one."""
+    study = latest_revision(study_id)
+    _check_up_to_date(study, (json_body() if request.is_json else request.form).get("revision"))
     if study.can_undo:
         backend().store.studies.delete(study.record)
-    return _state(current(study_id)) if request.is_json else redirect(study.url("result.page"), 303)
+    if request.is_json:
+        return _state(latest_revision(study_id))
+    return redirect(study.url("studies.result"), 303)
 
 
 @check.get("/state")
 def state(study_id: str) -> dict[str, Any]:
-    return _state(current(study_id, wait=CHANGE_WAIT))
+    return _state(latest_revision(study_id, wait=CHANGE_WAIT))
 
 
 @check.get("/scene")
 def scene(study_id: str) -> dict[str, Any]:
-    study = current(study_id)
-    return {"scene": _scene(study, wait=CHANGE_WAIT)}
+    return {"scene": _scene(latest_revision(study_id), wait=CHANGE_WAIT)}
 
 
-def _revised(study: Current, edit: Edit, site: Mapping[str, float]) -> Current:
-    refuse_if_stale(study, edit.revision)
-    changes = changes_for(edit, study.record.fields, len(study.photo_names))
+def _check_up_to_date(study: Revision, revision_id: object) -> None:
+    """Refuse a change from an old page, which could undo a newer one or hit the wrong obstacle."""
+    if revision_id != study.record.id:
+        message = "The study has changed since this page was loaded. Reload the page."
+        raise ShadelineError("study_outdated", message)
+
+
+def _apply(study: Revision, edit: Edit, site: Mapping[str, float]) -> Revision:
+    _check_up_to_date(study, edit.revision)
+    changes = request_changes(edit, study.record.fields, len(study.photo_names))
     return try_revision(study, changes | dict(site))
 
 
-def _page(
-    study: Current, values: Mapping[str, str], fault: ShadelineError | None = None
+def _render(
+    study: Revision, values: Mapping[str, str], error: ShadelineError | None = None
 ) -> ResponseReturnValue:
     if not study.job.is_over:
         return waiting_page(study)
     if study.error and not study.lacks:
         return redirect(study.url("settings.form"))
     if not study.photo_names:
-        return redirect(study.url("result.page"))
+        return redirect(study.url("studies.result"))
     if (scene := _scene(study, wait=PAGE_WAIT)) is None:
         return waiting_page(study, "Preparing the photo")
-    wanting = (number for number, photo in enumerate(scene["photos"], 1) if photo["problem"])
+    incomplete = (number for number, photo in enumerate(scene["photos"], 1) if photo["problem"])
     page = render_template(
         "check.html",
         study=study,
         scene=scene,
         state=_state(study),
-        number=next(wanting, 1),
+        number=next(incomplete, 1),
         form=study_form,
         values=values,
-        errors={(fault.field or "").rpartition(".")[2]: fault.message} if fault else {},
+        errors={(error.field or "").rpartition(".")[2]: error.message} if error else {},
     )
-    return page, 422 if fault else 200
+    return page, 422 if error else 200
 
 
-def _scene(study: Current, *, wait: float) -> dict[str, Any] | None:
-    scene = scene_of(study.record, wait=wait)
+def _scene(study: Revision, *, wait: float) -> dict[str, Any] | None:
+    """The preview's geometry, with the addresses of its pictures."""
+    scene = request_preview(study.record, wait=wait)
     for number, photo in enumerate(scene["photos"] if scene else [], 1):
         for name in ("photo", "mask"):
-            photo[name] = url_for(f"web.pictures.{name}", study_id=study.record.id, number=number)
+            photo[name] = url_for(f"web.studies.{name}", study_id=study.record.id, number=number)
     return scene
 
 
-def _state(study: Current) -> dict[str, Any]:
-    """All that a revision can change without a new preview."""
+def _state(study: Revision) -> dict[str, Any]:
+    """What the script shows of a revision, apart from the preview."""
     result, fields = study.result, study.record.fields
     given = parse_request(fields)
     photos = [given.fields_of_photo(index) for index in range(len(study.photo_names))]
@@ -130,26 +134,26 @@ def _state(study: Current) -> dict[str, Any]:
         "can_undo": study.can_undo,
         "lacks": study.lacks,
         "photo_names": study.photo_names,
-        "error": study.error and plain(study.error.message),
-        "marks": [photo.model_dump(include=_MARKS) for photo in photos],
+        "error": study.error and with_labels(study.error.message),
+        "marks": [photo.model_dump(include=study_form.MARK_FIELDS) for photo in photos],
         "optics": [[p.projection, p.hfov, p.horizon_row, p.method, p.taken_at] for p in photos],
         "site": [given.lat, given.lon],
         "corrections": [correction.model_dump() for correction in given.corrections],
         "entries": fields.get("obstacles", []),
         "camera_height": given.camera_height,
-        "figures": [asdict(figure) for figure in figures.headline(result)] if result else [],
+        "figures": headline(result) if result else [],
         "cameras": result["cameras"] if result else None,
         "obstacles": [_obstacle(each) for each in result["obstacles"]] if result else [],
-        "warnings": [plain(each["message"]) for each in result["warnings"]] if result else [],
+        "warnings": [with_labels(each["message"]) for each in result["warnings"]] if result else [],
     }
 
 
 def _obstacle(obstacle: Mapping[str, Any]) -> dict[str, Any]:
-    """`inside` is a direction by which to pick it, for those who choose it from a list."""
+    """`inside` is a direction within the outline. It stands in for a tap when the list is used."""
     outer, *others = (shapely.make_valid(shapely.Polygon(ring)) for ring in obstacle["outline"])
     inside = outer.difference(shapely.union_all(others)) or outer
-    cost = f"Costs {figures.kwh(obstacle['loss_kwh'])} kWh a year"
+    cost = f"Costs {kwh(obstacle['loss_kwh'])} kWh a year"
     return {name: obstacle[name] for name in ("name", "entry", "outline")} | {
         "inside": inside.representative_point().coords[0],
-        "facts": "; ".join(filter(None, [cost, figures.sizes(obstacle)])) + ".",
+        "facts": "; ".join(filter(None, [cost, sizes(obstacle)])) + ".",
     }

@@ -1,4 +1,4 @@
-"""What a gesture on the check page changes in a study's fields."""
+"""The edits that the check page's tools send, and the request fields that each one changes."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
@@ -16,8 +16,9 @@ from worker.schemas.request import MAX_CORNERS, MAX_CORRECTIONS
 Data = Mapping[str, Any]
 Coordinate = Annotated[Number, Field(ge=-1e6, le=1e6)]
 
-#: A new word on north or the level replaces every older one, which might otherwise outrank it.
-_RIVALS = (
+#: The ways to give north, and the ways to give the level. Setting one field clears the others in
+#: its group, since an older one might otherwise take precedence.
+_ALTERNATIVES = (
     ("heading", "sun_pixel", "bearing_pixel", "bearing", "heading_ref"),
     ("horizon_pixels", "pitch", "roll"),
 )
@@ -32,7 +33,7 @@ class Stroke(RequestModel):
 
 
 class ObstacleEdit(RequestModel):
-    """`entry` is its place in `obstacles`, if it has one. No `values` forgets it."""
+    """Sets the entry with this index in `obstacles`, or adds one. No `values` removes it."""
 
     entry: int | None = Field(None, ge=0)
     values: dict[str, Any] | None = None
@@ -40,6 +41,8 @@ class ObstacleEdit(RequestModel):
 
 
 class Edit(RequestModel):
+    """A change to one photo of the revision that the page shows."""
+
     revision: str
     photo: int = Field(1, ge=1)
     camera: dict[str, Any] | None = None
@@ -48,7 +51,7 @@ class Edit(RequestModel):
 
 
 def edit_from_form(form: Mapping[str, str]) -> tuple[Edit, dict[str, float]]:
-    """The answer to a question about what the photo lacks, and the site if that was asked."""
+    """Read the form that asks for what a photo lacks. Returns its edit, and `lat` and `lon`."""
     asked = ("heading", "heading_ref", "projection", "hfov", "horizon_row")
     camera = {name: form[name] for name in asked if form.get(name, "").strip()}
     site = read_site(form.get("lat", ""), form.get("lon", ""))
@@ -59,26 +62,28 @@ def edit_from_form(form: Mapping[str, str]) -> tuple[Edit, dict[str, float]]:
     return parse_fields(Edit, edit), site
 
 
-def changes_for(edit: Edit, fields: Data, photo_count: int) -> dict[str, Any]:
-    """The changes of a revision, in which null takes a field away."""
+def request_changes(edit: Edit, fields: Data, photo_count: int) -> dict[str, Any]:
+    """The changes that revise a study with these `fields`. None removes a field."""
     if edit.photo > photo_count:
         raise ShadelineError("invalid_field", f"The study has no photo {edit.photo}.", "photo")
-    changes = _camera(edit.camera, fields, edit.photo - 1, photo_count) if edit.camera else {}
+    changes = {}
+    if edit.camera:
+        changes = _camera_changes(edit.camera, fields, edit.photo - 1, photo_count)
     if edit.stroke:
-        changes["corrections"] = _painted(edit.stroke, fields.get("corrections", []), edit.photo)
+        changes["corrections"] = _add_stroke(edit.stroke, fields.get("corrections", []), edit.photo)
     if edit.obstacle:
-        changes["obstacles"] = _entries(edit.obstacle, fields.get("obstacles", []))
+        changes["obstacles"] = _edit_obstacles(edit.obstacle, fields.get("obstacles", []))
         if "camera_height" in edit.obstacle.model_fields_set:
             changes["camera_height"] = edit.obstacle.camera_height
     return changes
 
 
-def _camera(given: Data, fields: Data, index: int, count: int) -> dict[str, Any]:
-    values = {name: None for group in _RIVALS if set(group) & set(given) for name in group}
+def _camera_changes(given: Data, fields: Data, index: int, count: int) -> dict[str, Any]:
+    values = {name: None for group in _ALTERNATIVES if set(group) & set(given) for name in group}
     values |= given
     if count == 1 and not fields.get("photos"):
         return values
-    # What all the photos shared becomes each one's own, so that one can do without it.
+    # Copy the shared fields to each photo, so that they can be cleared for this photo alone.
     shared = {name: fields[name] for name in values if name in fields}
     photos = [shared | own for own in fields.get("photos") or [{}] * count]
     merged = photos[index] | values
@@ -86,15 +91,15 @@ def _camera(given: Data, fields: Data, index: int, count: int) -> dict[str, Any]
     return dict.fromkeys(shared) | {"photos": photos}
 
 
-def _painted(stroke: Stroke, earlier: list[Data], photo: int) -> list[Data]:
+def _add_stroke(stroke: Stroke, earlier: list[Data], photo: int) -> list[Data]:
     if len(earlier) >= MAX_CORRECTIONS:
         message = f"A study takes {MAX_CORRECTIONS} strokes. Undo some, and use a wider brush."
         raise ShadelineError("invalid_field", message, "corrections")
-    return [*earlier, {"photo": photo, "kind": stroke.kind, "polygon": _outline(stroke)}]
+    return [*earlier, {"photo": photo, "kind": stroke.kind, "polygon": _stroke_outline(stroke)}]
 
 
-def _outline(stroke: Stroke) -> list[list[float]]:
-    """The outer edge alone, so a stroke that closes on itself is filled in."""
+def _stroke_outline(stroke: Stroke) -> list[list[float]]:
+    """The stroke's outer edge as a polygon, so that a closed loop is filled in."""
     tolerance = stroke.radius / 20
     path = shapely.LineString([stroke.points[0], *stroke.points]).simplify(tolerance)
     ring = shapely.Polygon(path.buffer(stroke.radius, quad_segs=4).exterior)
@@ -103,7 +108,7 @@ def _outline(stroke: Stroke) -> list[list[float]]:
     return np.round(ring.exterior.coords[:-1], 1).tolist()
 
 
-def _entries(edit: ObstacleEdit, earlier: list[Data]) -> list[Data]:
+def _edit_obstacles(edit: ObstacleEdit, earlier: list[Data]) -> list[Data]:
     place = len(earlier) if edit.entry is None else edit.entry
     given = {name: value for name, value in (edit.values or {}).items() if value not in (None, "")}
     return [*earlier[:place], *([given] if given else []), *earlier[place + 1 :]]

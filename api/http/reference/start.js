@@ -1,4 +1,4 @@
-// Swagger UI offers a file chooser in a list only for OpenAPI 3.0's way of marking a file.
+// For a list of files, Swagger UI shows a file chooser only if they have OpenAPI 3.0's `format: "binary"`.
 const markFiles = (name, value) =>
   value?.contentMediaType === "application/octet-stream" ? { ...value, format: "binary" } : value;
 
@@ -9,6 +9,6 @@ fetch("/openapi.json")
       spec: JSON.parse(text, markFiles),
       dom_id: "#reference",
       deepLinking: true,
-      validatorUrl: null, // It would send the document's address to an outside site.
+      validatorUrl: null, // The validator would send the document's address to an outside site.
     }),
   );

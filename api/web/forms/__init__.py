@@ -1,1 +1,1 @@
-"""Between what people type and request fields."""
+"""The forms' controls, and the conversion between typed text and request fields."""

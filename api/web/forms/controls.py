@@ -1,10 +1,8 @@
-"""A form's controls. Their choices and defaults are those of the request's own schema."""
+"""The controls and groups that forms are made of. templates/controls.html draws them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
-
-from worker.schemas.parsing import field_schemas
 
 
 @dataclass(frozen=True)
@@ -21,32 +19,32 @@ class Control:
 
 
 @dataclass(frozen=True)
-class Section:
-    name: str
+class Group:
+    """A folding section of a form. A list is a group that `can_grow`, with a group per row."""
+
+    path: str
     title: str
-    summary: str
-    controls: tuple[Control, ...]
+    summary: str = ""
+    about: str = ""
+    controls: tuple[Control, ...] = ()
+    groups: tuple["Group", ...] = ()
+    can_grow: bool = False
 
     def has_any(self, *by_name: Mapping[str, Any]) -> bool:
-        return any(each.get(control.name) for each in by_name for control in self.controls)
+        """Whether any of the mappings has a value for this group, or for anything inside it."""
+        return any(each.get(name) for each in by_name for name in self.names())
+
+    def names(self) -> Iterator[str]:
+        yield self.path
+        yield from (control.name for control in self.controls)
+        for group in self.groups:
+            yield from group.names()
 
 
 def as_text(value: Any) -> str:
     """A stored value as its control shows it."""
     if isinstance(value, list):
         return "; ".join(map(as_text, value))
-    return (
-        ""
-        if value is None
-        else repr(value).removesuffix(".0")
-        if type(value) is float
-        else str(value)
-    )
-
-
-def choice_of(name: str, label: str, blank: str, hint: str = "", **words: str) -> Control:
-    """A request field with fixed values. `words` rename those that do not explain themselves."""
-    schema = field_schemas()[name]
-    values = [value for value in schema["enum"] if value != schema.get("default")]
-    choices = {"": blank} | {value: words.get(value, value.capitalize()) for value in values}
-    return Control(name, label, hint, "choice", choices=choices)
+    if type(value) is float:
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value)

@@ -1,4 +1,4 @@
-"""Latitude and longitude as people type or paste them. Whatever has two readings is refused."""
+"""Latitude and longitude as people type or paste them. Ambiguous text is refused."""
 
 import re
 from dataclasses import dataclass
@@ -26,7 +26,11 @@ _EXAMPLES = {"lat": "48.137 or 33°52′S", "lon": "11.575 or 70°39′W"}
 
 @dataclass(frozen=True)
 class _Coordinate:
-    """`axis` is known from a letter or a label. `parts` counts degrees, minutes and seconds."""
+    """One parsed coordinate.
+
+    `axis` is set if a letter or a label gives it. `parts` is 1 for degrees, 2 with minutes and 3
+    with seconds. `is_marked` means that it has a letter, a label or a degree sign.
+    """
 
     degrees: float
     axis: str | None
@@ -37,39 +41,39 @@ class _Coordinate:
 def read_site(lat: str, lon: str) -> dict[str, float]:
     """`lat` and `lon` from two fields, either of which may hold both. Raises `ShadelineError`."""
     texts = {
-        axis: _tidied(text, axis) for axis, text in (("lat", lat), ("lon", lon)) if text.strip()
+        axis: _normalise(text, axis) for axis, text in (("lat", lat), ("lon", lon)) if text.strip()
     }
     if len(texts) == 1:
-        return _from_one_field(*texts.popitem())
-    return {axis: _alone(axis, text) for axis, text in texts.items()}
+        return _read_pair(*texts.popitem())
+    return {axis: _read_single(axis, text) for axis, text in texts.items()}
 
 
-def _tidied(text: str, axis: str) -> str:
+def _normalise(text: str, axis: str) -> str:
     if len(text) > _MAX_LENGTH:
         raise _unreadable(axis, text)
     text = " ".join(text.translate(_LOOK_ALIKES).replace("''", '"').upper().split())
     if re.search(r"(?<![A-Z])O(?![A-Z])", text):
-        raise _refusal(axis, "O is east in some languages and west in others. Write E or W.")
+        raise _error(axis, "O is east in some languages and west in others. Write E or W.")
     return text.removeprefix("GEO:").strip("()[] ,;")
 
 
-def _alone(axis: str, text: str) -> float:
+def _read_single(axis: str, text: str) -> float:
     if coordinate := _coordinate(text):
         return _checked(coordinate, axis, field=axis)
     if _pairs(text):
-        raise _refusal(axis, "This is a pair of coordinates. Empty the other field, or split it.")
+        raise _error(axis, "This is a pair of coordinates. Empty the other field, or split it.")
     raise _unreadable(axis, text)
 
 
-def _from_one_field(axis: str, text: str) -> dict[str, float]:
+def _read_pair(axis: str, text: str) -> dict[str, float]:
     other = "lon" if axis == "lat" else "lat"
     if _coordinate(text):
         message = f"Give the {_NAMES[other]} too. Both may go in one field, as 48.137, 11.575."
-        raise _refusal(other, message)
+        raise _error(other, message)
     pairs = _pairs(text)
     if len(pairs) > 1:
         message = "This can be read in more than one way. Put each coordinate in its own field."
-        raise _refusal(axis, message)
+        raise _error(axis, message)
     if not pairs:
         raise _unreadable(axis, text)
     first, second = pairs.pop()
@@ -79,7 +83,7 @@ def _from_one_field(axis: str, text: str) -> dict[str, float]:
 
 
 def _pairs(text: str) -> set[tuple[_Coordinate, _Coordinate]]:
-    """Every way to part the text into two coordinates that are written alike."""
+    """Every way to split the text into two coordinates that are written alike."""
     pairs = set()
     for gap in re.finditer(r" ?[,;/] ?| |(?<=[NS])(?=[0-9])|(?=[EW][0-9])", text):
         first, second = _coordinate(text[: gap.start()]), _coordinate(text[gap.end() :])
@@ -99,9 +103,9 @@ def _coordinate(text: str) -> _Coordinate | None:
     parts = [float(part.replace(",", ".")) for part in texts]
     letters = [letter for letter in match.group("before", "after") if letter]
     axes = {_AXES[name] for name in (match["label"], *letters) if name}
-    # In "-33 S", the sign may repeat the letter or undo it.
-    says_it_twice = len(letters) + (match["sign"] == "-") > 1 or len(axes) > 1
-    if says_it_twice or not all(map(str.isdigit, texts[:-1])) or max(parts[1:], default=0) >= 60:
+    # In "-33 S", the sign could either repeat the letter or reverse it.
+    is_ambiguous = len(letters) + (match["sign"] == "-") > 1 or len(axes) > 1
+    if is_ambiguous or not all(map(str.isdigit, texts[:-1])) or max(parts[1:], default=0) >= 60:
         return None
     size = sum(part / 60**place for place, part in enumerate(parts))
     is_negative = match["sign"] == "-" or letters in (["S"], ["W"])
@@ -115,18 +119,18 @@ def _checked(coordinate: _Coordinate, axis: str, *, field: str) -> float:
     name, limit = _NAMES[axis], _LIMITS[axis]
     if coordinate.axis not in (None, axis):
         sides = "N or S" if axis == "lat" else "E or W"
-        raise _refusal(field, f"A {name} is {sides}. Are the two swapped?")
+        raise _error(field, f"A {name} is {sides}. Are the two swapped?")
     if abs(coordinate.degrees) > limit:
-        raise _refusal(field, f"A {name} is at most {limit}°, not {abs(coordinate.degrees):g}°.")
+        raise _error(field, f"A {name} is at most {limit}°, not {abs(coordinate.degrees):g}°.")
     return round(coordinate.degrees, 7)
 
 
 def _unreadable(axis: str, text: str) -> ShadelineError:
     message = f"This cannot be read as a {_NAMES[axis]}. Write it like {_EXAMPLES[axis]}"
-    return _refusal(
+    return _error(
         axis, message + (", with a sign or a letter but not both." if "-" in text else ".")
     )
 
 
-def _refusal(field: str, message: str) -> ShadelineError:
+def _error(field: str, message: str) -> ShadelineError:
     return ShadelineError("invalid_field", message, field)

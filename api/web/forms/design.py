@@ -2,51 +2,108 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from api.web.forms.controls import Control, as_text
-from api.web.forms.design_labels import SUMMARIES, label_and_unit
+from api.web.forms.controls import Control, Group, as_text
 from worker.schemas.design_request import SECTIONS, DesignRequest
 
 Schema = dict[str, Any]
 
-#: Beside the sections. The rest of a design request is the light and the site, which a study has.
+#: The fields outside the sections that the form shows. The others come from the study.
 _SHARED = ("coldest_c", "hottest_c", "albedo", "losses")
-_UNUSED = ("cells_in_series", "ideality")
+_HIDDEN = ("cells_in_series", "ideality")
 _HINTS = {
     "loads_csv": "Pasted from a spreadsheet, with headings such as name, watts and hours.",
     "months": "Like 4, 5, 6. Default: all.",
     "footprint": "In place of the box: metres east and north, like [[0, 0], [4, 0], [0, 3]].",
 }
 _UPPER_CASE = ("ac", "dc", "mppt", "pwm")
+#: A field that is not here is labelled by its name.
+_LABELS = {
+    "grid": "Grid-connected system",
+    "off_grid": "Off-grid system",
+    "cables": "Cables",
+    "roof_area_m2": "Roof area",
+    "target_kwp": "Target power",
+    "annual_use_kwh": "Yearly use",
+    "azimuth": "Facing",
+    "dc_ac_ratio": "DC/AC ratio",
+    "max_dc_ac_ratio": "Highest DC/AC ratio",
+    "pmax": "Pmax",
+    "voc_coefficient": "Voc coefficient",
+    "noct": "NOCT",
+    "max_system_voltage": "Highest system voltage",
+    "rated_kw": "Rated power",
+    "max_voltage": "Highest voltage",
+    "mppt_min": "MPPT from",
+    "mppt_max": "MPPT to",
+    "max_current": "Highest current",
+    "per_kwp": "Per kWp",
+    "per_inverter_kw": "Per inverter kW",
+    "fixed": "Fixed cost",
+    "electricity_per_kwh": "Price of a kWh",
+    "export_per_kwh": "Export price",
+    "self_use": "Self-use",
+    "lifetime_years": "Lifetime",
+    "discount_percent": "Discount rate",
+    "loads_csv": "Loads as CSV",
+    "type": "Supply",
+    "controller_max_voltage": "Controller's highest voltage",
+    "daily_wh": "Daily demand",
+    "autonomy_days": "Autonomy",
+    "run": "Leads to",
+    "max_drop_percent": "Largest drop",
+    "min_section_mm2": "Smallest cross-section",
+    "speed_kmh": "Wind speed",
+    "orientation_percent": "Orientation limit",
+    "shading_percent": "Shading limit",
+    "total_percent": "Total limit",
+    "coldest_c": "Coldest air",
+    "hottest_c": "Hottest air",
+    "albedo": "Ground reflection",
+    "losses": "System losses",
+}
+_SUMMARIES = {
+    "grid": "Modules, strings, inverter and payback",
+    "off_grid": "Modules, bank, controller and inverter",
+    "battery": "Battery capacity only",
+    "cables": "Cross-sections by voltage drop",
+    "rows": "Spacing and row shade",
+    "shadow": "An object's shadow, as a plan",
+    "wind": "The force on a module",
+    "limits": "Losses against a limit",
+}
+#: Units by the last word of a field's name.
+_UNITS = {
+    "m": "m",
+    "m2": "m²",
+    "mm2": "mm²",
+    "a": "A",
+    "ah": "Ah",
+    "w": "W",
+    "wh": "Wh",
+    "c": "°C",
+    "kmh": "km/h",
+    "percent": "%",
+}
+_OTHER_UNITS = {
+    "target_kwp": "kWp",
+    "annual_use_kwh": "kWh",
+    "rated_kw": "kW",
+    "autonomy_days": "days",
+    "lifetime_years": "years",
+    "losses": "%",
+}
 
 
-@dataclass(frozen=True)
-class Group:
-    """An object's controls and inner groups. A list is a group of groups, and `can_grow`."""
-
-    path: str
-    title: str
-    summary: str = ""
-    about: str = ""
-    controls: tuple[Control, ...] = ()
-    groups: tuple["Group", ...] = ()
-    can_grow: bool = False
-
-    def has_any(self, *by_name: Mapping[str, Any]) -> bool:
-        own = {self.path, *(control.name for control in self.controls)}
-        is_here = any(each.get(name) for each in by_name for name in own)
-        return is_here or any(group.has_any(*by_name) for group in self.groups)
-
-    def names(self) -> Iterator[str]:
-        yield self.path
-        yield from (control.name for control in self.controls)
-        for group in self.groups:
-            yield from group.names()
+def _label_and_unit(name: str) -> tuple[str, str]:
+    stem, _, last = name.rpartition("_")
+    unit = _UNITS.get(last, "") if stem else ""
+    words = (stem if unit else name).replace("_", " ").capitalize()
+    return _LABELS.get(name, words), _OTHER_UNITS.get(name, unit)
 
 
 @cache
@@ -56,12 +113,13 @@ def _schema() -> Schema:
 
 @cache
 def field_labels() -> dict[str, str]:
+    """The label of every field at any depth, by its name."""
     owners = [_schema(), *_schema()["$defs"].values()]
-    return {name: label_and_unit(name)[0] for owner in owners for name in owner["properties"]}
+    return {name: _label_and_unit(name)[0] for owner in owners for name in owner["properties"]}
 
 
 def design_groups(values: Mapping[str, str]) -> list[Group]:
-    """Each list has the rows that `values` speak of, and at least one."""
+    """The form's groups. Each list has as many rows as `values` holds, and at least one."""
     fields = _schema()["properties"]
     shared = tuple(_control(name, fields[name]) for name in _SHARED)
     sections = [_group(name, fields[name], values) for name in SECTIONS]
@@ -69,7 +127,7 @@ def design_groups(values: Mapping[str, str]) -> list[Group]:
 
 
 def fill_design_form(design: Any, path: str = "") -> dict[str, str]:
-    """A section that takes all its defaults is ticked."""
+    """The form's values for a design. A section with no fields of its own is a ticked box."""
     is_rows = isinstance(design, list) and all(isinstance(each, dict) for each in design)
     if not (is_rows or isinstance(design, dict)):
         is_nested = isinstance(design, list) and isinstance(design[0], list)
@@ -81,7 +139,7 @@ def fill_design_form(design: Any, path: str = "") -> dict[str, str]:
 
 
 def read_design_form(form: Mapping[str, str]) -> dict[str, Any]:
-    """Blank fields, blank rows and sections that were ticked away are left out."""
+    """The design in a form, without blank fields, blank rows and sections ticked for removal."""
     *sections, shared = design_groups(form)
     design = _read(shared, form)
     for group in sections:
@@ -109,6 +167,7 @@ def _value(path: str, text: str) -> Any:
 
 
 def _resolved(field: Schema) -> Schema:
+    """The schema of a field's first type, with its `$ref` followed."""
     kind = field.get("anyOf", [field])[0]
     return _schema()["$defs"][kind["$ref"].rpartition("/")[2]] if "$ref" in kind else kind
 
@@ -118,8 +177,8 @@ def _is_group(field: Schema) -> bool:
 
 
 def _group(path: str, field: Schema, values: Mapping[str, str], title: str = "") -> Group:
-    kind, title = _resolved(field), title or label_and_unit(path.rpartition(".")[2])[0]
-    summary = SUMMARIES.get(path, "")
+    kind, title = _resolved(field), title or _label_and_unit(path.rpartition(".")[2])[0]
+    summary = _SUMMARIES.get(path, "")
     if "items" in kind:
         typed = (re.match(rf"{path}\.([0-9]{{1,3}})\.", name) for name in values)
         count = max((int(match[1]) + 1 for match in typed if match), default=1)
@@ -129,7 +188,7 @@ def _group(path: str, field: Schema, values: Mapping[str, str], title: str = "")
         )
         return Group(path, title, summary, groups=rows, can_grow=True)
     inner = {
-        f"{path}.{key}": each for key, each in kind["properties"].items() if key not in _UNUSED
+        f"{path}.{key}": each for key, each in kind["properties"].items() if key not in _HIDDEN
     }
     return Group(
         path,
@@ -143,7 +202,7 @@ def _group(path: str, field: Schema, values: Mapping[str, str], title: str = "")
 
 def _control(path: str, field: Schema) -> Control:
     name, kind, default = path.rpartition(".")[2], _resolved(field), field.get("default")
-    label, unit = label_and_unit(name)
+    label, unit = _label_and_unit(name)
     hint = _HINTS.get(name) or field.get("description", "")
     if "enum" in kind:
         words = {

@@ -75,7 +75,7 @@ form.addEventListener("submit", (event) => {
 });
 window.addEventListener("pageshow", () => setBusy(false));
 
-// Anywhere on the page, since a photo that missed the box would replace the page and its typing.
+// Accept a drop anywhere on the page. Otherwise the browser would open the photo, and lose what was typed.
 const isForPhotos = (event) =>
   event.dataTransfer.types.includes("Files") && !event.target.matches("input[type=file]:not(#photo)");
 document.addEventListener("dragover", (event) => {

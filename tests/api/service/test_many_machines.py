@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from api.service.embedded_broker import valkey_command
+from api.service.children import valkey_command
 from tests.api.service.harness import Client, Deployment, refusal, until
 from tests.worker.storage.servers import POSTGRES_URL, new_bucket, postgres_database, s3_server
 from tests.worker.tasks.photos import MADRID, horizon_csv, yard

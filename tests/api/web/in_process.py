@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
-from api.http.app import create_app
+from api.app import create_app
 from api.http.backend import Backend
 from tests.worker.tasks.photos import MADRID, yard
 from worker.settings import Settings

@@ -8,8 +8,8 @@ import pytest
 import shapely
 from pypdf import PdfReader
 
-from api.web.edits import Edit, changes_for
-from api.web.wording import plain
+from api.web.edits import Edit, request_changes
+from api.web.filters import with_labels
 
 DAB = {"kind": "obstacle", "radius": 20, "points": [[10, 70]]}
 
@@ -90,7 +90,7 @@ def test_each_of_several_photos_gets_its_own_north(visitor):
 
 def test_marking_one_photo_leaves_the_others_the_heading_that_they_shared():
     edit = Edit(revision="", photo=2, camera={"sun_pixel": [5, 5]})
-    changes = changes_for(edit, {"heading": 90, "heading_ref": "magnetic", "hfov": 60}, 2)
+    changes = request_changes(edit, {"heading": 90, "heading_ref": "magnetic", "hfov": 60}, 2)
     photos = [{"heading": 90, "heading_ref": "magnetic"}, {"sun_pixel": [5, 5]}]
     assert changes == {"heading": None, "heading_ref": None, "photos": photos}
 
@@ -98,7 +98,7 @@ def test_marking_one_photo_leaves_the_others_the_heading_that_they_shared():
 def test_a_scribble_of_any_length_becomes_one_polygon_that_covers_it():
     points = [[10 * step, 40 * (step % 2)] for step in range(1000)]
     edit = Edit(revision="", stroke={"kind": "sky", "radius": 12, "points": points})
-    (correction,) = changes_for(edit, {}, 1)["corrections"]
+    (correction,) = request_changes(edit, {}, 1)["corrections"]
     assert len(correction["polygon"]) <= 500
     covered = shapely.make_valid(shapely.Polygon(correction["polygon"]))
     assert covered.intersection(shapely.box(0, 0, 9990, 40)).area > 0.9 * 9990 * 40
@@ -145,4 +145,4 @@ def test_names_stay_text_in_the_pages_the_report_and_the_tables(visitor):
     ],
 )
 def test_messages_name_what_the_reader_sees(message, shown):
-    assert plain(message) == shown
+    assert with_labels(message) == shown

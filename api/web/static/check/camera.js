@@ -81,7 +81,7 @@ export function makeCamera(lens, pose) {
       const [azimuth, altitude] = toAngles(times(toWorld, projection.toRay(x, y)));
       return [wrapped(azimuth), altitude];
     },
-    /** May lie outside the picture. Null behind an ordinary photo. */
+    /** The pixel may lie outside the picture. It is null for a direction behind a perspective camera. */
     toPixel: ([azimuth, altitude]) => projection.toPixel(times(fromWorld, toRay(azimuth, altitude))),
   };
 }

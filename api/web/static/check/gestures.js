@@ -1,4 +1,4 @@
-// Fingers, mouse and keys, as pan and zoom or as the current tool's taps and drags.
+// Turns touch, mouse and key events into panning and zooming, or into the current tool's taps and drags.
 //
 // A tool may have tap(pixel), and drag(start), which gives { move(pixel), end(), cancel() }.
 

@@ -35,10 +35,10 @@ export function horizonTool(stage, panel) {
       const camera = stage.camera;
       let trial = {};
       return {
-        move: (pixel) => stage.tryOut((trial = shifted(camera, start, pixel))),
-        // Marks were read against the old line, so they go with it.
+        move: (pixel) => stage.preview((trial = shifted(camera, start, pixel))),
+        // Earlier marks would contradict the new line, so they are cleared.
         end: () => stage.edit({ camera: { ...rival(), ...trial.lens, ...trial.pose, ...(stage.marks.horizon_pixels && { horizon_pixels: null }) } }),
-        cancel: () => stage.tryOut(null),
+        cancel: () => stage.preview(null),
       };
     },
 

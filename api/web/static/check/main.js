@@ -20,7 +20,7 @@ function start() {
   const lackedAtFirst = study.state.lacks;
 
   function refresh() {
-    // The site and the lens are asked for by a form that the service writes.
+    // The site and the lens are asked for by a form in the page's HTML, so the page must be reloaded.
     const { lacks } = study.state;
     if (lacks && lacks !== "heading" && lacks !== lackedAtFirst) return location.reload();
     showReadout(study);
@@ -28,7 +28,7 @@ function start() {
     stage.redraw();
   }
 
-  function takeUp(name) {
+  function selectTool(name) {
     stage.tool.leave?.();
     stage.tool = tools[name];
     stage.showsMask = name !== "look" || byId("show-mask").checked;
@@ -40,11 +40,11 @@ function start() {
 
   function show(number) {
     stage.show(number);
-    takeUp(stage.hasNorth || lackedAtFirst === "site" ? "look" : "north");
+    selectTool(stage.hasNorth || lackedAtFirst === "site" ? "look" : "north");
   }
 
-  for (const radio of document.getElementsByName("tool")) radio.addEventListener("change", () => takeUp(radio.value));
-  byId("show-mask").addEventListener("change", () => takeUp("look"));
+  for (const radio of document.getElementsByName("tool")) radio.addEventListener("change", () => selectTool(radio.value));
+  byId("show-mask").addEventListener("change", () => selectTool("look"));
   byId("which-photo")?.addEventListener("change", ({ target }) => show(Number(target.value)));
   byId("undo").addEventListener("click", () => study.undo());
   byId("zoom-in").addEventListener("click", () => stage.viewport.zoomBy(1.6));

@@ -31,7 +31,7 @@ export function northTool(stage, form) {
 
   return {
     refresh() {
-      const source = SOURCES[stage.settled?.heading_source];
+      const source = SOURCES[stage.resultCamera?.heading_source];
       form.querySelector("#north-source").textContent = source ? `North is now ${source}.` : "";
       if (stage.study.refusal) return;
       heading.value = stage.hasNorth ? stage.camera.pose.heading.toFixed(1) : "";
@@ -49,10 +49,10 @@ export function northTool(stage, form) {
           // The bearing that lay under the finger stays under it.
           turned = wrapped(camera.pose.heading + camera.toDirection(start)[0] - camera.toDirection(pixel)[0]);
           heading.value = turned.toFixed(1);
-          stage.tryOut({ pose: { heading: turned } });
+          stage.preview({ pose: { heading: turned } });
         },
         end: () => stage.edit({ camera: { heading: Number(turned.toFixed(1)) } }),
-        cancel: () => stage.tryOut(null),
+        cancel: () => stage.preview(null),
       };
     },
 

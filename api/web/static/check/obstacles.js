@@ -12,7 +12,7 @@ export function obstaclesTool(stage, panel) {
   const fields = obstacleForm(form, study);
   const markButtons = [...form.querySelectorAll("[data-mark]")];
   let chosen = null;
-  /** The chosen one's entry, with the marks that are not yet applied. */
+  /** The chosen obstacle's entry in the request, with the marks that are not yet applied. */
   let entry = {};
   let marking = null;
   let revision = null;
@@ -24,7 +24,7 @@ export function obstaclesTool(stage, panel) {
     if (part) stage.canvas.focus();
   }
 
-  /** By a pixel where there is one, since that stays on the obstacle when north is moved. */
+  /** Identifies the obstacle by a pixel if possible, since a pixel stays on it when north is moved. */
   function pointerTo([azimuth, altitude], tapped) {
     const pixel = tapped ?? stage.camera.toPixel([azimuth, altitude]);
     return pixel && stage.camera.holds(pixel) ? { photo: stage.number, pixel } : { azimuth: azimuth % 360 };

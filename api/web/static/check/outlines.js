@@ -12,14 +12,14 @@ function covers({ outline }, [azimuth, altitude]) {
   return [-360, 0, 360].some((turn) => isInside([azimuth + turn, altitude]));
 }
 
-/** A tap may miss by a little. Below the horizon, it means what stands above it. */
+/** The obstacle at a tap, which may miss by a little. A tap below the horizon picks the obstacle above it. */
 export function obstacleAt(obstacles, [azimuth, altitude]) {
   const probes = [[0, 0], [0, -1], [1, 0], [-1, 0], [0, -2.5], [2.5, 0], [-2.5, 0]];
   const hit = ([right, up]) => obstacles.find((each) => covers(each, [azimuth + right, Math.max(altitude + up, 0.3)]));
   return probes.map(hit).find(Boolean) ?? null;
 }
 
-/** In steps of a degree or two, since a straight side is a curve in the photo. */
+/** Adds a point every degree or two, since a straight side is a curve in the photo. */
 export function inSmallSteps(ring) {
   return ring.flatMap(([x, y], index) => {
     const [nextX, nextY] = ring[index + 1] ?? [x, y];

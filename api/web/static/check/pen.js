@@ -1,4 +1,4 @@
-// Lines, marks and labels over the photo, each with a dark rim so that it shows on any ground.
+// Lines, marks and labels over the photo, each with a dark rim so that it shows on any background.
 
 const RIM = "rgb(0 0 0 / 0.65)";
 
@@ -21,7 +21,7 @@ export class Pen {
     return pixel && this.camera.holds(pixel) ? pixel : null;
   }
 
-  /** Through directions. It breaks at a null, off the photo and across a panorama's seam. */
+  /** Draws a line through directions. It breaks at a null, outside the photo and at a panorama's seam. */
   curve(directions, colour, { width = 2, dash = [] } = {}) {
     const path = new Path2D();
     let last = null;
@@ -61,7 +61,7 @@ export class Pen {
     this.context.fillText(text, ...place);
   }
 
-  /** A brush's trail, `radius` being in the photo's pixels. */
+  /** Draws a brush's trail. `radius` is in the photo's pixels. */
   trail(pixels, radius, colour) {
     const { context } = this;
     context.beginPath();

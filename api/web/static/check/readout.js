@@ -1,4 +1,4 @@
-// The words around the photo: figures, warnings, and what the study still lacks.
+// The text around the photo: figures, warnings, and what the study still lacks.
 
 const byId = (id) => document.getElementById(id);
 

@@ -4,7 +4,7 @@ const SEASON = "#ffd23f";
 const TODAY = "#ff7a1a";
 const DASHES = [[], [9, 6], [1, 6]];
 const POINTS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
-// Just above the horizontal, which is the very rim of a fisheye.
+// Slightly above altitude 0, which lies exactly on the rim of a fisheye.
 const HORIZON = Array.from({ length: 721 }, (_, step) => [step / 2, 0.05]);
 
 export function drawSky(pen, seasons, photo, isGuess) {
@@ -29,7 +29,7 @@ function drawPath(pen, { points, hours }, colour, dash, hoursBetweenLabels) {
 
 function drawCompass(pen, room, suffix) {
   const isFisheye = pen.camera.lens.projection === "fisheye";
-  // Where the horizon is out of the picture, a point stands at the lowest altitude that is in it.
+  // Where the horizon is out of the picture, a compass point is drawn at the lowest altitude in view.
   const altitudes = [0, 5, 10, 20, 30, 45, 60].map((altitude) => altitude + (isFisheye ? 12 / room : 0));
   const step = room > 5 ? 15 : 45;
   for (let azimuth = 0; azimuth < 360; azimuth += step) {

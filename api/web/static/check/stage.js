@@ -10,7 +10,7 @@ export class Stage {
   #images = new Map();
   #layer = {};
   #isDrawingSoon = false;
-  /** The pose and the lens as a drag has them, until the service has caught up. */
+  /** The pose and the lens during a drag. They are shown until the service has answered. */
   #trial = null;
   showsMask = true;
   tool = {};
@@ -26,12 +26,12 @@ export class Stage {
   }
 
   /** The camera in the result, if there is one. */
-  get settled() {
+  get resultCamera() {
     return this.study.state.cameras?.[this.number - 1];
   }
 
   get hasNorth() {
-    return Boolean(this.settled ?? this.photo.has_north);
+    return Boolean(this.resultCamera ?? this.photo.has_north);
   }
 
   get marks() {
@@ -42,7 +42,7 @@ export class Stage {
     const { lens, pose } = this.photo;
     // With no north yet, start as most photos are taken: facing the equator.
     const guess = this.hasNorth ? {} : { heading: this.study.scene.latitude < 0 ? 0 : 180 };
-    return makeCamera({ ...lens, ...this.#trial?.lens }, { ...pose, ...guess, ...this.settled, ...this.#trial?.pose });
+    return makeCamera({ ...lens, ...this.#trial?.lens }, { ...pose, ...guess, ...this.resultCamera, ...this.#trial?.pose });
   }
 
   show(number) {
@@ -53,16 +53,16 @@ export class Stage {
     this.canvas.parentElement.style.setProperty("--shape", this.viewport.extent.join(" / "));
   }
 
-  tryOut(trial) {
+  preview(trial) {
     this.#trial = trial;
     this.redraw();
   }
 
-  /** Sends a change to this photo, and then shows what the service made of it. */
+  /** Sends a change to this photo, and then shows the service's answer. */
   async edit(change) {
     const trial = this.#trial;
     const isTaken = await this.study.edit({ photo: this.number, ...change });
-    if (this.#trial === trial) this.tryOut(null);
+    if (this.#trial === trial) this.preview(null);
     return isTaken;
   }
 
@@ -93,7 +93,7 @@ export class Stage {
     canvas.classList.toggle("drawn", Boolean(picture && mask));
   }
 
-  /** Null until it has loaded. */
+  /** The image at this address, or null until it has loaded. */
   #image(key, address) {
     if (!this.#images.has(key)) {
       this.#images.set(key, Object.assign(new Image(), { onload: () => this.redraw(), src: address }));

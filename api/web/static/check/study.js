@@ -19,7 +19,7 @@ export class Study {
     return this.#waiting > 0;
   }
 
-  /** Resolves to whether the change was taken. */
+  /** Resolves to whether the change was accepted. */
   edit(change) {
     return this.#enqueue(this.data.editUrl, change);
   }
@@ -28,7 +28,7 @@ export class Study {
     return this.#enqueue(this.data.undoUrl, {});
   }
 
-  /** Resolves to whether the last change under way, if any, was taken. */
+  /** Resolves to whether the last change under way, if any, was accepted. */
   async whenIdle() {
     return !this.isBusy || this.#queue;
   }

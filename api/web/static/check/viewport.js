@@ -22,7 +22,7 @@ export class Viewport {
     return this.frame.map((side) => side / 2);
   }
 
-  /** Screen pixels for each of the photo's. */
+  /** Screen pixels per photo pixel. */
   get scale() {
     return this.zoom * Math.min(...this.frame.map((side, axis) => side / this.extent[axis]));
   }
@@ -37,7 +37,7 @@ export class Viewport {
     return point.map((value, axis) => (value - middle[axis]) / scale + this.centre[axis]);
   }
 
-  /** Of a fisheye, only the circle need fit. */
+  /** Starts showing a photo. For a fisheye, only its circle has to fit on the canvas. */
   show({ width, height, centre, radius }) {
     this.size = [width, height];
     this.extent = this.size.map((side) => Math.min(side, 2 * (radius ?? side)));
@@ -51,7 +51,7 @@ export class Viewport {
     this.onChange();
   }
 
-  /** Any pixel can come to the middle, which is where the keyboard taps. */
+  /** Panning stops only when an edge is at the centre, so that the keyboard can tap any pixel there. */
   pan(shift) {
     const { scale } = this;
     this.centre = this.centre.map((value, axis) => clamp(value - shift[axis] / scale, 0, this.size[axis]));

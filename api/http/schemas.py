@@ -1,0 +1,132 @@
+"""The models of the API's queries, headers and replies. Bodies are in `worker.schemas`."""
+
+import math
+import re
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from api.http.problems import Problem, to_problem
+from worker.schemas.result import Result
+from worker.storage.jobs import Job, Status
+from worker.storage.records import Record
+
+STUDY_ID = "^[0-9a-f]{32}$"
+#: The creation time and the id of the last study on the page before.
+_CURSOR = r"^([0-9]{1,12}\.[0-9]{1,20})-([0-9a-f]{32})$"
+
+
+class ApiModel(BaseModel):
+    model_config = ConfigDict(
+        use_attribute_docstrings=True, allow_inf_nan=False, validate_by_name=True
+    )
+
+
+class StudyQuery(ApiModel):
+    wait: float = Field(0, ge=0)
+    """The most seconds to wait for the study to finish. The service may answer sooner."""
+
+
+class FileQuery(ApiModel):
+    wait: float = Field(default_factory=lambda: math.inf, ge=0)
+    """The most seconds to wait for the file. Default: as long as the service allows."""
+
+
+class PageQuery(ApiModel):
+    limit: int = Field(50, ge=1, le=200)
+    """The number of studies on a page."""
+    cursor: str = Field(default_factory=str, json_schema_extra={"pattern": _CURSOR})
+    """Where the page starts. Take it from the `next` of the page before."""
+
+    @field_validator("limit", mode="before")
+    @classmethod
+    def _check_digits(cls, limit: str) -> str:
+        if not limit.isdecimal():  # Pydantic would also accept "1_0" and "1.0".
+            raise ValueError("should be a whole number from 1 to 200")
+        return limit
+
+    @field_validator("cursor")
+    @classmethod
+    def _check_cursor(cls, cursor: str) -> str:
+        if not re.fullmatch(_CURSOR, cursor):
+            raise ValueError("should come from a page's `next`")
+        return cursor
+
+    @property
+    def before(self) -> tuple[float, str] | None:
+        created_at, _, study_id = self.cursor.partition("-")
+        return (float(created_at), study_id) if self.cursor else None
+
+    def after(self, record: Record) -> dict[str, Any]:
+        """The query of the page that follows `record`."""
+        return {"limit": self.limit, "cursor": f"{record.created_at!r}-{record.id}"}
+
+
+class RetryHeaders(ApiModel):
+    idempotency_key: str = Field(default_factory=str, alias="Idempotency-Key", max_length=255)
+    """Any text that is new for each study. A retry with the same key gives the same study."""
+
+
+class AcceptedHeaders(ApiModel):
+    location: str = Field(alias="Location")
+    """The study's address."""
+
+
+class Accepted(ApiModel):
+    """The study and its uploads are stored."""
+
+    id: str
+    status: Status
+
+
+class StudySummary(Accepted):
+    """A study, without its result."""
+
+    stage: str | None
+    """What a running study is doing, such as `reading`, `sky` or `energy`."""
+    created_at: datetime
+    revision_of: str | None
+    error: Problem | None
+    """Why the study failed."""
+
+
+class Study(StudySummary):
+    """A study, with its result once it is done."""
+
+    request: dict[str, Any]
+    """The fields that were given."""
+    files: list[str]
+    """The names of the files that can be downloaded."""
+    result: Result | None
+
+
+class StudyPage(ApiModel):
+    studies: list[StudySummary]
+    """Newest first."""
+    next: str | None
+    """The address of the next page."""
+
+
+class Health(ApiModel):
+    status: Literal["ok"]
+
+
+class Readiness(ApiModel):
+    """The database and the storage answer, so studies can be accepted."""
+
+    status: Literal["ready", "degraded"]
+    """`degraded` means that the broker or the workers are down. Studies are accepted and wait."""
+    broker: bool
+    worker: bool
+
+
+def summarise(record: Record, job: Job) -> StudySummary:
+    return StudySummary(
+        id=record.id,
+        status=job.status,
+        stage=job.stage,
+        created_at=datetime.fromtimestamp(record.created_at, UTC),
+        revision_of=record.revision_of,
+        error=to_problem(job.error) if job.error and job.status == "failed" else None,
+    )

@@ -1,4 +1,4 @@
-"""The rows that go through a running `shadeline serve`, with its default settings."""
+"""The timings that are taken through a running `shadeline serve`, with its default settings."""
 
 import re
 import tempfile
@@ -112,7 +112,7 @@ def memory(jpeg: bytes) -> Iterator[Row]:
 
 
 def listing() -> Iterator[Row]:
-    """With no worker, so that the studies only sit in the store."""
+    """Time the lists of studies. There is no worker, so the studies are only stored."""
     with _service(workers=0) as (client, _):
         times: dict[str, list[float]] = {"/v1/studies": [], "/studies": []}
         for more in (_STORED, 9 * _STORED):

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -9,7 +10,7 @@ from tests.api.service.harness import PATIENCE
 from tests.worker.tasks.photos import MADRID, yard
 from worker.schemas.request import Request
 
-pytestmark = pytest.mark.xdist_group("local")
+pytestmark = pytest.mark.xdist_group("http")
 CHECKS = (
     "not_a_server_error,status_code_conformance,content_type_conformance,"
     "response_headers_conformance,response_schema_conformance,use_after_free"
@@ -61,3 +62,22 @@ def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(clie
     assert "Tested: 10" in done.stdout
     for study in client.listed():
         client.delete(f"/v1/studies/{study['id']}")
+
+
+def test_the_docs_page_loads_only_the_services_own_files(client):
+    page = client.get("/docs")
+    assert page.headers["Content-Security-Policy"].startswith("default-src 'self'")
+    paths = re.findall(r'(?:src|href)="(?!data:)([^"]+)"', page.text)
+    assert [client.get(path).status_code for path in paths] == [200] * 4
+
+
+def test_every_schema_that_a_route_names_is_in_the_document(client, document):
+    named = set(re.findall(r'"#/components/schemas/([^"]+)"', client.get("/openapi.json").text))
+    assert named == set(document["components"]["schemas"])
+
+
+def test_only_the_api_is_described_and_with_no_host_name(document):
+    assert "servers" not in document
+    others = [path for path in document["paths"] if not path.startswith("/v1/")]
+    assert sorted(others) == ["/healthz", "/metrics", "/readyz"]
+    assert [document["paths"][path]["get"]["security"] for path in others] == [[]] * 3

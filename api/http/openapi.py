@@ -40,7 +40,7 @@ _CONFIG = {
     "AUTO_404_RESPONSE": False,
     "AUTO_VALIDATION_ERROR_RESPONSE": False,
 }
-# These are no `input` models, which would answer a malformed id with 422 instead of 404.
+# These are not `input` models, which would answer a malformed id with 422 instead of 404.
 _PATH_PARAMETERS: dict[str, Json] = {
     "id": {"description": "The study's id.", "pattern": STUDY_ID, "examples": [EXAMPLE_ID]},
     "name": {"description": "One of the study's `files`.", "examples": ["profile.csv"]},

@@ -111,7 +111,7 @@ _MORE = Control(
     "lines",
 )
 SECTIONS = (
-    Group("array", "Array", "Deerror: 1 kWp on the best plane", controls=_ARRAY),
+    Group("array", "Array", "Default: 1 kWp on the best plane", controls=_ARRAY),
     Group("files", "Weather and horizon", "No files are needed", controls=_FILES),
     Group("camera", "Camera", "Read from the photo", controls=_CAMERA),
     Group("more", "More", "Roof layout, viewpoint, models", controls=(_MORE,)),

@@ -1,4 +1,4 @@
-"""A module's temperature and DC power: an ordinary one, or one known by its data sheet."""
+"""PV modules and inverters: their data sheets, the checks on them, and their output."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,105 +10,214 @@ from scipy import constants
 
 from energy.arrays import Floats
 from energy.errors import EnergyError, require_within
+from horizon.errors import Notice
 
-# An ordinary crystalline module on an open rack.
-NOCT = 45.0
-MODULE_EFFICIENCY = 0.19
-POWER_PER_KELVIN = -0.0037
+# An ordinary crystalline module on an open rack, and PVWatts' inverter.
+NOCT, MODULE_EFFICIENCY, POWER_PER_KELVIN = 45.0, 0.19, -0.0037
+INVERTER_EFFICIENCY = 0.96
 
 #: kT/q in volts, at 25 °C.
 _THERMAL_VOLTAGE = constants.k * (constants.zero_Celsius + 25) / constants.e
 #: The share of the wind that pvlib's `noct_sam` lets reach the module.
 _WIND_SHARE = 0.51
-#: Each round leaves less than a fifth of the error before it.
-_ROUNDS = 8
-_LIMITS = {
-    "pmax": (1, 2000),
-    "voc": (0.3, 400),
-    "isc": (0.05, 40),
-    "vmp": (0.2, 400),
-    "imp": (0.05, 40),
-    "cells_in_series": (1, 500),
-    "power_coefficient": (-1, -0.05),
-    "length": (0.05, 4),
-    "width": (0.05, 4),
-    "noct": (30, 70),
-    "ideality": (0.5, 3),
+#: Each iteration of cell temperature leaves less than a fifth of the error before it.
+_ITERATIONS = 8
+
+#: The lowest and highest value of each figure, and its unit. They admit all of the CEC tables.
+MODULE_RANGES = {
+    "pmax": (1, 2000, "W"),
+    "voc": (0.3, 400, "V"),
+    "isc": (0.05, 40, "A"),
+    "vmp": (0.2, 400, "V"),
+    "imp": (0.05, 40, "A"),
+    "cells_in_series": (1, 500, ""),
+    "power_coefficient": (-1, -0.05, "% per °C"),
+    "length": (0.05, 4, "m"),
+    "width": (0.05, 4, "m"),
+    "noct": (30, 70, "°C"),
+    "ideality": (0.5, 3, ""),
+    "voc_coefficient": (-0.9, -0.15, "% per °C"),
+    "max_system_voltage": (12, 2000, "V"),
+    "nominal_voltage": (2, 96, "V"),
 }
-_UNITS = {"pmax": "W", "power_coefficient": "% per °C", "length": "m", "width": "m", "noct": "°C"}
+INVERTER_RANGES = {
+    "k0": (0, 0.2, ""),
+    # Fits to real efficiency curves can leave either of these a little below 0.
+    "k1": (-0.1, 0.3, ""),
+    "k2": (-0.05, 0.3, ""),
+    "rated_kw": (0.01, 1e6, "kW"),
+    "max_voltage": (10, 2000, "V"),
+    "mppt_min": (1, 2000, "V"),
+    "mppt_max": (10, 2000, "V"),
+    "max_current": (0.1, 20_000, "A"),
+}
+#: The open-circuit volts of one cell, from silicon to multi-junction thin film.
+_LOWEST_CELL_VOC, _HIGHEST_CELL_VOC = 0.45, 2.5
 
 
 @dataclass(frozen=True)
 class Module:
-    """A data sheet at 1,000 W/m² and 25 °C, in watts, volts, amperes and metres."""
+    """A module's data sheet at standard test conditions, 1,000 W/m² and 25 °C.
+
+    Parameters
+    ----------
+    pmax, voc, isc, vmp, imp
+        Peak watts; open-circuit volts and short-circuit amperes; volts and amperes at peak power.
+    cells_in_series, ideality
+        For the voltage in weak light. A half-cut module may give its count of half cells.
+    power_coefficient, voc_coefficient
+        Per cent for each °C. The defaults are at the steep end of crystalline silicon's range.
+    length, width, area_m2
+        Metres. The two sides set the area, which is given only where they are unknown.
+    noct
+        The nominal operating cell temperature, in °C.
+    max_system_voltage, nominal_voltage
+        The volts that its insulation is rated for, and the battery volts that it is sold for.
+
+    Raises
+    ------
+    EnergyError
+        `invalid_field` for a figure out of range, and `module_inconsistent` for figures that no
+        real module could have together.
+    """
 
     pmax: float
     voc: float
     isc: float
     vmp: float
     imp: float
-    cells_in_series: int
-    #: Per cent of `pmax` for each °C, such as -0.41.
-    power_coefficient: float
-    length: float
-    width: float
-    #: Nominal operating cell temperature, in °C.
+    cells_in_series: int | None = None
+    power_coefficient: float = -0.45
+    length: float | None = None
+    width: float | None = None
     noct: float = NOCT
-    #: The diode's ideality factor.
     ideality: float = 1.5
+    voc_coefficient: float = -0.36
+    max_system_voltage: float = 1000.0
+    nominal_voltage: float | None = None
+    area_m2: float | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
-        for name, (low, high) in _LIMITS.items():
-            require_within(f"module.{name}", getattr(self, name), low, high, _UNITS.get(name, ""))
-        for name, sound, cause in self._consistency():
-            if not sound:
-                message = f"module.{name} is {getattr(self, name):g}, {cause}"
-                raise EnergyError("module_inconsistent", message, f"module.{name}")
-
-    @property
-    def efficiency(self) -> float:
-        """At 1,000 W/m² and 25 °C."""
-        return self.pmax / (1000 * self.length * self.width)
+        for name, limits in MODULE_RANGES.items():
+            if (value := getattr(self, name)) is not None:
+                require_within(f"module.{name}", value, *limits)
+        if self.length and self.width:
+            object.__setattr__(self, "area_m2", self.length * self.width)
+        if fault := self._inconsistency():
+            name, cause = fault
+            message = f"module.{name} is {getattr(self, name):g}, {cause}"
+            raise EnergyError("module_inconsistent", message, f"module.{name}")
 
     @property
     def fill_factor(self) -> float:
         """Peak power over Voc × Isc."""
         return self.pmax / (self.voc * self.isc)
 
-    def _consistency(self) -> list[tuple[str, bool, str]]:
-        peak, cell_volts = self.vmp * self.imp, self.voc / self.cells_in_series
-        swapped = "Check that the two are not swapped."
-        return [
-            ("vmp", self.vmp < self.voc, f"not below voc ({self.voc:g} V). {swapped}"),
-            ("imp", self.imp < self.isc, f"not below isc ({self.isc:g} A). {swapped}"),
-            (
-                "pmax",
-                abs(peak / self.pmax - 1) <= 0.03,
-                f"but vmp × imp is {peak:.0f} W. Take all three from the sheet's STC column.",
-            ),
-            (
-                "voc",
-                0.5 <= self.fill_factor <= 0.9,
+    @property
+    def efficiency(self) -> float | None:
+        """At standard test conditions, if the area is known."""
+        return self.area_m2 and self.pmax / (1000 * self.area_m2)
+
+    @property
+    def cells_per_string(self) -> int | None:
+        """`cells_in_series`, or half of it where it counts both strings of a half-cut module."""
+        cells = self.cells_in_series
+        if cells and cells % 2 == 0 and self.voc / cells < _LOWEST_CELL_VOC:
+            return cells // 2
+        return cells
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """What was inferred in reading the data sheet."""
+        if self.cells_per_string == self.cells_in_series:
+            return ()
+        message = (
+            f"The module's `cells_in_series`, {self.cells_in_series}, is too many for "
+            f"{self.voc:g} V. It was taken as a half-cut module with {self.cells_per_string} cells "
+            "in series."
+        )
+        return (Notice("module_half_cut", message),)
+
+    def voc_at(self, temp_cell: float) -> float:
+        """The open-circuit voltage at a cell temperature in °C."""
+        return self.voc * (1 + self.voc_coefficient / 100 * (temp_cell - 25))
+
+    def vmp_at(self, temp_cell: float) -> float:
+        """The voltage at peak power. It follows the power, as the current hardly changes."""
+        steeper = min(self.power_coefficient, self.voc_coefficient)
+        return self.vmp * (1 + steeper / 100 * (temp_cell - 25))
+
+    def _inconsistency(self) -> tuple[str, str] | None:
+        """The first figure that contradicts the others, and how it does."""
+        if self.vmp >= self.voc:
+            return "vmp", f"not below voc ({self.voc:g} V). Check that the two are not swapped."
+        if self.imp >= self.isc:
+            return "imp", f"not below isc ({self.isc:g} A). Check that the two are not swapped."
+        if abs((peak := self.vmp * self.imp) / self.pmax - 1) > 0.05:
+            return "pmax", f"but vmp × imp is {peak:.0f} W. Take all three from the STC column."
+        if not 0.5 <= self.fill_factor <= 0.9:
+            return "voc", (
                 f"which with isc and pmax makes a fill factor of {self.fill_factor:.2f}. Modules "
-                "have 0.5 to 0.9: check voc and isc.",
-            ),
-            (
-                "cells_in_series",
-                self.cells_in_series % 1 == 0 and 0.45 <= cell_volts <= 2.5,
-                f"which makes {cell_volts:.2f} V a cell, where silicon gives about 0.65. Give the "
-                "whole number of cells in one string: 72 for a module of 144 half cells.",
-            ),
-            (
-                "length",
-                0.04 <= self.efficiency <= 0.32,
+                "have 0.5 to 0.9: check voc and isc."
+            )
+        cells = self.cells_per_string
+        if cells and (cells % 1 or not _LOWEST_CELL_VOC <= self.voc / cells <= _HIGHEST_CELL_VOC):
+            return "cells_in_series", (
+                f"which does not suit a voc of {self.voc:g} V, as a silicon cell gives about "
+                "0.65 V. Give the whole number of cells in one string."
+            )
+        if self.length and self.width and not 0.03 <= (self.efficiency or 0) <= 0.32:
+            return "length", (
                 f"which with width and pmax makes an efficiency of {self.efficiency:.0%}. Modules "
-                "have 4 to 32%: give one module's length and width in metres.",
-            ),
-        ]
+                "have 3 to 32%: give one module's length and width in metres."
+            )
+        return None
+
+
+@dataclass(frozen=True)
+class Inverter:
+    """A grid inverter's efficiency curve and input limits. A limit that is `None` is not checked.
+
+    Parameters
+    ----------
+    k0, k1, k2
+        At an output of p times its rating, it loses k0 + k1·p + k2·p² of that rating. The
+        defaults are from Morariu (2020), table 3.4.
+    rated_kw
+        AC kilowatts. Without it, the array's `dc_ac_ratio` sets the rating.
+    max_voltage, max_current
+        The highest DC volts, and the highest short-circuit amperes on all inputs together.
+    mppt_min, mppt_max
+        The DC volts between which it tracks the maximum power point.
+
+    Raises
+    ------
+    EnergyError
+        `invalid_field` for a figure out of range, or an empty tracking window.
+    """
+
+    k0: float = 0.01
+    k1: float = 0.025
+    k2: float = 0.05
+    rated_kw: float | None = None
+    max_voltage: float | None = None
+    mppt_min: float | None = None
+    mppt_max: float | None = None
+    max_current: float | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, limits in INVERTER_RANGES.items():
+            if (value := getattr(self, name)) is not None:
+                require_within(f"inverter.{name}", value, *limits)
+        if (self.mppt_min or 0) >= min(self.mppt_max or np.inf, self.max_voltage or np.inf):
+            message = "inverter.mppt_min should be below mppt_max and max_voltage. Check all three."
+            raise EnergyError("invalid_field", message, "inverter.mppt_min")
 
 
 class ModuleOutput(NamedTuple):
-    """DC watts for each kWp, as they would be at 25 °C and as they are; and the cells' °C."""
+    """DC watts for each kWp with cells at 25 °C and at their real temperature, and that in °C."""
 
     at_25: Floats
     dc: Floats
@@ -118,9 +227,14 @@ class ModuleOutput(NamedTuple):
 def pvwatts_output(
     poa: Floats, absorbed: Floats, temp_air: Floats, wind_speed: Floats
 ) -> ModuleOutput:
-    """PVWatts, at Duffie and Beckman's temperature with τα = 0.9 and 0.51 of the wind at 10 m.
+    """An ordinary module's output by PVWatts, at Duffie and Beckman's cell temperature.
 
-    `poa` is the W/m² on the glass, and `absorbed` what gets through it.
+    Parameters
+    ----------
+    poa, absorbed
+        The irradiance on the glass, and the part that gets through it, in W/m².
+    temp_air, wind_speed
+        °C, and m/s at a height of 10 m. The module feels 0.51 of that wind.
     """
     cell = temperature.noct_sam(poa, temp_air, wind_speed, NOCT, MODULE_EFFICIENCY)
     return ModuleOutput(absorbed, pvsystem.pvwatts_dc(absorbed, cell, 1000, POWER_PER_KELVIN), cell)
@@ -129,54 +243,43 @@ def pvwatts_output(
 def datasheet_output(
     module: Module, poa: Floats, absorbed: Floats, temp_air: Floats, wind_speed: Floats
 ) -> ModuleOutput:
-    """Alpízar (2021), equations 3.20 to 3.27, with the cells in series that 3.22 leaves out.
+    """A module's output from its data sheet, in the conditions that `pvwatts_output` takes.
 
-    Isc follows the light, Voc its logarithm, and the fill factor holds. Temperature and efficiency
-    depend on each other, so they are iterated. As in the thesis, the whole wind cools the module.
+    Isc follows the irradiance, Voc follows its logarithm, and the fill factor is constant. As in
+    the source, the whole wind cools the module.
+
+    References
+    ----------
+    Alpízar (2021), equations 3.20 to 3.27, with the cells in series that 3.22 leaves out.
     """
+    if not (module.cells_per_string and module.efficiency):
+        message = "A module's yield needs its cells_in_series, length and width. Give all three."
+        raise EnergyError("invalid_field", message, "module")
     suns = absorbed / 1000
-    slope = module.cells_in_series * module.ideality * _THERMAL_VOLTAGE
+    slope = module.cells_per_string * module.ideality * _THERMAL_VOLTAGE
     voc = np.maximum(module.voc + slope * np.log(np.maximum(suns, 1e-9)), 0)
     at_25 = module.fill_factor * voc * module.isc * suns * 1000 / module.pmax
     dc, wind = at_25, wind_speed / _WIND_SHARE
-    for _ in range(_ROUNDS):
+    # Temperature and efficiency depend on each other.
+    for _ in range(_ITERATIONS):
         efficiency = module.efficiency * dc / np.maximum(poa, 1e-9)
         cell = temperature.noct_sam(poa, temp_air, wind, module.noct, efficiency)
         dc = at_25 * np.maximum(1 + module.power_coefficient / 100 * (cell - 25), 0)
     return ModuleOutput(at_25, dc, cell)
 
 
-INVERTER_EFFICIENCY = 0.96
-
-
-@dataclass(frozen=True)
-class Inverter:
-    """Loses k0 + k1·p + k2·p² of its rating at an output p. Defaults: Morariu (2020), table 3.4."""
-
-    k0: float = 0.01
-    k1: float = 0.025
-    k2: float = 0.05
-    #: AC kilowatts. Without it, the array's `dc_ac_ratio` sets the rating.
-    rated_kw: float | None = None
-
-    def __post_init__(self) -> None:
-        require_within("inverter.k0", self.k0, 0, 0.2)
-        # Fits to real efficiency curves can leave either of these a little below 0.
-        require_within("inverter.k1", self.k1, -0.1, 0.3)
-        require_within("inverter.k2", self.k2, -0.05, 0.3)
-        if self.rated_kw is not None:
-            require_within("inverter.rated_kw", self.rated_kw, 0.01, 1e6, "kW")
-
-
 def full_load(inverter: Inverter | None) -> float:
-    """The DC input at which the output reaches the rating. Any more is clipped."""
+    """The DC input, as a share of the AC rating, above which the inverter clips."""
     if inverter is None:
         return 1 / INVERTER_EFFICIENCY
     return max(1 + inverter.k0 + inverter.k1 + inverter.k2, 1)
 
 
 def ac_output(inverter: Inverter | None, dc: Floats) -> Floats:
-    """By the loss coefficients, or without them by the PVWatts curve. Nothing is drawn at night."""
+    """The AC output for a DC input, both as shares of the AC rating.
+
+    Without an inverter, the PVWatts curve is used. Nothing is drawn at night.
+    """
     if inverter is None:
         return pvwatts(dc, full_load(None), INVERTER_EFFICIENCY)
     taken = np.minimum(dc, full_load(inverter))
@@ -184,53 +287,3 @@ def ac_output(inverter: Inverter | None, dc: Floats) -> Floats:
     # The root of k2·p² + (1 + k1)·p = spare, in the form that holds for k2 = 0 too.
     output = 2 * spare / (linear + np.sqrt(linear**2 + 4 * inverter.k2 * spare))
     return np.minimum(output, np.minimum(taken, 1))
-
-
-@dataclass(frozen=True)
-class Panel:
-    """A module at 1,000 W/m² and 25 °C, in watts, volts and amperes."""
-
-    pmax: float
-    voc: float
-    isc: float
-    vmp: float
-    imp: float
-    area_m2: float | None = None
-    #: Per cent for each °C. The defaults are at the steep end of crystalline silicon's.
-    voc_coefficient: float = -0.36
-    power_coefficient: float = -0.45
-    noct: float = NOCT
-    #: Volts that its insulation is rated for.
-    max_system_voltage: float = 1000.0
-    #: The battery voltage that it is sold for.
-    nominal_voltage: float | None = None
-    name: str | None = None
-
-    def voc_at(self, cell: float) -> float:
-        """Open-circuit volts at a cell temperature in °C."""
-        return self.voc * (1 + self.voc_coefficient / 100 * (cell - 25))
-
-    def vmp_at(self, cell: float) -> float:
-        """Volts at peak power. The current hardly changes, so they move as the power does."""
-        steeper = min(self.power_coefficient, self.voc_coefficient)
-        return self.vmp * (1 + steeper / 100 * (cell - 25))
-
-    def cell_in_full_sun(self, air: float) -> float:
-        """°C at 1,000 W/m²."""
-        return air + (self.noct - 20) * 1000 / 800
-
-
-@dataclass(frozen=True)
-class GridInverter:
-    """DC volts and amperes. Without `rated_kw`, it is sized to suit the array."""
-
-    max_voltage: float
-    mppt_min: float
-    mppt_max: float
-    rated_kw: float | None = None
-    max_current: float | None = None
-    name: str | None = None
-
-
-TYPICAL_PANEL = Panel(400, 37.2, 13.7, 31.0, 12.9, 1.722 * 1.134, -0.28, -0.37)
-TYPICAL_INVERTER = GridInverter(600, 120, 550)

@@ -1,1 +1,1 @@
-"""From a site's shaded light to a system: modules, strings, batteries, cables, rows and cost."""
+"""System sizing from a site's shaded light: modules, strings, batteries, cables and rows."""

@@ -1,7 +1,7 @@
-"""The section of a two-wire copper cable."""
+"""The cross-section of a two-wire copper cable."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from energy.sizing.feasibility import InfeasibleError
 
@@ -13,28 +13,20 @@ COPPER = 0.01724
 SECTIONS = (1.5, 2.5, 4, 6, 10, 16, 25, 35, 50, 70, 95, 120, 150, 185, 240, 300)
 #: What each carries as two loaded PVC conductors on a wall at 30 °C (IEC 60364-5-52, method C).
 _AMPERES = (19.5, 27, 36, 46, 63, 85, 112, 138, 168, 213, 258, 299, 344, 392, 461, 530)
-
-
-class Rule(NamedTuple):
-    """What a kind of run allows."""
-
-    max_drop_percent: float
-    min_section_mm2: float
-
-
-RULES: dict[Run, Rule] = {
-    "array": Rule(3, 2.5),
-    "battery": Rule(1, 4),
-    "inverter": Rule(1, 4),
-    "main": Rule(3, 1.5),
-    "lighting": Rule(3, 1.5),
-    "loads": Rule(5, 1.5),
+#: For each kind of run, the largest voltage drop in per cent and the smallest section in mm².
+RUN_LIMITS: dict[Run, tuple[float, float]] = {
+    "array": (3, 2.5),
+    "battery": (1, 4),
+    "inverter": (1, 4),
+    "main": (3, 1.5),
+    "lighting": (3, 1.5),
+    "loads": (5, 1.5),
 }
 
 
 @dataclass(frozen=True)
 class Cable:
-    """`heat_section_mm2` is the least that carries the current: `None` where none does."""
+    """`heat_section_mm2` is the smallest section that carries the current, if any does."""
 
     section_mm2: float
     exact_section_mm2: float
@@ -44,11 +36,20 @@ class Cable:
     loss_w: float
 
 
-def size_cable(length_m: float, current_a: float, voltage: float, rule: Rule) -> Cable:
-    """The next standard section within the rule. The length is one way; the current goes both."""
+def size_cable(
+    length_m: float,
+    current_a: float,
+    voltage: float,
+    max_drop_percent: float,
+    min_section_mm2: float,
+) -> Cable:
+    """The smallest standard section that keeps the voltage drop, there and back, within a limit.
+
+    `length_m` is measured one way. Raises `InfeasibleError` if no standard section is enough.
+    """
     volt_mm2 = 2 * COPPER * length_m * current_a
-    exact = volt_mm2 / (voltage * rule.max_drop_percent / 100)
-    least = max(exact * (1 - 1e-12), rule.min_section_mm2)
+    exact = volt_mm2 / (voltage * max_drop_percent / 100)
+    least = max(exact * (1 - 1e-12), min_section_mm2)
     section = next((size for size in SECTIONS if size >= least), None)
     if section is None:
         raise InfeasibleError(

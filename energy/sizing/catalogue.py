@@ -8,16 +8,21 @@ from typing import Any
 import pandas as pd
 from pvlib.pvsystem import retrieve_sam
 
-from energy.equipment import GridInverter, Panel
+from energy.equipment import Inverter, Module
 from energy.errors import EnergyError
 
 _SUGGESTIONS, _SHORTLIST = 5, 200
 
+TYPICAL_MODULE = Module(
+    400, 37.2, 13.7, 31.0, 12.9, None, -0.37, 1.722, 1.134, voc_coefficient=-0.28
+)
+TYPICAL_INVERTER = Inverter(max_voltage=600, mppt_min=120, mppt_max=550)
 
-def panel_named(name: str, field: str = "module") -> Panel:
-    """Raises `EnergyError`, with the nearest names, unless just one module is meant."""
-    row = _find("CECMod", name, field)
-    return Panel(
+
+def find_module(name: str) -> Module:
+    """The one module that a name means. Otherwise raises `EnergyError`, with the nearest names."""
+    row = _find("CECMod", name, "module")
+    return Module(
         pmax=float(row["STC"]),
         voc=float(row["V_oc_ref"]),
         isc=float(row["I_sc_ref"]),
@@ -31,11 +36,16 @@ def panel_named(name: str, field: str = "module") -> Panel:
     )
 
 
-def inverter_named(name: str, field: str = "inverter") -> GridInverter:
-    """The table's DC current is that at rated power, not a limit, so it is left out."""
-    row = _find("CECInverter", name, field)
-    most, low, high = (float(row[key]) for key in ("Vdcmax", "Mppt_low", "Mppt_high"))
-    return GridInverter(most, low, high, rated_kw=float(row["Paco"]) / 1000, name=row.name)
+def find_inverter(name: str) -> Inverter:
+    """As `find_module`. The table's DC current is not a limit, so it is left out."""
+    row = _find("CECInverter", name, "inverter")
+    return Inverter(
+        rated_kw=float(row["Paco"]) / 1000,
+        max_voltage=float(row["Vdcmax"]),
+        mppt_min=float(row["Mppt_low"]),
+        mppt_max=float(row["Mppt_high"]),
+        name=row.name,
+    )
 
 
 def _words(name: str) -> list[str]:
@@ -50,7 +60,7 @@ def _table(table: str) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _find(table: str, name: str, field: str) -> Any:
-    """The whole name in any spelling, or else parts of it that only one name has."""
+    """Match the whole name in any spelling, or else words that only one entry has."""
     frame, keys = _table(table)
     words = _words(name)
     joined = "".join(words)
@@ -72,8 +82,8 @@ def _find(table: str, name: str, field: str) -> Any:
 
 def _nearest(words: list[str], keys: list[str]) -> list[int]:
     """Comparing every name letter by letter takes seconds, so shared words make a shortlist."""
-    telling = list(dict.fromkeys(words))[:12]
-    shared = [sum(len(word) for word in telling if word in key) for key in keys]
+    distinct = list(dict.fromkeys(words))[:12]
+    shared = [sum(len(word) for word in distinct if word in key) for key in keys]
     best = sorted(range(len(keys)), key=lambda at: -shared[at])[:_SHORTLIST]
     shortlist = {keys[at]: at for at in best if shared[at]}
     close = get_close_matches(f" {' '.join(words)} ", shortlist, _SUGGESTIONS, 0.35)

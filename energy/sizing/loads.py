@@ -1,4 +1,4 @@
-"""What an off-grid system must supply."""
+"""The appliances of a stand-alone system, and the energy and power that they need."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,13 +9,13 @@ import numpy as np
 from energy.arrays import Floats
 
 Supply = Literal["ac", "dc"]
-#: A load with no start runs about this hour, when the battery must carry it.
+#: A load with no start is centred on this hour, when the battery must supply it.
 EVENING = 20
 
 
 @dataclass(frozen=True)
 class Load:
-    """`count` appliances of `power_w` each. One draws `surge` times that as it starts."""
+    """`count` appliances of `power_w` each. Each draws `surge` times that as it starts."""
 
     power_w: float
     hours_per_day: float
@@ -24,12 +24,12 @@ class Load:
     surge: float = 1.0
     #: On the local standard clock.
     start_hour: float | None = None
-    #: From 1. `None` is all year.
+    #: Numbered from 1. `None` means all year.
     months: Sequence[int] | None = None
 
 
 def demand(loads: Sequence[Load], supply: Supply) -> Floats:
-    """12 × 24: the Wh that one kind of load takes in each hour of each month's day."""
+    """The Wh that the AC or the DC loads take, as 12 months × 24 hours of a day."""
     table = np.zeros((12, 24))
     for load in loads:
         if load.type == supply:
@@ -38,13 +38,12 @@ def demand(loads: Sequence[Load], supply: Supply) -> Floats:
     return table
 
 
-def drawn(dc: Floats, ac: Floats, *, controller: float, inverter: float) -> Floats:
-    """What the loads take from the array's side, given these two efficiencies."""
-    return dc / controller + ac / (controller * inverter)
-
-
 def inverter_power(loads: Sequence[Load], simultaneity: float) -> tuple[float, float]:
-    """Watts, steady and at a start: the hardest start comes on top of the steady load."""
+    """The continuous and the surge power in W that the inverter must give.
+
+    `simultaneity` is the share of the AC loads' power that runs at once. The surge adds the
+    hardest single start to that.
+    """
     ac = [load for load in loads if load.type == "ac" and load.count and load.hours_per_day]
     if not ac:
         return 0.0, 0.0
@@ -54,7 +53,7 @@ def inverter_power(loads: Sequence[Load], simultaneity: float) -> tuple[float, f
 
 
 def _running(load: Load) -> Floats:
-    """The share of each hour that it is on."""
+    """The share of each hour for which the load is on."""
     start = EVENING - load.hours_per_day / 2 if load.start_hour is None else load.start_hour
     edges = np.clip(np.arange(49), start % 24, start % 24 + load.hours_per_day)
     return np.diff(edges).reshape(2, 24).sum(axis=0)

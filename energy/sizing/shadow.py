@@ -1,4 +1,4 @@
-"""The plan of an upright object's shadow on level ground. Metres east and north."""
+"""An upright object's shadow on level ground, as outlines in metres east and north."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -19,8 +19,8 @@ _MINUTES = range(9 * 60, 15 * 60 + 1, 10)
 
 
 @dataclass(frozen=True)
-class Cast:
-    """The shadow at one hour of solar time. `None` while the sun is down, or all but down."""
+class Shadow:
+    """The shadow at one hour of solar time. It is `None` with the sun below `LOWEST_SUN`."""
 
     solar_hour: int
     sun_azimuth: float
@@ -29,34 +29,33 @@ class Cast:
     outline: Polygon | None
 
 
-@dataclass(frozen=True)
-class ShadowPlan:
-    """`swept` is all the ground that is shaded at some time, the object's own included."""
-
-    hours: list[Cast]
-    swept: Polygon
-
-
 def box(width: float, depth: float, rotation: float = 0) -> Polygon:
     """A footprint about the origin, `width` from west to east until it is turned clockwise."""
     return affinity.rotate(shapely.box(-width / 2, -depth / 2, width / 2, depth / 2), -rotation)
 
 
-def shadow_plan(site: Site, day: date, footprint: Polygon, height: float) -> ShadowPlan:
-    """From 9 to 15 solar time."""
+def shadow_plan(
+    site: Site, day: date, footprint: Polygon, height: float
+) -> tuple[list[Shadow], Polygon]:
+    """The shadow of an object `height` metres tall, from 9:00 to 15:00 solar time.
+
+    Returns
+    -------
+    The shadow at each whole hour, and all the ground that is ever shaded, the footprint included.
+    """
     noon = solar_noon(site, day)
     sun = sun_position(site, [noon + timedelta(minutes=minute - 720) for minute in _MINUTES])
     up = sun.altitude >= LOWEST_SUN
     if not up.any():
         raise InfeasibleError(
-            f"On {day} the sun stays below {LOWEST_SUN:g}° from 9 to 15, so all the ground is in "
-            "shade. Choose another date."
+            f"On {day} the sun stays below {LOWEST_SUN:g}° from 9:00 to 15:00, so all the ground "
+            "is in shade. Choose another date."
         )
     lengths = height / np.tan(np.radians(np.maximum(sun.altitude, LOWEST_SUN)))
     bearing = np.radians(sun.azimuth)
     shifts = -lengths[:, None] * np.column_stack([np.sin(bearing), np.cos(bearing)])
     hours = [
-        Cast(
+        Shadow(
             minute // 60,
             float(sun.azimuth[at]),
             float(sun.altitude[at]),
@@ -66,11 +65,11 @@ def shadow_plan(site: Site, day: date, footprint: Polygon, height: float) -> Sha
         for at, minute in enumerate(_MINUTES)
         if minute % 60 == 0
     ]
-    return ShadowPlan(hours, _swept(footprint, shifts[up]))
+    return hours, _swept(footprint, shifts[up])
 
 
 def _swept(footprint: Polygon, shifts: Floats) -> Polygon:
-    """Each wall's shadow, as its top edge moves from one shift to the next."""
+    """The ground that the walls shade as their tops' shadows move through these offsets."""
     walls = np.array(list(pairwise(footprint.exterior.coords)))
     corners = [
         np.concatenate([walls, walls + before, walls + after], axis=1)

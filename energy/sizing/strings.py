@@ -1,14 +1,27 @@
-"""Equal strings of modules that stay within an inverter's limits."""
+"""String sizing: equal strings that stay within an inverter's limits at any air temperature."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from energy.equipment import GridInverter, Panel
+from energy.equipment import Inverter, Module
+from energy.site import Site
 from energy.sizing.feasibility import InfeasibleError, round_down, round_up
-from energy.sizing.temperatures import Extremes
 
 
-@dataclass(frozen=True)
-class Layout:
+def cautious_extremes(site: Site) -> tuple[float, float]:
+    """Guess the coldest and the hottest air at a site, in °C, from its latitude and elevation.
+
+    This is a rule of thumb for a continent's interior, so it is too harsh near the sea. Too cold
+    a guess costs a module in each string, while too warm a guess can destroy the inverter.
+    """
+    latitude, km = abs(site.latitude), max(site.elevation, 0) / 1000
+    # South of the equator, only Antarctica is far from an ocean.
+    per_degree = 0.9 if -60 < site.latitude < 0 else 1.25
+    coldest = max(8 - per_degree * max(latitude - 10, 0) - 6.5 * km, -60)
+    return round(coldest), round(50 - 0.4 * max(latitude - 35, 0) - 4 * km)
+
+
+class StringLayout(NamedTuple):
     """`series` modules in each of `strings` strings, shared between `inverters`."""
 
     series: int
@@ -17,83 +30,90 @@ class Layout:
 
     @property
     def modules(self) -> int:
-        """All of them."""
         return self.series * self.strings
 
 
 @dataclass(frozen=True)
-class Wiring:
-    """What limits the strings. A rated inverter takes `max_ratio` times its power in modules."""
+class StringLimits:
+    """The strings that a module and an inverter allow.
 
-    panel: Panel
-    inverter: GridInverter
-    air: Extremes
-    max_ratio: float
+    Parameters
+    ----------
+    coldest, hottest
+        The extremes of the air, in °C.
+    max_dc_ac_ratio
+        The peak DC power that one inverter may be given, over its AC rating.
+    """
+
+    module: Module
+    inverter: Inverter
+    coldest: float
+    hottest: float
+    max_dc_ac_ratio: float
 
     @property
     def voc_cold(self) -> float:
-        """One module's highest voltage: at dawn, with its cells as cold as the air."""
-        return self.panel.voc_at(self.air.coldest)
+        """One module's highest voltage, reached at dawn with its cells as cold as the air."""
+        return self.module.voc_at(self.coldest)
 
     @property
     def vmp_cold(self) -> float:
         """One module's highest working voltage."""
-        return self.panel.vmp_at(self.air.coldest)
+        return self.module.vmp_at(self.coldest)
 
     @property
     def vmp_hot(self) -> float:
-        """One module's lowest working voltage."""
-        return self.panel.vmp_at(self.panel.cell_in_full_sun(self.air.hottest))
+        """One module's lowest working voltage, with its NOCT rise scaled to 1,000 W/m²."""
+        return self.module.vmp_at(self.hottest + (self.module.noct - 20) * 1000 / 800)
 
     def lengths(self) -> list[int]:
-        """Every number of modules that a string may have."""
-        inverter = self.inverter
-        ceiling = min(inverter.max_voltage, self.panel.max_system_voltage)
-        most = min(
-            round_down(ceiling / self.voc_cold), round_down(inverter.mppt_max / self.vmp_cold)
-        )
-        least = round_up(inverter.mppt_min / max(self.vmp_hot, 1e-3))
+        """Every number of modules that a string may have. Raises `InfeasibleError` if none."""
+        module, inverter = self.module, self.inverter
+        max_voc = min(filter(None, (inverter.max_voltage, module.max_system_voltage)))
+        min_vmp, max_vmp = inverter.mppt_min or 0, inverter.mppt_max or max_voc
+        most = round_down(min(max_voc / self.voc_cold, max_vmp / self.vmp_cold))
+        least = round_up(min_vmp / max(self.vmp_hot, 1e-3))
         if least > most:
             raise InfeasibleError(
-                f"No string fits. It takes {least} in series to reach {inverter.mppt_min:g} V in "
-                f"air of {self.air.hottest:g} °C, but at {self.air.coldest:g} °C no more than "
-                f"{most} stay within {ceiling:g} V open and {inverter.mppt_max:g} V at work. "
-                "Choose another inverter or module, or check `coldest_c` and `hottest_c`."
+                f"No string fits. It takes {least} modules in series to reach {min_vmp:g} V in air "
+                f"of {self.hottest:g} °C, but at {self.coldest:g} °C no more than {most} stay "
+                f"within {max_voc:g} V in open circuit and {max_vmp:g} V at peak power. Choose "
+                "another inverter or module, or check `coldest_c` and `hottest_c`."
             )
-        if inverter.max_current and self.panel.isc > inverter.max_current:
+        if inverter.max_current and module.isc > inverter.max_current:
             raise InfeasibleError(
-                f"No string fits: the module gives {self.panel.isc:g} A, and the inverter takes "
+                f"No string fits: the module gives {module.isc:g} A, and the inverter takes "
                 f"{inverter.max_current:g} A. Choose another inverter or module."
             )
-        lengths = [series for series in range(least, most + 1) if self._strings_each(series)]
+        lengths = [series for series in range(least, most + 1) if self._per_inverter(series)]
         if not lengths:
             raise InfeasibleError(
-                f"No string fits: the shortest, of {least}, has {least * self.panel.pmax:,.0f} W, "
-                f"over {self.max_ratio:g} times the inverter's {inverter.rated_kw:g} kW. Choose a "
-                "larger inverter, or raise `max_dc_ac_ratio`."
+                f"No string fits: the shortest, of {least} modules, has {least * module.pmax:,.0f} "
+                f"W, which is over {self.max_dc_ac_ratio:g} times the inverter's "
+                f"{inverter.rated_kw:g} kW. Choose a larger inverter, or raise `max_dc_ac_ratio`."
             )
         return lengths
 
-    def at_least(self, modules: int) -> Layout:
-        """The fewest modules from this many up; then the fewest inverters and strings."""
+    def at_least(self, modules: int) -> StringLayout:
+        """The smallest layout with this many modules or more, on the fewest inverters."""
         layouts = [self._layout(series, round_up(modules / series)) for series in self.lengths()]
         return min(layouts, key=lambda each: (each.modules, each.inverters, each.strings))
 
-    def at_most(self, modules: int) -> Layout | None:
-        """The most modules up to this many. `None` if they make no string."""
+    def at_most(self, modules: int) -> StringLayout | None:
+        """The largest layout with up to this many modules, or `None` if they make no string."""
         layouts = [self._layout(n, modules // n) for n in self.lengths() if n <= modules]
         return min(
             layouts, key=lambda each: (-each.modules, each.inverters, each.strings), default=None
         )
 
-    def _layout(self, series: int, strings: int) -> Layout:
-        return Layout(series, strings, round_up(strings / self._strings_each(series)))
+    def _layout(self, series: int, strings: int) -> StringLayout:
+        return StringLayout(series, strings, round_up(strings / self._per_inverter(series)))
 
-    def _strings_each(self, series: int) -> int:
-        """The most strings that one inverter takes."""
-        inverter, limits = self.inverter, [1e9]
+    def _per_inverter(self, series: int) -> int:
+        """The most strings of this length that one inverter takes."""
+        module, inverter, limits = self.module, self.inverter, [1e9]
         if inverter.rated_kw:
-            limits.append(1000 * inverter.rated_kw * self.max_ratio / (series * self.panel.pmax))
+            limits.append(1000 * inverter.rated_kw * self.max_dc_ac_ratio / (series * module.pmax))
         if inverter.max_current:
-            limits.append(inverter.max_current / self.panel.isc)
+            limits.append(inverter.max_current / module.isc)
         return round_down(min(limits))

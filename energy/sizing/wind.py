@@ -1,4 +1,4 @@
-"""The wind's push on a module."""
+"""The wind load on a module."""
 
 from math import radians, sin
 
@@ -6,11 +6,7 @@ from math import radians, sin
 AIR_DENSITY = 1.225
 
 
-def wind_pressure(speed_kmh: float) -> float:
-    """Pascals on a surface that faces the wind."""
-    return AIR_DENSITY * (speed_kmh / 3.6) ** 2 / 2
-
-
-def wind_force(speed_kmh: float, *, area_m2: float, tilt: float) -> float:
-    """Newtons: the pressure on the area that a tilted module shows to a level wind."""
-    return wind_pressure(speed_kmh) * area_m2 * sin(radians(tilt))
+def wind_load(speed_kmh: float, *, area_m2: float, tilt: float) -> tuple[float, float]:
+    """A level wind's dynamic pressure in Pa, and its force in N on a module's frontal area."""
+    pressure = AIR_DENSITY * (speed_kmh / 3.6) ** 2 / 2
+    return pressure, pressure * area_m2 * sin(radians(tilt))

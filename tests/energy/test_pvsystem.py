@@ -1,9 +1,7 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from energy.equipment import Inverter, Module, ac_output
+from energy.equipment import Inverter, Module
 from energy.errors import EnergyError
 from energy.pvsystem import Array, power_of
 from energy.transposition import PoaIrradiance
@@ -68,14 +66,6 @@ def test_the_inverter_clips_and_otherwise_passes_96_per_cent():
     assert whole == pytest.approx(4000 * 0.9 * 0.96, rel=0.002)
 
 
-@pytest.mark.parametrize("k", [(0.01, 0.025, 0.05), (0.005, 0.02, 0), (0.01, -0.002, 0.03)])
-def test_an_inverter_by_its_coefficients_loses_what_they_say(k):
-    output = np.array([0, 0.1, 0.5, 1])
-    taken = output + k[0] + k[1] * output + k[2] * output**2
-    assert ac_output(Inverter(*k), taken) == pytest.approx(output)
-    assert ac_output(Inverter(*k), np.array([0, k[0] / 2, 5])) == pytest.approx([0, 0, 1])
-
-
 def test_an_inverters_rating_sets_the_ratio_and_the_clipping():
     options = {"kwp": 6, "inverter": Inverter(rated_kw=3)}
     assert Array(0, 0, **options).dc_ac_ratio == 2
@@ -98,28 +88,6 @@ def test_a_data_sheet_in_weak_light_satisfies_the_thesis_equations():
     heating = 25 * 300 / 800 * 9.5 / (5.7 + 3.8 * 3) * (1 - efficiency / 0.9)
     assert found.cell_temperature == pytest.approx(35 + heating)
     assert power(0.0, module=SHEET, module_count=1).dc == 0
-
-
-@pytest.mark.parametrize(
-    ("field", "value"),
-    [
-        ("pmax", 240),
-        ("pmax", 0.325),
-        ("vmp", 46),
-        ("imp", 9.5),
-        ("voc", 91),
-        ("cells_in_series", 144),
-        ("power_coefficient", -0.0041),
-        ("power_coefficient", 0.41),
-        ("length", 1960),
-        ("length", 0.5),
-        ("noct", float("nan")),
-    ],
-)
-def test_a_sheet_that_cannot_be_right_is_refused_by_name(field, value):
-    with pytest.raises(EnergyError, match=field) as error:
-        replace(SHEET, **{field: value})
-    assert error.value.field == f"module.{field}"
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ _TITLES = {
     "limits": "Limits",
 }
 _DRAWN = {"footprint", "outline"}
-#: What a buyer looks for in each section. The other figures are the working.
+#: What a buyer looks for in each section. The other figures are shown as the working.
 _MAIN = {
     "grid": "module tilt azimuth modules modules_per_string strings peak_power_kwp inverter "
     "inverter_kw annual_kwh share_of_use cost payback_years lcoe_per_kwh",
@@ -46,26 +46,26 @@ Rows = list[tuple[str, str]]
 
 @dataclass(frozen=True)
 class Table:
-    """Nothing in it is escaped, and users' own text may be anywhere."""
+    """One section as text. It may hold the user's own words, and nothing in it is escaped."""
 
     #: The result's field: a section's name, or `warnings`.
     key: str
     title: str
-    #: Each label, and its value with the unit: the main figures, and those behind them.
+    #: Labels and their values with units: the main figures, and those that lead to them.
     rows: Rows
     working: Rows
     notes: list[str]
-    #: Why the design is impossible. It belongs above the rows.
+    #: Why the design is not feasible. It belongs above the rows.
     reason: str | None = None
 
     @property
     def own_notes(self) -> list[str]:
-        """For a page or a report that has the study's warnings already."""
+        """The notes without the study's warnings, for a page that already shows those."""
         return [note for note in self.notes if not note.startswith(FROM_THE_STUDY)]
 
 
 def design_tables(result: DesignResult) -> list[Table]:
-    """A table for each section and each cable, then one of notes alone for the warnings."""
+    """A table for each section and each cable, then one that holds only the warnings."""
     tables = []
     for key, title in _TITLES.items():
         answer = getattr(result, key)
@@ -82,7 +82,7 @@ def design_tables(result: DesignResult) -> list[Table]:
 
 
 def _cable_tables(cables: list[CableDesign]) -> list[Table]:
-    """What holds for every cable is said once, under the last."""
+    """A note that every cable has is shown once, under the last cable."""
     tables = []
     for number, cable in enumerate(cables, 1):
         title = f"Cable {number}: {cable.name}" if cable.name else f"Cable {number}"
@@ -134,7 +134,7 @@ def _text(value: Any, unit: str, currency: str) -> str:
 
 
 def _number(value: float) -> str:
-    """Three significant digits, or all of the whole ones."""
+    """Three significant digits, or the whole number from 100 up."""
     value = round(value, 4) + 0.0
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 

@@ -1,4 +1,4 @@
-"""Modules, inverters and batteries, by data sheet or by name."""
+"""A design request: the light or a study, and a section for each thing to be sized."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -7,9 +7,21 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
+from energy.equipment import INVERTER_RANGES, MODULE_RANGES
+from energy.sizing.cables import Run
 from horizon.errors import ShadelineError
 from worker.schemas.fields import AnyCase, Bearing, Label, Months, Number, Section, Whole, listed
 from worker.schemas.parsing import parse_fields
+
+SECTIONS = ("grid", "off_grid", "battery", "cables", "rows", "shadow", "wind", "limits")
+MAX_LOADS, MAX_CSV_CHARACTERS = 200, 100_000
+Metres = Annotated[Number, Field(ge=-1000, le=1000)]
+
+
+def _in_range(name: str) -> Any:
+    """An optional figure of a data sheet, with the range that studies apply too."""
+    low, high, _ = (MODULE_RANGES | INVERTER_RANGES)[name]
+    return Field(None, ge=low, le=high)
 
 
 class DesignModule(Section):
@@ -17,35 +29,35 @@ class DesignModule(Section):
     Figures given beside a name replace the table's."""
 
     name: Label | None = None
-    """In the CEC table; or just a label, beside a whole data sheet."""
-    pmax: Number | None = Field(None, ge=1, le=2000)
+    """A name in the CEC table. Beside a whole data sheet, it is only a label."""
+    pmax: Number | None = _in_range("pmax")
     """Peak watts at 1,000 W/m² and 25 °C."""
-    voc: Number | None = Field(None, ge=3, le=400)
+    voc: Number | None = _in_range("voc")
     """Open-circuit volts."""
-    isc: Number | None = Field(None, ge=0.05, le=40)
+    isc: Number | None = _in_range("isc")
     """Short-circuit amperes."""
-    vmp: Number | None = Field(None, ge=2, le=400)
+    vmp: Number | None = _in_range("vmp")
     """Volts at peak power."""
-    imp: Number | None = Field(None, ge=0.05, le=40)
+    imp: Number | None = _in_range("imp")
     """Amperes at peak power."""
-    length: Number | None = Field(None, ge=0.05, le=4)
+    length: Number | None = _in_range("length")
     """Metres."""
-    width: Number | None = Field(None, ge=0.05, le=4)
+    width: Number | None = _in_range("width")
     """Metres."""
-    voc_coefficient: Number | None = Field(None, ge=-0.8, le=-0.15)
+    voc_coefficient: Number | None = _in_range("voc_coefficient")
     """Per cent of voc for each °C, such as -0.28. Default: a cautious -0.36."""
-    power_coefficient: Number | None = Field(None, ge=-0.8, le=-0.05)
+    power_coefficient: Number | None = _in_range("power_coefficient")
     """Per cent of pmax for each °C. Default: a cautious -0.45."""
-    noct: Number | None = Field(None, ge=30, le=70)
+    noct: Number | None = _in_range("noct")
     """Nominal operating cell temperature in °C. Default: 45."""
-    max_system_voltage: Number | None = Field(None, ge=12, le=2000)
-    """The volts that a string may reach. Default: 1,000."""
-    nominal_voltage: Number | None = Field(None, ge=2, le=96)
+    max_system_voltage: Number | None = _in_range("max_system_voltage")
+    """The highest voltage that the module allows for a string. Default: 1,000."""
+    nominal_voltage: Number | None = _in_range("nominal_voltage")
     """The battery volts that it is sold for. Default: three quarters of vmp."""
-    cells_in_series: Whole | None = Field(None, ge=1, le=500)
-    """Not needed. Accepted so that a study's data sheet can be given as it is."""
-    ideality: Number | None = Field(None, ge=0.5, le=3)
-    """As `cells_in_series`."""
+    cells_in_series: Whole | None = _in_range("cells_in_series")
+    """Not needed for sizing. If given, it is checked against voc, as in a study."""
+    ideality: Number | None = _in_range("ideality")
+    """The diode's ideality factor. It is not needed for sizing."""
 
 
 class DesignInverter(Section):
@@ -53,17 +65,17 @@ class DesignInverter(Section):
     Figures given beside a name replace the table's."""
 
     name: Label | None = None
-    """In the CEC table; or just a label, beside a whole data sheet."""
-    rated_kw: Number | None = Field(None, ge=0.05, le=10_000)
+    """A name in the CEC table. Beside a whole data sheet, it is only a label."""
+    rated_kw: Number | None = _in_range("rated_kw")
     """AC kilowatts of one inverter. Default: sized by `dc_ac_ratio`."""
-    max_voltage: Number | None = Field(None, ge=10, le=2000)
-    """The DC volts that must never be passed."""
-    mppt_min: Number | None = Field(None, ge=1, le=2000)
-    """The lowest DC volts at which it tracks peak power."""
-    mppt_max: Number | None = Field(None, ge=10, le=2000)
-    """The highest. Default: `max_voltage`."""
-    max_current: Number | None = Field(None, ge=0.1, le=20_000)
-    """The short-circuit DC amperes that it takes, on all inputs together."""
+    max_voltage: Number | None = _in_range("max_voltage")
+    """The DC voltage that must never be exceeded."""
+    mppt_min: Number | None = _in_range("mppt_min")
+    """The lowest DC voltage at which it tracks peak power."""
+    mppt_max: Number | None = _in_range("mppt_max")
+    """The highest DC voltage at which it tracks peak power. Default: `max_voltage`."""
+    max_current: Number | None = _in_range("max_current")
+    """The most short-circuit DC amperes that it takes, on all inputs together."""
 
 
 class BatteryUnit(Section):
@@ -87,21 +99,17 @@ AnyInverter = Annotated[
 ]
 
 
-Metres = Annotated[Number, Field(ge=-1000, le=1000)]
-Run = Literal["array", "battery", "inverter", "main", "lighting", "loads"]
-
-
 class BatteryRequest(Section):
     """The capacity that carries a demand through days without sun."""
 
     daily_wh: Number = Field(ge=0, le=1e9)
     """Watt-hours a day, with the controller's and the inverter's losses."""
     autonomy_days: Number = Field(4.0, gt=0, le=60)
-    """Days that it must last."""
+    """Days that the battery must last without sun."""
     voltage: Number = Field(ge=1, le=1500)
     """Nominal volts."""
     depth_of_discharge: Number = Field(0.6, ge=0.05, le=1)
-    """The share that may be used, from 0 to 1."""
+    """The share of the capacity that may be used, from 0 to 1."""
 
 
 class CableRequest(Section):
@@ -116,11 +124,11 @@ class CableRequest(Section):
     voltage: Number = Field(ge=1, le=100_000)
     """Working volts."""
     run: Annotated[Run, AnyCase] = "array"
-    """Where it leads, which sets the two defaults below."""
+    """The kind of circuit, which sets the defaults for the drop and the section."""
     max_drop_percent: Number | None = Field(None, ge=0.01, le=50)
-    """Default: 1 for battery and inverter, 5 for loads, else 3."""
+    """The largest drop allowed. Default: 1 for battery and inverter, 5 for loads, else 3."""
     min_section_mm2: Number | None = Field(None, ge=0, le=300)
-    """Default: 2.5 for array, 4 for battery and inverter, else 1.5."""
+    """The smallest allowed. Default: 2.5 for array, 4 for battery and inverter, else 1.5."""
 
 
 class RowsRequest(Section):
@@ -133,7 +141,7 @@ class RowsRequest(Section):
     pitch_m: Number | None = Field(None, ge=0.05, le=1000)
     """Level metres from one row's foot to the next. Default: the least without shade."""
     sun_altitude: Number | None = Field(None, ge=0, le=90)
-    """Degrees, with the sun straight ahead. Default: the site's on its shortest day's noon."""
+    """Degrees, with the sun straight ahead. Default: at noon on the site's shortest day."""
     row_width_m: Number | None = Field(None, ge=0.05, le=10_000)
     """Metres from one end of a row to the other."""
     offset_m: Metres = 0.0
@@ -143,9 +151,9 @@ class RowsRequest(Section):
     slope: Number = Field(0.0, ge=-60, le=60)
     """Degrees that the ground rises from front to back."""
     count: Whole | None = Field(None, ge=1, le=10_000)
-    """How many rows. Default: so many that the unshaded first one does not count."""
+    """The number of rows. Default: very many, so the unshaded front row is ignored."""
     azimuth: Bearing | None = None
-    """Where they face, in degrees from true north. Default: the equator."""
+    """Where the rows face, in degrees from true north. Default: towards the equator."""
     clearance_m: Number = Field(0.5, ge=0, le=20)
     """Metres from the ground to the lower edge."""
     bifaciality: Number = Field(0.7, ge=0, le=1)
@@ -158,9 +166,9 @@ class ShadowRequest(Section):
     height_m: Number = Field(ge=0.01, le=1000)
     """Metres above the level of the modules."""
     width_m: Number = Field(1.0, ge=0.01, le=1000)
-    """The box's metres from west to east."""
+    """The box's size from west to east, in metres."""
     depth_m: Number = Field(1.0, ge=0.01, le=1000)
-    """Its metres from south to north."""
+    """The box's size from south to north, in metres."""
     rotation: Bearing = 0.0
     """Degrees that the box is turned clockwise."""
     footprint: list[tuple[Metres, Metres]] | None = Field(None, min_length=3, max_length=40)
@@ -186,29 +194,26 @@ class WindRequest(Section):
     tilt: Number | None = Field(None, ge=0, le=90)
     """Degrees. Default: the design's, else 90, where the force is greatest."""
     area_m2: Number | None = Field(None, ge=0.001, le=10_000)
-    """Default: length × width, else the design's module, else 1.722 × 1.134 m."""
+    """Default: length × width, else the area of the design's module, else 1.722 × 1.134 m."""
     length_m: Number | None = Field(None, ge=0.05, le=100)
-    """With `width_m`, in place of the area."""
+    """The module's length. Give it with `width_m`, in place of the area."""
     width_m: Number | None = Field(None, ge=0.05, le=100)
-    """With `length_m`."""
+    """The module's width. Give it with `length_m`."""
 
 
 class LimitsRequest(Section):
     """The plane's losses of light, in per cent, against limits. Needs the site's light."""
 
     orientation_percent: Number | None = Field(None, ge=0, le=100)
-    """The most that tilt and azimuth may lose against the best open plane. Default: no limit."""
+    """The largest loss to tilt and azimuth, against the best open plane. Default: no limit."""
     shading_percent: Number = Field(10.0, ge=0, le=100)
-    """The most that shade may take."""
+    """The largest loss to shade."""
     total_percent: Number | None = Field(None, ge=0, le=100)
-    """The most that both may lose together. Default: no limit."""
+    """The largest loss to orientation and shade together. Default: no limit."""
     tilt: Number | None = Field(None, ge=0, le=90)
     """Degrees. Default: the design's, else the study's."""
     azimuth: Bearing | None = None
     """Degrees from true north. Default: the design's, else the study's."""
-
-
-MAX_LOADS, MAX_CSV_CHARACTERS = 200, 100_000
 
 
 class Prices(Section):
@@ -223,7 +228,7 @@ class Prices(Section):
     per_inverter_kw: Number = Field(0.0, ge=0, le=1e12)
     """Cost for each AC kW of inverter."""
     fixed: Number = Field(0.0, ge=0, le=1e15)
-    """Cost whatever the size."""
+    """The cost that does not depend on the size."""
     upkeep_per_year: Number = Field(0.0, ge=0, le=1e15)
     """Yearly cost of maintenance, insurance and spare parts."""
     electricity_per_kwh: Number | None = Field(None, ge=0, le=1e9)
@@ -233,23 +238,23 @@ class Prices(Section):
     self_use: Number = Field(1.0, ge=0, le=1)
     """The share of the energy that replaces bought energy: 1 with net metering."""
     lifetime_years: Whole = Field(25, ge=1, le=60)
-    """For the LCOE."""
+    """The years over which the LCOE is worked out."""
     discount_percent: Number = Field(4.0, ge=0, le=50)
-    """A year, after inflation, for the LCOE."""
+    """The yearly discount rate after inflation, for the LCOE."""
     degradation_percent: Number = Field(0.5, ge=0, le=10)
     """Yield lost each year, for the LCOE."""
 
 
 class GridRequest(Section):
     """A grid-connected system. Give a roof area, a target power or a yearly use. A roof area
-    beside either of the others is a limit."""
+    given with either of the others limits the size."""
 
     roof_area_m2: Number | None = Field(None, ge=0, le=1e6)
     """Square metres that modules can cover, along the roof's slope."""
     target_kwp: Number | None = Field(None, gt=0, le=1e5)
     """The peak DC power to reach, in kW."""
     annual_use_kwh: Number | None = Field(None, gt=0, le=1e9)
-    """The yearly energy to match."""
+    """The yearly energy that the system should produce."""
     tilt: Number | None = Field(None, ge=0, le=90)
     """Degrees. Default: the study's, else the best."""
     azimuth: Bearing | None = None
@@ -257,11 +262,11 @@ class GridRequest(Section):
     module: AnyModule | None = None
     """Default: the study's, else a typical one of 400 W."""
     inverter: AnyInverter | None = None
-    """Default: one that tracks from 120 to 550 V and stands 600 V, sized to the array."""
+    """Default: one sized to the array, which tracks from 120 to 550 V and allows 600 V."""
     dc_ac_ratio: Number | None = Field(None, ge=0.2, le=5)
     """Peak DC power over AC power, for an inverter with no rating. Default: the study's, or 1.2."""
     max_dc_ac_ratio: Number = Field(1.35, ge=0.5, le=3)
-    """The most that a rated inverter is loaded, before another is added."""
+    """The highest DC/AC ratio of an inverter with a rating. Beyond it, another is added."""
     prices: Prices | None = None
     """For the cost, the payback and the LCOE."""
 
@@ -274,17 +279,17 @@ class LoadRequest(Section):
     power_w: Number = Field(ge=0, le=1e6)
     """Watts that each takes while it runs."""
     hours_per_day: Number = Field(ge=0, le=24)
-    """Hours that it runs. For a fridge, those of its compressor."""
+    """Hours a day that it runs. For a fridge, count only its compressor's hours."""
     type: Annotated[Literal["ac", "dc"], AnyCase] = "ac"
     """Whether it runs through the inverter, or straight from the battery."""
     count: Whole = Field(1, ge=0, le=10_000)
     """How many there are."""
     surge: Number = Field(1.0, ge=1, le=20)
-    """Its power as it starts, over `power_w`: about 4 for a motor."""
+    """Its starting power as a multiple of `power_w`, which is about 4 for a motor."""
     start_hour: Number | None = Field(None, ge=0, le=24)
     """When it comes on, in local standard time. Default: its hours are centred on 20:00."""
     months: Months | None = None
-    """The months that it is used in, from 1. Default: the system's."""
+    """The months that it is used in, numbered from 1. Default: the system's."""
 
 
 class OffGridRequest(Section):
@@ -295,38 +300,37 @@ class OffGridRequest(Section):
     loads_csv: str | None = Field(None, max_length=MAX_CSV_CHARACTERS)
     """A CSV's text, with a load's fields as headings. On the command line, also a file's path."""
     months: Months | None = None
-    """The months that the system is used in, from 1. Default: all."""
+    """The months that the system is used in, numbered from 1. Default: all."""
     voltage: Number | None = Field(None, ge=6, le=1000)
     """The bank's nominal volts. Default: 12, 24 or 48, by the demand."""
     tilt: Number | None = Field(None, ge=0, le=90)
     """Degrees. Default: the best for the worst month."""
     azimuth: Bearing | None = None
-    """Degrees from true north. Default: one that the study was given, else the best."""
+    """Degrees from true north. Default: the study's if it was given one, else the best."""
     module: AnyModule | None = None
     """Default: the study's, else a typical one of 400 W."""
     performance_ratio: Number = Field(0.75, ge=0.1, le=1)
-    """What heat, dirt, wiring and the battery leave of the modules' rating, for sizing."""
+    """The share of the modules' rating left after heat, dirt, wiring and battery losses."""
     autonomy_days: Number = Field(4.0, ge=0.1, le=60)
     """Days that the bank must last without sun."""
     depth_of_discharge: Number = Field(0.6, ge=0.05, le=1)
     """The share of the bank that may be used, from 0 to 1."""
     battery: BatteryUnit = BatteryUnit()
-    """What the bank is built from."""
+    """The battery that the bank is built from."""
     battery_efficiency: Number = Field(0.85, ge=0.3, le=1)
-    """Energy out over energy in, for the run through the year."""
+    """Energy out over energy in, for the hour-by-hour simulation."""
     controller: Annotated[Literal["mppt", "pwm"], AnyCase] = "mppt"
     """The kind of charge controller."""
     controller_max_voltage: Number | None = Field(None, ge=6, le=2000)
-    """The array volts that the controller stands, to be checked."""
+    """The controller's highest input voltage. If given, the strings are checked against it."""
     controller_efficiency: Number = Field(0.95, ge=0.3, le=1)
-    """From 0 to 1."""
+    """The charge controller's efficiency, from 0 to 1."""
     inverter_efficiency: Number = Field(0.9, ge=0.3, le=1)
-    """From 0 to 1."""
+    """The inverter's efficiency, from 0 to 1."""
     simultaneity: Number = Field(0.75, ge=0.1, le=1)
     """The share of the AC loads' power that runs at once: usually 0.5 to 0.75."""
 
 
-SECTIONS = ("grid", "off_grid", "battery", "cables", "rows", "shadow", "wind", "limits")
 _TWELVE = Field(min_length=12, max_length=12)
 Sums = Annotated[list[Annotated[Number, Field(ge=0, le=1e6)]], _TWELVE, BeforeValidator(listed)]
 Shares = Annotated[list[Annotated[Number, Field(ge=0, le=1)]], _TWELVE, BeforeValidator(listed)]
@@ -336,10 +340,10 @@ class DesignRequest(Section):
     """Each section is optional, and is answered under the same name."""
 
     study: str | dict[str, Any] | None = None
-    """The light: a study's id, or its result.json as an object. On the command line, the path of
-    a result.json in place of the id."""
+    """The study that gives the site and its light: its id, or its result.json as an object. On the
+    command line, give the path of a result.json in place of the id."""
     monthly_ghi: Sums | None = None
-    """Or twelve monthly means of light on the horizontal, January first, with `lat` and `lon`."""
+    """In place of a study: twelve monthly means of GHI, January first, with `lat` and `lon`."""
     monthly_unit: str | None = Field(None, max_length=40)
     """kWh, Wh or MJ, then /m2/day or /m2/month. Default: the only one that is plausible."""
     monthly_solar_access: Shares | None = None
@@ -353,16 +357,16 @@ class DesignRequest(Section):
     albedo: Number | None = Field(None, ge=0, le=1)
     """The share of light that the ground reflects. Default: the study's, else 0.2."""
     losses: Number | None = Field(None, ge=0, le=90)
-    """System losses in per cent, the inverter aside. Default: the study's, else 14.08."""
+    """System losses in per cent, not counting the inverter. Default: the study's, else 14.08."""
     coldest_c: Number | None = Field(None, ge=-90, le=40)
     """The coldest air that the site ever has, in °C. Default: a cautious guess."""
     hottest_c: Number | None = Field(None, ge=-20, le=60)
-    """The hottest, in °C. Default: a cautious guess."""
+    """The hottest air that the site ever has, in °C. Default: a cautious guess."""
     grid: GridRequest | None = None
     off_grid: OffGridRequest | None = None
     battery: BatteryRequest | None = None
     cables: list[CableRequest] | None = Field(None, max_length=200)
-    """Each is answered in its place in a list."""
+    """The cables to size. The answers come in the same order."""
     rows: RowsRequest | None = None
     shadow: ShadowRequest | None = None
     wind: WindRequest | None = None

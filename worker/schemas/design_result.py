@@ -1,4 +1,4 @@
-"""Figures that know their label and unit, and the answer that every section gives."""
+"""A design's result: an answer for each section, whose figures carry their labels and units."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -13,18 +13,19 @@ RATIO, MONEY = "ratio", "currency"
 
 
 def figure(label: str, unit: str = "", about: str = "") -> Any:
-    """A field that is null until it is found."""
-    said = f"{label} ({unit}). {about}" if unit else f"{label}. {about}"
-    return Field(None, title=label, description=said.strip(), json_schema_extra={"unit": unit})
+    """A field with a label and a unit, which is null if it could not be found."""
+    description = (f"{label} ({unit}). {about}" if unit else f"{label}. {about}").strip()
+    return Field(None, title=label, description=description, json_schema_extra={"unit": unit})
 
 
 def unit_of(model: type[BaseModel], name: str) -> str:
+    """The unit that `figure` gave to a field, or an empty string."""
     extra = model.model_fields[name].json_schema_extra
     return str(extra["unit"]) if isinstance(extra, dict) else ""
 
 
 class Answer(ResultModel):
-    """An impossible design keeps the figures that were found before the reason was."""
+    """A section that is not feasible still has the figures that could be found."""
 
     feasible: bool = True
     reason: str | None = None
@@ -67,7 +68,7 @@ class RowsDesign(Answer):
     least_pitch_sloping_m: float | None = figure("Least pitch, on the slope", "m")
     pitch_m: float | None = figure("Pitch", "m")
     shaded_length_m: float | None = figure(
-        "Shaded length", "m", "Up the next row, with any step and slope."
+        "Shaded length", "m", "How far the shadow climbs the next row, with any step and slope."
     )
     shade_factor: float | None = figure("Shade factor", RATIO, "The next row's shaded area.")
     clearing_step_m: float | None = figure("Step that clears the next row", "m")
@@ -89,11 +90,11 @@ class ShadowDesign(Answer):
     date: dt.date | None = figure("Date")
     height_m: float | None = figure("Height of the object", "m")
     longest_m: float | None = figure("Longest shadow", "m")
-    area_m2: float | None = figure("Ground shaded at some time", "m²", "Beside the object.")
+    area_m2: float | None = figure("Ground shaded at some time", "m²", "Without the footprint.")
     footprint: Outline | None = figure("Footprint", "m", "Corners as [east, north].")
-    outline: Outline | None = figure("Outline", "m", "Of all ground shaded from 9 to 15.")
+    outline: Outline | None = figure("Outline", "m", "Of all ground shaded from 9:00 to 15:00.")
     hours: list[ShadowHour] = Field(default_factory=list)
-    """From 9 to 15 solar time."""
+    """The shadow at each hour from 9:00 to 15:00 solar time."""
 
 
 class WindDesign(Answer):
@@ -138,21 +139,21 @@ class GridDesign(Answer):
     hottest_c: float | None = figure("Hottest air", "°C")
     min_modules_per_string: int | None = figure("Shortest string allowed", "count")
     max_modules_per_string: int | None = figure("Longest string allowed", "count")
-    string_voc_cold_v: float | None = figure("String, open and coldest", "V")
-    max_voltage_v: float | None = figure("Inverter's limit", "V")
-    string_vmp_cold_v: float | None = figure("String, working and coldest", "V")
-    mppt_max_v: float | None = figure("Top of the tracking window", "V")
-    string_vmp_hot_v: float | None = figure("String, working and hottest", "V")
-    mppt_min_v: float | None = figure("Foot of the tracking window", "V")
+    string_voc_cold_v: float | None = figure("String Voc, coldest", "V")
+    max_voltage_v: float | None = figure("Inverter's highest voltage", "V")
+    string_vmp_cold_v: float | None = figure("String Vmp, coldest", "V")
+    mppt_max_v: float | None = figure("Highest MPPT voltage", "V")
+    string_vmp_hot_v: float | None = figure("String Vmp, hottest", "V")
+    mppt_min_v: float | None = figure("Lowest MPPT voltage", "V")
     annual_kwh: float | None = figure("Yearly energy", "kWh", "AC, in the site's shade.")
     monthly_kwh: list[float] | None = figure("By month", "kWh")
     specific_yield_kwh_kwp: float | None = figure("Specific yield", "kWh/kWp")
     share_of_use: float | None = figure("Share of the yearly use", RATIO)
     currency: str | None = None
-    """The user's label for it."""
+    """The label that the request's prices gave."""
     cost: float | None = figure("Cost", MONEY)
     annual_saving: float | None = figure("Saving in the first year", MONEY, "After upkeep.")
-    payback_years: float | None = figure("Payback", "years", "Cost over that saving.")
+    payback_years: float | None = figure("Payback", "years", "Cost over the first year's saving.")
     lcoe_per_kwh: float | None = figure("Cost of energy (LCOE)", f"{MONEY}/kWh")
 
 
@@ -160,18 +161,20 @@ class OffGridDesign(Answer):
     ac_wh: float | None = figure("AC loads", "Wh/day", "In the month of greatest demand.")
     dc_wh: float | None = figure("DC loads", "Wh/day", "In the same month.")
     daily_wh: float | None = figure(
-        "Demand", "Wh/day", "The same, with the controller's and the inverter's losses."
+        "Demand", "Wh/day", "Both kinds of load, with the controller's and the inverter's losses."
     )
     monthly_daily_wh: list[float] | None = figure("Demand by month", "Wh/day")
     voltage_v: float | None = figure("System voltage", "V")
-    inverter_w: float | None = figure("Inverter, steady", "W", "0 without AC loads.")
-    inverter_surge_w: float | None = figure("Inverter, at a start", "W")
+    inverter_w: float | None = figure("Inverter, continuous", "W", "0 without AC loads.")
+    inverter_surge_w: float | None = figure("Inverter, surge", "W")
     tilt: float | None = figure("Tilt", "°")
     azimuth: float | None = figure("Azimuth", "°")
     best_tilt: float | None = figure("Best tilt for the worst month", "°")
     monthly_peak_sun_hours: list[float] | None = figure("Peak sun hours by month", "h/day")
-    worst_month: int | None = figure("Worst month", "month", "From 1.")
-    peak_sun_hours: float | None = figure("Peak sun hours then", "h/day", "In the site's shade.")
+    worst_month: int | None = figure("Worst month", "month", "January is 1.")
+    peak_sun_hours: float | None = figure(
+        "Peak sun hours, worst month", "h/day", "In the site's shade."
+    )
     required_wp: float | None = figure("Peak power needed", "Wp")
     module: str | None = figure("Module")
     module_w: float | None = figure("Module power", "W")
@@ -192,7 +195,7 @@ class OffGridDesign(Answer):
     controller_a: float | None = figure("Rating of each controller", "A")
     coldest_c: float | None = figure("Coldest air", "°C")
     string_voc_cold_v: float | None = figure(
-        "String, open and coldest", "V", "The controller must stand this."
+        "String Voc, coldest", "V", "The controller must withstand this."
     )
     unmet_share: float | None = figure("Demand left unmet", RATIO, "Hour by hour, in a mean year.")
     monthly_unmet_share: list[float | None] | None = figure("Unmet by month", RATIO)
@@ -220,15 +223,15 @@ class DesignResult(ResultModel):
     wind: WindDesign | None = None
     limits: LimitsDesign | None = None
     units: dict[str, str]
-    """Of every number in the sections, by its path, such as `cables.section_mm2`."""
+    """The unit of every number in the sections, by its path, such as `cables.section_mm2`."""
     inputs: dict[str, Input]
-    """By request field, such as `wind.speed_kmh`."""
+    """Each value used and its source, by request field, such as `wind.speed_kmh`."""
     warnings: list[Caveat]
-    """About the light and the site. Each section has its own `notes`."""
+    """Warnings about the light, the site and the module. Each section has its own `notes`."""
 
 
 def units_in(answer: object, path: str) -> Iterator[tuple[str, str]]:
-    """The items of a list share their paths."""
+    """Each figure's path and unit. All the items of a list have the same paths."""
     if isinstance(answer, list) and answer:
         yield from units_in(answer[0], path)
     if isinstance(answer, BaseModel):

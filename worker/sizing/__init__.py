@@ -1,1 +1,1 @@
-"""Sizes a system from a design request. `run.py` is the way in."""
+"""Answers a design request, section by section. `run.run_design` is the entry point."""

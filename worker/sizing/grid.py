@@ -1,179 +1,156 @@
-"""`grid`: the array, its strings and inverter, its yield and its cost."""
+"""The `grid` section: the array, its strings and inverter, its yield and its cost."""
 
 from dataclasses import replace
 from functools import partial
 
-from energy.equipment import TYPICAL_INVERTER, Panel
-from energy.sizing import economics
-from energy.sizing.feasibility import InfeasibleError, round_down
-from energy.sizing.grid import GridSizing, GridSystem
-from energy.sizing.strings import Wiring
+from energy.equipment import Module
+from energy.sizing.catalogue import TYPICAL_INVERTER
+from energy.sizing.feasibility import InfeasibleError
+from energy.sizing.grid import GridSystem, lcoe, size_system
+from energy.sizing.strings import StringLimits
 from horizon.errors import ShadelineError
 from worker.schemas.design_request import GridRequest, Prices
-from worker.sizing.draft import Draft
-from worker.sizing.equipment import inverter_of, panel_of
-from worker.sizing.setting import Setting
+from worker.sizing.components import choose_inverter, choose_module
+from worker.sizing.context import DesignContext, PartialAnswer
 
-#: kWh a year for each kWp, below which a plane counts as dark.
-_DARK = 1.0
-_OVERSIZED_INVERTER = 0.8
+#: A plane that yields fewer kWh a year for each kWp than this counts as dark.
+_MIN_SPECIFIC_YIELD = 1.0
+#: An inverter is oversized below this DC/AC ratio.
+_LOW_DC_AC_RATIO = 0.8
 
 
-def size_grid(asked: GridRequest, setting: Setting, draft: Draft) -> None:
-    panel = panel_of(asked.module, "grid.module", setting, draft.notes)
-    _check_goal(asked, panel)
-    inverter = asked.inverter and inverter_of(asked.inverter, "grid.inverter", draft.notes)
-    tilt, azimuth = plane = setting.plane_for("grid", asked.tilt, asked.azimuth)
-    setting.plane, setting.module_area_m2 = plane, panel.area_m2
-    monthly_yield = partial(setting.resource.monthly_ac, setting.resource.dc_power(*plane))
-    air = setting.air
-    draft.add(module=panel.name, module_w=panel.pmax, tilt=tilt, azimuth=azimuth)
-    draft.add(inverter=inverter and inverter.name, coldest_c=air.coldest, hottest_c=air.hottest)
-    wiring = Wiring(panel, inverter or TYPICAL_INVERTER, air, asked.max_dc_ac_ratio)
-    sizing = GridSizing(wiring, monthly_yield, _ratio(asked, setting))
-    if monthly_yield(sizing.ratio).sum() < _DARK:
-        raise InfeasibleError("Next to no light reaches this plane. Choose another plane or place.")
+def answer_grid(request: GridRequest, context: DesignContext, answer: PartialAnswer) -> None:
+    """Size a grid-connected system for the request's goal, and price it."""
+    module = choose_module(request.module, "grid", context, answer.notes)
+    _check_goal(request, module)
+    inverter = request.inverter and choose_inverter(request.inverter, "grid", answer.notes)
+    tilt, azimuth = context.plane = context.choose_plane("grid", request.tilt, request.azimuth)
+    context.module_area_m2 = module.area_m2
+    monthly_yield = partial(context.resource.monthly_ac, context.resource.dc_power(tilt, azimuth))
+    coldest, hottest = context.air_extremes
+    answer.add(module=module.name, module_w=module.pmax, tilt=tilt, azimuth=azimuth)
+    answer.add(inverter=inverter and inverter.name, coldest_c=coldest, hottest_c=hottest)
+    ratio = request.dc_ac_ratio or _default_ratio(context)
+    if monthly_yield(ratio).sum() < _MIN_SPECIFIC_YIELD:
+        raise InfeasibleError("Almost no light reaches this plane. Choose another plane or place.")
+
+    size = partial(
+        size_system,
+        monthly_yield=monthly_yield,
+        dc_ac_ratio=ratio,
+        target_kwp=request.target_kwp,
+        annual_use_kwh=request.annual_use_kwh,
+        roof_area_m2=request.roof_area_m2,
+    )
+    limits = StringLimits(
+        module, inverter or TYPICAL_INVERTER, coldest, hottest, request.max_dc_ac_ratio
+    )
     if inverter is None:
-        sizing = _with_any_inverter(asked, sizing, draft)
-    system = _system(asked, sizing)
-    _describe(system, sizing.wiring, draft)
-    if asked.roof_area_m2 is not None:
-        draft.notes.append("The modules lie edge to edge: the roof's area has no margins or gaps.")
-    if asked.annual_use_kwh:
-        draft.add(share_of_use=system.monthly_kwh.sum() / max(asked.annual_use_kwh, 1e-9))
-    if asked.prices:
-        _price(system, asked.prices, asked.annual_use_kwh, draft)
+        # A small array is not enlarged just to reach the voltage of an inverter that nobody chose.
+        any_voltage = replace(limits, inverter=replace(TYPICAL_INVERTER, mppt_min=None))
+        volts = size(any_voltage).layout.modules * limits.vmp_hot
+        small = volts < (TYPICAL_INVERTER.mppt_min or 0)
+        limits = any_voltage if small else limits
+        answer.notes.append(
+            "No inverter was given, so the voltage limits are a typical one's. Choose one that "
+            "takes the string's three voltages, and give it here to have it checked."
+            + (" An array this small needs microinverters, or a low-voltage one." if small else "")
+        )
+    system = size(limits)
+    _add_system(system, limits, answer)
+    if request.roof_area_m2 is not None:
+        answer.notes.append("The modules were laid edge to edge, with no margins or gaps.")
+    if request.annual_use_kwh:
+        answer.add(share_of_use=system.monthly_kwh.sum() / max(request.annual_use_kwh, 1e-9))
+    if request.prices:
+        _add_costs(system, request.prices, request.annual_use_kwh, answer)
 
 
-def _check_goal(asked: GridRequest, panel: Panel) -> None:
-    if asked.target_kwp and asked.annual_use_kwh:
+def _check_goal(request: GridRequest, module: Module) -> None:
+    if request.target_kwp and request.annual_use_kwh:
         message = "grid has two goals. Give `target_kwp` or `annual_use_kwh`, not both."
         raise ShadelineError("invalid_field", message, "grid.target_kwp")
-    if not (asked.target_kwp or asked.annual_use_kwh) and asked.roof_area_m2 is None:
+    if not (request.target_kwp or request.annual_use_kwh) and request.roof_area_m2 is None:
         message = "grid has no goal. Give `roof_area_m2`, `target_kwp` or `annual_use_kwh`."
         raise ShadelineError("invalid_field", message, "grid")
-    if asked.roof_area_m2 is not None and not panel.area_m2:
+    if request.roof_area_m2 is not None and not module.area_m2:
         message = "A roof area needs the module's size. Give its `length` and `width` in metres."
         raise ShadelineError("invalid_field", message, "grid.module.length")
 
 
-def _ratio(asked: GridRequest, setting: Setting) -> float:
-    if asked.dc_ac_ratio:
-        return asked.dc_ac_ratio
-    if setting.study:
-        return setting.notes.record("grid.dc_ac_ratio", setting.study.options.dc_ac_ratio, "file")
-    return setting.notes.record("grid.dc_ac_ratio", 1.2, "default")
+def _default_ratio(context: DesignContext) -> float:
+    if study := context.study:
+        return context.provenance.record("grid.dc_ac_ratio", study.options.dc_ac_ratio, "file")
+    return context.provenance.record("grid.dc_ac_ratio", 1.2, "default")
 
 
-def _with_any_inverter(asked: GridRequest, sizing: GridSizing, draft: Draft) -> GridSizing:
-    """An array too small for a typical inverter's shortest string is left as small as it is."""
-    wiring = sizing.wiring
-    unbounded = replace(wiring, inverter=replace(wiring.inverter, mppt_min=0))
-    loose = replace(sizing, wiring=unbounded)
-    small = _system(asked, loose).layout.modules * wiring.vmp_hot < wiring.inverter.mppt_min
-    draft.notes.append(
-        "No inverter was given, so the voltage limits are a typical one's. Choose one that takes "
-        "the string's three voltages, and give it here to have it checked."
-        + (" An array this small needs microinverters, or a low-voltage one." if small else "")
-    )
-    return loose if small else sizing
-
-
-def _system(asked: GridRequest, sizing: GridSizing) -> GridSystem:
-    roof, each = asked.roof_area_m2, sizing.wiring.panel.area_m2 or 0.0
-    if asked.target_kwp:
-        system = sizing.for_power(asked.target_kwp)
-    elif asked.annual_use_kwh:
-        system = sizing.for_use(asked.annual_use_kwh)
-    else:
-        return sizing.for_roof(roof or 0.0, each)
-    modules = system.layout.modules
-    if roof is not None and modules > round_down(roof / each):
-        raise InfeasibleError(
-            f"The roof is too small: the goal takes {modules:,} modules on {modules * each:,.1f} "
-            f"m², and {roof:g} m² hold {round_down(roof / each):,}. Give `roof_area_m2` alone to "
-            "see what it can yield."
-        )
-    return system
-
-
-def _describe(system: GridSystem, wiring: Wiring, draft: Draft) -> None:
-    layout, inverter, lengths = system.layout, wiring.inverter, wiring.lengths()
+def _add_system(system: GridSystem, limits: StringLimits, answer: PartialAnswer) -> None:
+    layout, module, inverter = system.layout, limits.module, limits.inverter
     annual, ratio = system.monthly_kwh.sum(), system.kwp / system.inverter_kw
-    draft.add(
+    lengths = limits.lengths()
+    answer.add(
         modules=layout.modules,
         modules_per_string=layout.series,
         strings=layout.strings,
         peak_power_kwp=system.kwp,
-        area_m2=wiring.panel.area_m2 and layout.modules * wiring.panel.area_m2,
+        area_m2=module.area_m2 and layout.modules * module.area_m2,
         inverters=layout.inverters,
         inverter_kw=system.inverter_kw,
         dc_ac_ratio=ratio,
         min_modules_per_string=lengths[0],
         max_modules_per_string=lengths[-1],
-        string_voc_cold_v=layout.series * wiring.voc_cold,
-        string_vmp_cold_v=layout.series * wiring.vmp_cold,
-        string_vmp_hot_v=layout.series * wiring.vmp_hot,
+        string_voc_cold_v=layout.series * limits.voc_cold,
+        string_vmp_cold_v=layout.series * limits.vmp_cold,
+        string_vmp_hot_v=layout.series * limits.vmp_hot,
         max_voltage_v=inverter.max_voltage,
-        mppt_min_v=inverter.mppt_min or None,
+        mppt_min_v=inverter.mppt_min,
         mppt_max_v=inverter.mppt_max,
         annual_kwh=annual,
         monthly_kwh=system.monthly_kwh.tolist(),
         specific_yield_kwh_kwp=annual / system.kwp,
     )
-    draft.notes.append(
-        "The data sheets set the counts, the voltages and the clipping. The yield of each kWp is "
-        "the study's, or without one that of ordinary modules and a 96 % inverter."
+    answer.notes.append(
+        "The data sheets set the counts, the voltages and the clipping. The yield of each kWp "
+        "comes from the study, or without a study from ordinary modules and a 96 % inverter."
     )
     if layout.strings > layout.inverters and not inverter.max_current:
-        draft.notes.append(
-            f"The DC current was not checked: each string gives up to {wiring.panel.isc:g} A. "
-            "Give the inverter's `max_current`."
+        answer.notes.append(
+            f"The DC current was not checked: each string gives up to {module.isc:g} A. Give the "
+            "inverter's `max_current`."
         )
-    if inverter.rated_kw and ratio < _OVERSIZED_INVERTER:
-        draft.notes.append(
-            f"{system.inverter_kw:g} kW of inverter is much for {system.kwp:.3g} kWp. Another "
-            "size would cost less."
+    if inverter.rated_kw and ratio < _LOW_DC_AC_RATIO:
+        answer.notes.append(
+            f"An inverter rating of {system.inverter_kw:g} kW is more than {system.kwp:.3g} kWp "
+            "needs. A smaller one would cost less."
         )
 
 
-def _price(system: GridSystem, prices: Prices, use_kwh: float | None, draft: Draft) -> None:
+def _add_costs(
+    system: GridSystem, prices: Prices, use_kwh: float | None, answer: PartialAnswer
+) -> None:
     annual, upkeep = float(system.monthly_kwh.sum()), prices.upkeep_per_year
     cost = prices.fixed + prices.per_module * system.layout.modules
     cost += prices.per_kwp * system.kwp + prices.per_inverter_kw * system.inverter_kw
-    draft.add(currency=prices.currency or None)
+    answer.add(currency=prices.currency or None)
     if not cost:
-        draft.notes.append("The prices hold no cost. Give `per_kwp`, `per_module` or `fixed`.")
+        answer.notes.append("No cost was given. Give `per_kwp`, `per_module` or `fixed`.")
         return
-    draft.add(cost=cost)
+    answer.add(cost=cost)
+    years = prices.lifetime_years
     if annual > 1e-6:
-        lcoe = economics.lcoe(
-            cost,
-            annual,
-            upkeep=upkeep,
-            years=prices.lifetime_years,
-            discount_percent=prices.discount_percent,
-            degradation_percent=prices.degradation_percent,
-        )
-        draft.add(lcoe_per_kwh=lcoe)
+        rates = prices.model_dump(include={"discount_percent", "degradation_percent"})
+        answer.add(lcoe_per_kwh=lcoe(cost, annual, upkeep=upkeep, years=years, **rates))
     if prices.electricity_per_kwh is None:
-        draft.notes.append("For the payback, give `electricity_per_kwh`.")
+        answer.notes.append("For the payback, give `electricity_per_kwh`.")
         return
-    saving = economics.yearly_saving(
-        annual,
-        used_kwh=min(prices.self_use * annual, use_kwh or annual),
-        buy_price=prices.electricity_per_kwh,
-        export_price=prices.export_per_kwh,
-        upkeep=upkeep,
-    )
-    payback = economics.payback_years(cost, saving)
-    draft.add(annual_saving=saving, payback_years=payback)
-    if payback is None or payback > prices.lifetime_years:
-        draft.notes.append(
-            f"At these prices it does not pay back in {prices.lifetime_years} years."
-        )
+    used = min(prices.self_use * annual, use_kwh or annual)
+    saving = used * prices.electricity_per_kwh + (annual - used) * prices.export_per_kwh - upkeep
+    payback = cost / saving if saving > 1e-9 else None
+    answer.add(annual_saving=saving, payback_years=payback)
+    if payback is None or payback > years:
+        answer.notes.append(f"At these prices the system does not pay back in {years} years.")
     if "self_use" not in prices.model_fields_set:
-        draft.notes.append(
-            "The payback takes every kWh to replace a bought one, as with net metering. A home "
-            "without that or a battery uses far less of its own: give `self_use`."
+        answer.notes.append(
+            "The payback assumes that every kWh replaces a bought one, as with net metering. "
+            "Without that or a battery, a home uses far less of its own energy: give `self_use`."
         )

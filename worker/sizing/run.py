@@ -1,4 +1,4 @@
-"""A design's request in, its result out."""
+"""From a design request to its result."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
@@ -13,26 +13,23 @@ from worker.schemas.design_request import DesignRequest
 from worker.schemas.design_result import Answer, DesignResult, units_in
 from worker.schemas.fields import Section
 from worker.schemas.result import Result, Site
-from worker.sizing.draft import Draft
-from worker.sizing.grid import size_grid
-from worker.sizing.limits import check_limits
-from worker.sizing.off_grid import size_off_grid
-from worker.sizing.parts import load_by_wind, size_battery, size_one_cable
-from worker.sizing.rows import space_rows
-from worker.sizing.setting import Setting
-from worker.sizing.shadow import cast_shadow
-from worker.sizing.stored_study import StoredStudy, read_study
+from worker.sizing.components import answer_battery, answer_cable, answer_wind
+from worker.sizing.context import DesignContext, PartialAnswer
+from worker.sizing.grid import answer_grid
+from worker.sizing.offgrid import answer_off_grid
+from worker.sizing.shading import answer_limits, answer_rows, answer_shadow
+from worker.sizing.stored_study import read_study
 
-#: In order: `wind` and `limits` follow the plane of the system before them.
-_SECTIONS: dict[str, tuple[Callable[[Any, Setting, Draft], None], type[Answer]]] = {
-    "grid": (size_grid, design_result.GridDesign),
-    "off_grid": (size_off_grid, design_result.OffGridDesign),
-    "battery": (size_battery, design_result.BatteryDesign),
-    "cables": (size_one_cable, design_result.CableDesign),
-    "rows": (space_rows, design_result.RowsDesign),
-    "shadow": (cast_shadow, design_result.ShadowDesign),
-    "wind": (load_by_wind, design_result.WindDesign),
-    "limits": (check_limits, design_result.LimitsDesign),
+#: The order matters: `wind` and `limits` default to the plane of the system sized before them.
+_SECTIONS: dict[str, tuple[Callable[[Any, DesignContext, PartialAnswer], None], type[Answer]]] = {
+    "grid": (answer_grid, design_result.GridDesign),
+    "off_grid": (answer_off_grid, design_result.OffGridDesign),
+    "battery": (answer_battery, design_result.BatteryDesign),
+    "cables": (answer_cable, design_result.CableDesign),
+    "rows": (answer_rows, design_result.RowsDesign),
+    "shadow": (answer_shadow, design_result.ShadowDesign),
+    "wind": (answer_wind, design_result.WindDesign),
+    "limits": (answer_limits, design_result.LimitsDesign),
 }
 
 
@@ -45,76 +42,65 @@ def run_design(
 
     Parameters
     ----------
-    request
-        The checked request.
     study
         The result that `request.study` names, as a model or as stored JSON.
     assessment
         That study's own hours, shade and array, which make every plane exact. Without it, a year
         is rebuilt from the result's monthly sums.
 
-    Returns
-    -------
-    The answers. A design that cannot be built is an answer with `feasible` false, not an error.
-
     Raises
     ------
     ShadelineError
-        For input that cannot be used.
+        For input that cannot be used. A design that cannot be built is not an error: its section
+        has `feasible` false.
     """
-    setting = Setting(request, _study(request, study), assessment)
-    if assessment and not setting.study:
+    found = request.study if study is None else study
+    if isinstance(found, str):
+        message = f"There is no study {found[:80]!r}. Give its result.json as `study`."
+        raise ShadelineError("study_unknown", message, "study")
+    if assessment and found is None:
         raise TypeError("an assessment must come with its study's result")
+    context = DesignContext(request, None if found is None else read_study(found), assessment)
     answers: dict[str, Any] = {}
     for name in _SECTIONS:
-        asked = getattr(request, name)
-        if isinstance(asked, list):
-            answers[name] = [_answer(name, each, setting) for each in asked]
-        elif asked is not None:
-            answers[name] = _answer(name, asked, setting)
-            _record(asked, name, setting.notes)
+        section = getattr(request, name)
+        if isinstance(section, list):
+            answers[name] = [_answer(name, each, context) for each in section]
+        elif section is not None:
+            answers[name] = _answer(name, section, context)
+            _record_fields(section, name, context.provenance)
     return DesignResult(
-        site=_site(setting),
-        light=None if not setting.used_light else "study" if setting.study else "monthly",
+        site=_site(context),
+        light=None if not context.used_light else "study" if context.study else "monthly",
         **answers,
         units=dict(unit for name, answer in answers.items() for unit in units_in(answer, name)),
-        inputs=setting.notes.inputs,
-        warnings=setting.notes.warnings,
+        inputs=context.provenance.inputs,
+        warnings=context.provenance.warnings,
     )
 
 
-def _study(request: DesignRequest, found: Result | Mapping[str, Any] | None) -> StoredStudy | None:
-    if found is not None:
-        return read_study(found)
-    if isinstance(request.study, str):
-        message = f"There is no study {request.study[:80]!r}. Give its result.json as `study`."
-        raise ShadelineError("study_unknown", message, "study")
-    return None if request.study is None else read_study(request.study)
-
-
-def _answer(name: str, asked: Section, setting: Setting) -> Answer:
-    work, model = _SECTIONS[name]
-    draft = Draft()
-    try:
-        work(asked, setting, draft)
-    except InfeasibleError as reason:
-        draft.add(feasible=False, reason=str(reason))
-    return model(**draft.figures, notes=draft.notes)
-
-
-def _record(asked: Section, path: str, notes: Provenance) -> None:
-    """Every field that was given, or left at a default."""
-    for name, value in asked.model_dump(mode="json", exclude={"loads", "loads_csv"}).items():
-        if isinstance(inner := getattr(asked, name), Section):
-            _record(inner, f"{path}.{name}", notes)
-        elif value not in (None, ""):
-            notes.record(
-                f"{path}.{name}", value, "user" if name in asked.model_fields_set else "default"
-            )
-
-
-def _site(setting: Setting) -> Site | None:
-    if not setting.has_site:
+def _site(context: DesignContext) -> Site | None:
+    if not context.has_site:
         return None
-    site = setting.site
+    site = context.site
     return Site(**asdict(site), timezone=site.timezone, utc_offset=site.utc_offset)
+
+
+def _answer(name: str, section: Section, context: DesignContext) -> Answer:
+    fill, model = _SECTIONS[name]
+    answer = PartialAnswer()
+    try:
+        fill(section, context, answer)
+    except InfeasibleError as reason:
+        answer.add(feasible=False, reason=str(reason))
+    return model(**answer.figures, notes=answer.notes)
+
+
+def _record_fields(section: Section, path: str, provenance: Provenance) -> None:
+    """Record every field that was given, or left at its default."""
+    for name, value in section.model_dump(mode="json", exclude={"loads", "loads_csv"}).items():
+        if isinstance(inner := getattr(section, name), Section):
+            _record_fields(inner, f"{path}.{name}", provenance)
+        elif value not in (None, ""):
+            is_given = name in section.model_fields_set
+            provenance.record(f"{path}.{name}", value, "user" if is_given else "default")

@@ -18,7 +18,7 @@ from energy.irradiance import IrradianceComponents, SkyModel, gather_light
 from energy.pvsystem import DEFAULT_LOSSES, Array
 from energy.shading import ShadingFactors, ShadingMode, no_shading, shading_factors
 from energy.site import DAYS_IN_MONTH, Site
-from energy.sizing.resource import SolarResource
+from energy.sizing.resource import Plane, SolarResource
 from energy.transposition import sky_view_factor
 from energy.weather.climate import monthly_extraterrestrial
 from energy.weather.synthesis import year_from_monthly
@@ -27,7 +27,6 @@ from horizon.skymap import SkyMap
 from worker.schemas.parsing import parse_fields
 from worker.schemas.result import Result
 
-REBUILT_SOURCE = "a study's monthly sums"
 #: The range of a month's clearness index from which hours can be modelled.
 _CLEARNESS = (0.01, 0.85)
 
@@ -116,6 +115,10 @@ class StoredStudy(_Stored):
     inputs: dict[str, _Input] = Field({}, max_length=500)
     warnings: list[_Caveat] = Field([], max_length=500)
 
+    @property
+    def plane(self) -> Plane:
+        return self.array.tilt, self.array.azimuth % 360
+
     @cached_property
     def options(self) -> _Options:
         """The study's options. A value that this release does not know counts as the default."""
@@ -188,7 +191,7 @@ def _extraterrestrial_kwh_m2(study: StoredStudy) -> Floats:
 
 def _modelled_light(study: StoredStudy, ghi: Floats) -> IrradianceComponents:
     possible = np.clip(ghi, *np.outer(_CLEARNESS, _extraterrestrial_kwh_m2(study)))
-    weather = year_from_monthly(Site(**study.site.model_dump()), possible, source=REBUILT_SOURCE)
+    weather = year_from_monthly(Site(**study.site.model_dump()), possible)
     return gather_light(weather, sky_model=study.options.sky_model)
 
 

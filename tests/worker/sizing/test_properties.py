@@ -15,8 +15,10 @@ TWELVE_SHARES = st.lists(st.floats(0.05, 1), min_size=12, max_size=12)
 MODULES = st.sampled_from(
     [
         "Canadian Solar CS5P-220M",
-        {"pmax": 1, "voc": 3, "isc": 0.6, "vmp": 2, "imp": 0.5, "length": 0.05, "width": 0.05},
-        {"pmax": 2000, "voc": 400, "isc": 40, "vmp": 52, "imp": 39, "length": 4, "width": 4},
+        {"pmax": 1, "voc": 3, "isc": 0.6, "vmp": 2, "imp": 0.5, "length": 0.05, "width": 0.07},
+        {"pmax": 1, "voc": 0.3, "isc": 6, "vmp": 0.2, "imp": 5, "power_coefficient": -1},
+        {"pmax": 2000, "voc": 60, "isc": 40, "vmp": 52, "imp": 39, "length": 4, "width": 4},
+        {"pmax": 2000, "voc": 400, "isc": 6, "vmp": 364, "imp": 5.5, "voc_coefficient": -0.9},
     ]
 )
 

@@ -10,8 +10,7 @@ from energy.pvsystem import Array
 from energy.shading import no_shading, shading_factors
 from energy.site import Site
 from energy.sizing.resource import SolarResource
-from energy.sizing.row_light import Field, row_loss
-from energy.sizing.rows import Row
+from energy.sizing.rows import Row, RowLayout, row_loss
 from energy.weather.monthly import weather_from_monthly
 from horizon.skymap import ALTITUDES, SHAPE, SkyMap
 from worker.pipeline.study import run_study
@@ -68,7 +67,7 @@ def test_rows_under_an_even_sky_lose_what_crossed_strings_say(granada):
         year, replace(no_shading(year), beam=np.zeros(len(year.rows))), Array(0, 0, albedo=0)
     )
     # Upright rows, 3 m high and 4 m apart, see (3 + 4 - 5) / 6 of the sky in place of a half.
-    assert row_loss(overcast, Field(Row(3, 90), 180, 4)) == pytest.approx(1 / 3)
+    assert row_loss(overcast, RowLayout(Row(3, 90), 180, 4)) == pytest.approx(1 / 3)
 
 
 def test_a_result_from_another_release_opens(design, study):

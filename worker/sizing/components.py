@@ -1,0 +1,172 @@
+"""Single components: a section's module and inverter, and `battery`, `cables` and `wind`."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from energy.equipment import Inverter, Module
+from energy.errors import EnergyError
+from energy.sizing.battery import capacity_ah
+from energy.sizing.cables import RUN_LIMITS, size_cable
+from energy.sizing.catalogue import TYPICAL_MODULE, find_inverter, find_module
+from energy.sizing.wind import wind_load
+from horizon.errors import ShadelineError
+from worker.schemas.design_request import (
+    BatteryRequest,
+    CableRequest,
+    DesignInverter,
+    DesignModule,
+    WindRequest,
+)
+from worker.schemas.parsing import parse_fields
+from worker.sizing.context import DesignContext, PartialAnswer
+
+#: The figures of a module that sizing does not read, and that `inputs` therefore leaves out.
+_UNUSED = {"cells_in_series", "ideality", "length", "width"}
+
+
+def choose_module(
+    sheet: DesignModule | None, section: str, context: DesignContext, notes: list[str]
+) -> Module:
+    """The section's module by data sheet or by name, else the study's, else a typical one."""
+    field, record = f"{section}.module", context.provenance.record
+    studied, is_given = context.study and context.study.given("module"), sheet is not None
+    if sheet is None and isinstance(studied, dict):
+        known = {key: studied[key] for key in DesignModule.model_fields if key in studied}
+        sheet = parse_fields(DesignModule, {"name": "the study's"} | record(field, known, "file"))
+    if sheet is None:
+        module = TYPICAL_MODULE
+        record(field, _figures_used(module), "default")
+        notes.append(
+            f"No module was given, so a typical one was taken: {module.pmax:g} W, {module.voc:g} V "
+            f"in open circuit, {module.vmp:g} V at peak power, {module.area_m2:.2f} m²."
+        )
+        return replace(module, name="typical")
+    given = sheet.model_dump(exclude_none=True)
+    with _errors_in(section):
+        if _is_complete(given, ("pmax", "voc", "isc", "vmp", "imp"), "module"):
+            module = Module(**given)
+            for name in ("voc_coefficient", "power_coefficient"):
+                if name not in given:
+                    value = record(f"{field}.{name}", getattr(module, name), "default")
+                    notes.append(f"The module's `{name}` was taken as a cautious {value:g} %/°C.")
+        else:
+            module = replace(find_module(given.pop("name")), **given)
+            record(field, _figures_used(module), "file")
+            notes.append(f"The module is the CEC table's {module.name}.")
+    for name in ("noct", "max_system_voltage"):
+        if name not in given and getattr(module, name) == getattr(Module, name):
+            record(f"{field}.{name}", getattr(module, name), "default")
+    # The notices of a study's module are among the study's warnings already.
+    context.provenance.extend(module.notices if is_given else ())
+    return module
+
+
+def choose_inverter(sheet: DesignInverter, section: str, notes: list[str]) -> Inverter:
+    """The section's inverter, by data sheet or by name."""
+    given = sheet.model_dump(exclude_none=True)
+    with _errors_in(section):
+        if _is_complete(given, ("max_voltage", "mppt_min"), "inverter"):
+            return Inverter(**{"mppt_max": given["max_voltage"]} | given)
+        inverter = replace(find_inverter(given.pop("name")), **given)
+    notes.append(
+        f"The inverter is the CEC table's {inverter.name}. The table has the voltages at which it "
+        "was tested, which can be narrower than its data sheet's. Figures given beside its name "
+        "replace the table's."
+    )
+    return inverter
+
+
+def _figures_used(module: Module) -> dict[str, Any]:
+    return {name: value for name, value in vars(module).items() if name not in _UNUSED}
+
+
+def _is_complete(given: dict[str, Any], needed: Sequence[str], field: str) -> bool:
+    """Whether this is a whole data sheet. If it is not, it must have a name to look up."""
+    missing = [name for name in needed if name not in given]
+    if missing and "name" not in given:
+        message = f"{field} lacks {', '.join(missing)}. Give that too, or a name in the CEC table."
+        raise EnergyError("invalid_field", message, f"{field}.{missing[0]}")
+    return not missing
+
+
+@contextmanager
+def _errors_in(section: str) -> Iterator[None]:
+    """Put the section before an equipment error's field, with which its message also starts."""
+    try:
+        yield
+    except EnergyError as error:
+        message, field = f"{section}.{error.message}", f"{section}.{error.field}"
+        raise EnergyError(error.code, message, field) from error
+
+
+def answer_battery(request: BatteryRequest, context: DesignContext, answer: PartialAnswer) -> None:
+    """The capacity that supplies a daily demand through days without sun."""
+    capacity = capacity_ah(**request.model_dump())
+    answer.add(capacity_ah=capacity, usable_ah=capacity * request.depth_of_discharge)
+    answer.add(capacity_kwh=capacity * request.voltage / 1000)
+    answer.notes.append("The capacity includes a margin of 10 %.")
+
+
+def answer_cable(request: CableRequest, context: DesignContext, answer: PartialAnswer) -> None:
+    """One cable's section, with the limits that are not given taken from its kind of run."""
+    (usual_drop, usual_section), assumed = RUN_LIMITS[request.run], []
+    max_drop, min_section = request.max_drop_percent, request.min_section_mm2
+    if max_drop is None:
+        max_drop = usual_drop
+        assumed.append(f"a drop of at most {max_drop:g} %")
+    if min_section is None:
+        min_section = usual_section
+        assumed.append(f"at least {min_section:g} mm²")
+    if assumed:
+        answer.notes.append(f"The default for {request.run} cables is {' and '.join(assumed)}.")
+    answer.notes.append(
+        "Local wiring rules still apply: they set the current that a cable may carry as it is "
+        "laid, and its fuse. The drop is that of copper at 20 °C, there and back."
+    )
+    answer.add(name=request.name, max_drop_percent=max_drop)
+    cable = size_cable(request.length_m, request.current_a, request.voltage, max_drop, min_section)
+    for_heat = cable.heat_section_mm2
+    carries = for_heat is not None and for_heat <= cable.section_mm2
+    answer.add(**vars(cable), carries_current=carries)
+    if not carries:
+        cure = f"Use {for_heat:g} mm² or more" if for_heat else "Share it between several cables"
+        warning = f"{request.current_a:g} A would overheat {cable.section_mm2:g} mm². {cure}."
+        answer.notes.insert(0, warning)
+
+
+def answer_wind(request: WindRequest, context: DesignContext, answer: PartialAnswer) -> None:
+    """The wind's force on one module."""
+    area, tilt, record = (
+        _wind_area(request, context, answer),
+        request.tilt,
+        context.provenance.record,
+    )
+    if tilt is None and context.plane:
+        tilt = record("wind.tilt", context.plane[0], "derived")
+    if tilt is None and context.study:
+        tilt = record("wind.tilt", context.study.array.tilt, "file")
+    if tilt is None:
+        tilt = record("wind.tilt", 90.0, "default")
+        answer.notes.append("No tilt was given, so the module stands upright: the worst case.")
+    pressure, force = wind_load(request.speed_kmh, area_m2=area, tilt=tilt)
+    answer.add(speed_kmh=request.speed_kmh, area_m2=area, tilt=tilt)
+    answer.add(pressure_pa=pressure, force_n=force, head_on_force_n=pressure * area)
+    answer.notes.append(
+        "This leaves out gusts and lift, which can pull harder than this even on a flat module. "
+        "Fixings must be designed to the local building code."
+    )
+
+
+def _wind_area(request: WindRequest, context: DesignContext, answer: PartialAnswer) -> float:
+    sides = [side for side in (request.length_m, request.width_m) if side]
+    if len(sides) == 1 or (sides and request.area_m2):
+        message = "Give the module's size as `area_m2`, or as both `length_m` and `width_m`."
+        raise ShadelineError("invalid_field", message, "wind.area_m2")
+    if request.area_m2:
+        return request.area_m2
+    if area := sides[0] * sides[1] if sides else context.module_area_m2:
+        return context.provenance.record("wind.area_m2", area, "derived")
+    answer.notes.append("No size was given, so a typical module of 1.722 × 1.134 m was taken.")
+    return context.provenance.record("wind.area_m2", TYPICAL_MODULE.area_m2 or 0.0, "default")

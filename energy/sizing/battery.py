@@ -74,12 +74,17 @@ class EnergyBalance:
     monthly_unmet_share: list[float | None]
     #: Days a year on which some demand is unmet.
     days_short: float
-    #: As a share of the usable capacity.
-    lowest_charge: float
+    lowest_state_of_charge: float
 
 
 def simulate_battery(
-    supply: Floats, month: Integers, demand: Floats, *, usable_wh: float, efficiency: float
+    supply: Floats,
+    month: Integers,
+    demand: Floats,
+    *,
+    capacity_wh: float,
+    depth: float,
+    efficiency: float,
 ) -> EnergyBalance:
     """Follow the battery's charge hour by hour.
 
@@ -91,9 +96,10 @@ def simulate_battery(
         The array's Wh as days × 24 over whole years, and each day's month from 0.
     demand
         Wh, as 12 months × 24 hours.
-    usable_wh, efficiency
-        The usable capacity, and the round-trip efficiency, which is applied on charging.
+    capacity_wh, depth, efficiency
+        The nominal capacity, the allowed depth of discharge, and the round-trip efficiency.
     """
+    usable_wh = capacity_wh * depth
     surplus = supply - demand[month]
     surplus = np.concatenate([surplus[-365:], surplus])
     charge, unclipped = usable_wh, []
@@ -111,5 +117,5 @@ def simulate_battery(
             for part, whole in zip(unmet, needed, strict=True)
         ],
         days_short=float((daily_unmet > 1e-9).sum() / (len(supply) // 365)),
-        lowest_charge=float(np.clip(levels.min() / usable_wh, 0, 1)),
+        lowest_state_of_charge=1 - depth + float(np.clip(levels.min() / capacity_wh, 0, depth)),
     )

@@ -1,6 +1,6 @@
 """The solar resource that a design is sized for: the shaded light and the yield on any plane."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import product
 
@@ -119,45 +119,32 @@ def equator_azimuth(latitude: float) -> float:
     return 180.0 if latitude >= 0 else 0.0
 
 
-def best_plane_for_year(
-    resource: SolarResource, *, tilt: float | None, azimuth: float | None
+def search_plane(
+    resource: SolarResource, tilt: float | None, azimuth: float | None, demand: Floats | None = None
 ) -> Plane:
-    """The plane with the most shaded light in a year. An angle that is given is kept."""
-    return _search(resource, lambda monthly: monthly.sum(), tilt, azimuth)
-
-
-def best_plane_for_worst_month(
-    resource: SolarResource, daily_wh: Floats, *, tilt: float | None, azimuth: float | None
-) -> Plane:
-    """The plane whose worst month has the most shaded light for each watt-hour of demand.
+    """The plane with the most shaded light, found on three grids, each finer than the last.
 
     Parameters
     ----------
-    daily_wh
-        The demand in each month, in Wh a day. Months with none are left out.
     tilt, azimuth
         Degrees. An angle that is given is kept.
+    demand
+        Each month's Wh a day. With it, the worst month's light for each Wh counts first, and the
+        year's light only settles a tie.
     """
-    used = daily_wh > 0
-    demand = (daily_wh * DAYS_IN_MONTH)[used]
-    return _search(resource, lambda monthly: (monthly[used] / demand).min(), tilt, azimuth)
 
-
-def _search(
-    resource: SolarResource,
-    score: Callable[[Floats], float],
-    tilt: float | None,
-    azimuth: float | None,
-) -> Plane:
-    """Search three grids, each finer than the last. The year's light settles a tie."""
+    def score(plane: Plane) -> tuple[float, ...]:
+        poa = resource.monthly_poa(*plane)
+        if demand is None:
+            return (poa.sum(),)
+        return (poa[demand > 0] / (demand * DAYS_IN_MONTH)[demand > 0]).min(), poa.sum()
 
     def best(tilts: Iterable[float], azimuths: Iterable[float]) -> Plane:
         planes = product(
             [float(each) for each in tilts if 0 <= each <= 90] if tilt is None else [tilt],
             [float(each % 360) for each in azimuths] if azimuth is None else [azimuth % 360],
         )
-        poa = {plane: resource.monthly_poa(*plane) for plane in planes}
-        return max(poa, key=lambda plane: (score(poa[plane]), poa[plane].sum()))
+        return max(planes, key=score)
 
     equator = equator_azimuth(resource.light.weather.site.latitude)
     slope, facing = best(range(0, 91, 15), equator + np.arange(0, 360, 30))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from math import radians, sin
 from typing import Any
 
 from energy.equipment import Inverter, Module
@@ -10,7 +11,6 @@ from energy.errors import EnergyError
 from energy.sizing.battery import capacity_ah
 from energy.sizing.cables import RUN_LIMITS, size_cable
 from energy.sizing.catalogue import TYPICAL_MODULE, find_inverter, find_module
-from energy.sizing.wind import wind_load
 from horizon.errors import ShadelineError
 from worker.schemas.design_request import (
     BatteryRequest,
@@ -24,6 +24,8 @@ from worker.sizing.context import DesignContext, PartialAnswer
 
 #: The figures of a module that sizing does not read, and that `inputs` therefore leaves out.
 _UNUSED = {"cells_in_series", "ideality", "length", "width"}
+#: kg/m³ at sea level and 15 °C.
+_AIR_DENSITY = 1.225
 
 
 def choose_module(
@@ -137,7 +139,7 @@ def answer_cable(request: CableRequest, context: DesignContext, answer: PartialA
 
 
 def answer_wind(request: WindRequest, context: DesignContext, answer: PartialAnswer) -> None:
-    """The wind's force on one module."""
+    """The dynamic pressure of a level wind, and its force on one module's frontal area."""
     area, tilt, record = (
         _wind_area(request, context, answer),
         request.tilt,
@@ -150,9 +152,9 @@ def answer_wind(request: WindRequest, context: DesignContext, answer: PartialAns
     if tilt is None:
         tilt = record("wind.tilt", 90.0, "default")
         answer.notes.append("No tilt was given, so the module stands upright: the worst case.")
-    pressure, force = wind_load(request.speed_kmh, area_m2=area, tilt=tilt)
-    answer.add(speed_kmh=request.speed_kmh, area_m2=area, tilt=tilt)
-    answer.add(pressure_pa=pressure, force_n=force, head_on_force_n=pressure * area)
+    pressure = _AIR_DENSITY * (request.speed_kmh / 3.6) ** 2 / 2
+    answer.add(speed_kmh=request.speed_kmh, area_m2=area, tilt=tilt, pressure_pa=pressure)
+    answer.add(force_n=pressure * area * sin(radians(tilt)), head_on_force_n=pressure * area)
     answer.notes.append(
         "This leaves out gusts and lift, which can pull harder than this even on a flat module. "
         "Fixings must be designed to the local building code."

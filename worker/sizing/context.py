@@ -10,7 +10,7 @@ from energy.assessment import Assessment
 from energy.irradiance import gather_light
 from energy.shading import no_shading
 from energy.site import Site
-from energy.sizing.resource import Plane, SolarResource, best_plane_for_year
+from energy.sizing.resource import Plane, SolarResource, search_plane
 from energy.sizing.strings import cautious_extremes
 from energy.weather.monthly import weather_from_monthly
 from horizon.errors import ShadelineError
@@ -107,7 +107,7 @@ class DesignContext:
         if self.study:
             studied = self.study.array.tilt, self.study.array.azimuth
             return self.record_plane(section, (tilt, azimuth), studied, "file")
-        best = best_plane_for_year(self.resource, tilt=tilt, azimuth=azimuth)
+        best = search_plane(self.resource, tilt, azimuth)
         return self.record_plane(section, (tilt, azimuth), best, "best")
 
     def record_plane(

@@ -5,7 +5,7 @@ from energy.site import DAYS_IN_MONTH
 from energy.sizing import battery, loads, offgrid
 from energy.sizing.feasibility import InfeasibleError
 from energy.sizing.offgrid import OffGridArray
-from energy.sizing.resource import Plane, best_plane_for_worst_month
+from energy.sizing.resource import Plane, search_plane
 from worker.schemas.design_request import OffGridRequest
 from worker.sizing.components import choose_module
 from worker.sizing.context import DesignContext, PartialAnswer
@@ -44,14 +44,9 @@ def answer_off_grid(request: OffGridRequest, context: DesignContext, answer: Par
     supply, month = _supply(resource.dc_power(*plane) * array.usable_w / 1000, context, answer)
     depth, efficiency = request.depth_of_discharge, request.battery_efficiency
     balance = battery.simulate_battery(
-        supply, month, demand, usable_wh=bank_ah * voltage * depth, efficiency=efficiency
+        supply, month, demand, capacity_wh=bank_ah * voltage, depth=depth, efficiency=efficiency
     )
-    answer.add(
-        unmet_share=balance.unmet_share,
-        monthly_unmet_share=balance.monthly_unmet_share,
-        days_short=balance.days_short,
-        lowest_state_of_charge=1 - depth * (1 - balance.lowest_charge),
-    )
+    answer.add(**vars(balance))
     if balance.unmet_share > _NOTABLE_UNMET_SHARE:
         answer.notes.append(
             "To leave less demand unmet, lower `performance_ratio` or add days of autonomy."
@@ -87,10 +82,10 @@ def _plane(
     study, tilt, azimuth = context.study, request.tilt, request.azimuth
     if azimuth is None and study and study.given("azimuth") is not None:
         azimuth = context.provenance.record("off_grid.azimuth", study.array.azimuth, "file")
-    best = best_plane_for_worst_month(context.resource, daily_wh, tilt=None, azimuth=azimuth)
+    best = search_plane(context.resource, None, azimuth, daily_wh)
     answer.add(best_tilt=best[0])
     if tilt is not None:
-        best = best_plane_for_worst_month(context.resource, daily_wh, tilt=tilt, azimuth=azimuth)
+        best = search_plane(context.resource, tilt, azimuth, daily_wh)
     plane = context.record_plane("off_grid", (tilt, azimuth), best, "best")
     answer.add(tilt=plane[0], azimuth=plane[1])
     return plane

@@ -7,13 +7,14 @@ CPU seconds on the garden sample, the best of three. A revision finds the sky al
 
 import json
 import time
-from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from worker.pipeline.reading import read_photo
-from worker.pipeline.study import run_study
+from horizon.camera.fields import CameraFields
+from horizon.panorama import PhotoFile, extract_features
+from horizon.photo.metadata import read_metadata
+from worker.pipeline.photos import Extractor
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 
@@ -41,11 +42,11 @@ def requests() -> dict[str, dict[str, Any]]:
     }
 
 
-def seconds(fields: dict[str, Any], uploads: Uploads, read: Callable[..., Any]) -> float:
+def seconds(fields: dict[str, Any], uploads: Uploads, extract: Extractor) -> float:
     times = []
     for _ in range(3):
         start = time.process_time()
-        roof = run_study(parse_request(fields), uploads, read=read).result.roof
+        roof = run_study(parse_request(fields), uploads, extract=extract).result.roof
         times.append(time.process_time() - start)
     assert roof is None or roof.module_count == 40
     return min(times)
@@ -53,9 +54,12 @@ def seconds(fields: dict[str, Any], uploads: Uploads, read: Callable[..., Any]) 
 
 def main() -> None:
     uploads = Uploads((Upload("garden.jpg", (SAMPLES / "garden.jpg").read_bytes()),))
-    cached = cache(read_photo)
+    photo = uploads.photos[0]
+    features = extract_features(
+        PhotoFile(photo.name, photo.data, read_metadata(photo.data), CameraFields())
+    )
     rows = {
-        name: [seconds(fields, uploads, read) for read in (read_photo, cached)]
+        name: [seconds(fields, uploads, each) for each in (extract_features, lambda _: features)]
         for name, fields in requests().items()
     }
     print(f"{'':22}{'study':>16}{'revision':>16}")

@@ -16,12 +16,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from horizon.camera.fields import CameraFields
 from horizon.camera.lenses import Equirectangular, Lens
 from horizon.camera.pose import Pose, signed_angle
 from horizon.errors import HorizonError
-from horizon.orientation.evidence import Evidence, read_evidence
-from horizon.orientation.inputs import SunPosition, UserPose
-from horizon.orientation.orient import orient
+from horizon.orientation.clues import Evidence, SunPosition, read_evidence
+from horizon.orientation.north import orient
 from horizon.orientation.view import angle_between
 from horizon.photo.decode import Photo
 from horizon.segmentation.detect import detect_sky
@@ -153,7 +153,7 @@ def level_error(panorama: Panorama, tilt: float) -> float:
             heading, tilt * np.cos(np.radians(towards)), tilt * np.sin(np.radians(towards))
         )
         layers = reshoot(layers, lens, truth)
-    found = orient(detected_evidence(layers, lens), lens, user=UserPose(heading=0)).pose
+    found = orient(detected_evidence(layers, lens), lens, user=CameraFields(heading=0)).pose
     return angle_between(found.matrix[2], truth.matrix[2])
 
 

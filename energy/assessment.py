@@ -1,14 +1,13 @@
-"""The light and the yield at many points of one plane."""
+"""What a sky means for an array over a year: its shading, its best plane and its yield."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from energy import skypatches
-from energy.arrays import Flags, Floats
+from energy.arrays import Floats
 from energy.irradiance import IrradianceComponents
 from energy.optimize import (
     MonthlyOptimum,
@@ -28,40 +27,14 @@ from energy.shading import (
     sunlit_by_month_hour,
 )
 from energy.site import DAYS_IN_MONTH
-from energy.transposition import sky_view_factor
+from energy.transposition import PoaIrradiance, sky_view_factor
 from horizon.errors import Notice
 from horizon.skymap import SkyMap
 
 
 @dataclass(frozen=True)
-class PointYield:
-    """`annual_kwh` is the whole array's AC energy, if all of it had this point's sky."""
-
-    solar_access: float
-    annual_kwh: float
-
-
-def annual_yields(
-    light: IrradianceComponents,
-    array: Array,
-    skies: Iterable[Openness],
-    *,
-    shading: ShadingMode = "full",
-) -> list[PointYield]:
-    """Each sky is taken on its own: one module's shade does not hold back the others."""
-    unshaded = float(array_poa(array, light, no_shading(light)).total.sum())
-
-    def under(openness: Openness) -> PointYield:
-        plane = array_poa(array, light, shading_factors(light, openness, shading))
-        kwh = float(light.monthly(array_power(array, light, plane).ac).sum())
-        return PointYield(min(float(plane.total.sum()) / unshaded, 1.0) if unshaded else 0.0, kwh)
-
-    return [under(openness) for openness in skies]
-
-
-@dataclass(frozen=True)
 class Shading:
-    """Ratios of irradiation, before reflection and losses. `None` where there is no sun."""
+    """Ratios of irradiation, before reflection and losses. A month with no sun has None."""
 
     solar_access: float
     solar_access_range: tuple[float, float]
@@ -77,7 +50,7 @@ class Shading:
 
 @dataclass(frozen=True)
 class Irradiation:
-    """On the array's plane, over a year and in each month."""
+    """The irradiation on the array's plane, over a year and in each month."""
 
     poa_kwh_m2: float
     poa_open_kwh_m2: float
@@ -87,8 +60,7 @@ class Irradiation:
 
 @dataclass(frozen=True)
 class PeakSunHours:
-    """Hours a day at 1 kW/m² that would bring the same light: on the open horizontal, and on the
-    array's plane in its shade."""
+    """Hours a day at 1 kW/m²: on the open horizontal, and on the array's plane in its shade."""
 
     horizontal: float
     plane: float
@@ -112,7 +84,10 @@ class Energy:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`array` has the plane that was used. `notices` include the weather's."""
+    """A year's figures, with the light and the shade that they were worked out from.
+
+    `array` has the plane that was used. `notices` include the weather's.
+    """
 
     light: IrradianceComponents
     shade: ShadingFactors
@@ -138,10 +113,27 @@ def assess(
     shading: ShadingMode = "full",
     **options: Any,
 ) -> Assessment:
-    """Shading, best planes and yield. `options` are the other fields of `Array`.
+    """Find the shading, the best planes and the yield of an array under a sky.
 
-    A tilt or azimuth that is not given is the best under this sky, given the other. Twelve maps in
-    `by_month` take the place of `sky` in all but the sky view factor.
+    Parameters
+    ----------
+    light
+        The year's irradiance, from `gather_light`.
+    sky
+        How open each direction is, where the array stands.
+    by_month
+        Twelve sky maps, which then replace `sky` in all but the sky view factor.
+    tilt, azimuth
+        The plane, in degrees. One that is not given is the best under this sky, given the other.
+    shading
+        `full` shades all light, and `beam` only the sun's beam.
+    **options
+        Further fields of `Array`, such as `kwp`, `albedo`, `losses` and `dc_ac_ratio`.
+
+    Raises
+    ------
+    EnergyError
+        For an option that is out of range, or that contradicts another.
     """
     array = Array(tilt or 0.0, azimuth or 0.0, **options)
     months = by_month or [sky] * 12
@@ -164,7 +156,7 @@ def assess(
         light,
         shade,
         array,
-        _shading(light, sky, months, shade, array, shading, optimum_open),
+        _shading(light, sky, months, shade, array, shading, planes, optimum_open),
         Irradiation(float(poa.sum()), float(poa_open.sum()), poa.tolist(), poa_open.tolist()),
         _energy(light, power, open_power),
         optimum,
@@ -176,19 +168,33 @@ def assess(
     )
 
 
-def obstacle_losses(
+@dataclass(frozen=True)
+class PointYield:
+    """The solar access at one point, and the whole array's AC kWh if all of it had that sky."""
+
+    solar_access: float
+    annual_kwh: float
+
+
+def annual_yields(
     light: IrradianceComponents,
-    sky: SkyMap,
     array: Array,
-    obstacles: Iterable[Flags],
+    skies: Iterable[Openness],
     *,
     shading: ShadingMode = "full",
-) -> list[float]:
-    """For each grid of sky-map cells, the AC kWh a year gained if those cells alone were open."""
+) -> list[PointYield]:
+    """Find an array's yield under each of many skies, without the rest of an assessment.
 
-    opened = (np.maximum(sky.openness, mask) for mask in obstacles)
-    as_it_is, *freed = annual_yields(light, array, chain([sky.openness], opened), shading=shading)
-    return [max(each.annual_kwh - as_it_is.annual_kwh, 0.0) for each in freed]
+    Each sky is taken on its own, so one module's shade does not hold back the others.
+    """
+    unshaded = float(array_poa(array, light, no_shading(light)).total.sum())
+
+    def under(openness: Openness) -> PointYield:
+        plane = array_poa(array, light, shading_factors(light, openness, shading))
+        kwh = float(light.monthly(array_power(array, light, plane).ac).sum())
+        return PointYield(min(float(plane.total.sum()) / unshaded, 1.0) if unshaded else 0.0, kwh)
+
+    return [under(openness) for openness in skies]
 
 
 def _energy(light: IrradianceComponents, power: Power, open_power: Power) -> Energy:
@@ -221,19 +227,21 @@ def _shading(
     shade: ShadingFactors,
     array: Array,
     mode: ShadingMode,
+    planes: Sequence[PoaIrradiance],
     best_open: Optimum,
 ) -> Shading:
-    ends = [each.least_open for each in months], [each.most_open for each in months]
-    is_certain = all(each.least_open is each.most_open for each in months)
-    shades = [shade, *(shade if is_certain else shading_factors(light, end, mode) for end in ends)]
-    shaded, least, most = (light.monthly(array_poa(array, light, each).total) for each in shades)
-    open_watts = array_poa(array, light, no_shading(light)).total
+    shaded_watts, open_watts = (plane.total for plane in planes)
+    least = most = shaded = light.monthly(shaded_watts)
+    if any(each.least_open is not each.most_open for each in months):
+        bounds = [each.least_open for each in months], [each.most_open for each in months]
+        shades = (shading_factors(light, bound, mode) for bound in bounds)
+        least, most = (light.monthly(array_poa(array, light, each).total) for each in shades)
     unshaded = light.monthly(open_watts)
     best_array = replace(array, tilt=best_open.tilt, azimuth=best_open.azimuth)
     ideal = light.monthly(array_poa(best_array, light, no_shading(light)).total)
 
-    access, low, high = (_share(part, unshaded) for part in (shaded, least, most))
-    tof = _share(unshaded, ideal)
+    access, low, high = (_ratio(part, unshaded) for part in (shaded, least, most))
+    tof = _ratio(unshaded, ideal)
     with np.errstate(invalid="ignore", divide="ignore"):
         monthly_access = np.minimum(shaded / unshaded, 1)
         # In a month when this plane beats the year's best, it is the best known: TOF is 1.
@@ -242,22 +250,22 @@ def _shading(
     return Shading(
         solar_access=access,
         solar_access_range=(min(low, access), max(high, access)),
-        solar_access_sunpath=_share(open_watts * shade.beam, open_watts),
+        solar_access_sunpath=_ratio(open_watts * shade.beam, open_watts),
         tof=tof,
         tsrf=access * tof,
         sky_view_factor=sky_view_factor(skypatches.dome(sky.openness), array.tilt, array.azimuth),
-        monthly_solar_access=_listed(monthly_access),
-        monthly_tof=_listed(monthly_tof),
-        monthly_tsrf=_listed(monthly_access * monthly_tof),
-        beam_by_month_hour=[_listed(row) for row in sunlit],
+        monthly_solar_access=_with_nulls(monthly_access),
+        monthly_tof=_with_nulls(monthly_tof),
+        monthly_tsrf=_with_nulls(monthly_access * monthly_tof),
+        beam_by_month_hour=[_with_nulls(row) for row in sunlit],
     )
 
 
-def _share(part: Floats, whole: Floats) -> float:
+def _ratio(part: Floats, whole: Floats) -> float:
     return min(float(part.sum() / whole.sum()), 1.0) if whole.any() else 0.0
 
 
-def _listed(ratios: Floats) -> list[float | None]:
+def _with_nulls(ratios: Floats) -> list[float | None]:
     return [None if np.isnan(ratio) else float(ratio) for ratio in ratios]
 
 

@@ -1,107 +1,87 @@
 """A year's results hour by hour, whatever the weather's step or number of years."""
 
 from calendar import isleap
-from collections.abc import Sequence
-from dataclasses import dataclass
+from datetime import timedelta, timezone
 
 import numpy as np
+import pandas as pd
 
 from energy.arrays import Floats, Integers, Times
+from energy.assessment import Assessment
 from energy.irradiance import IrradianceComponents
-from energy.pvsystem import Array, array_poa, array_power
-from energy.shading import ShadingMode, no_shading, shading_factors
+from energy.pvsystem import array_poa, array_power
+from energy.shading import no_shading
 from energy.site import REFERENCE_YEAR, duration
 from energy.solarposition import sun_in_intervals
-from horizon.skymap import SkyMap
 
 _LEAP_YEAR, _LEAP_DAY, _SLOTS = 2024, 59, 366 * 24
 
 
-@dataclass(frozen=True, eq=False)
-class Hourly:
-    """Each hour's mean, so that a column of watts sums to the year's watt-hours."""
+def hourly_results(assessment: Assessment) -> pd.DataFrame:
+    """Give an assessment's year as the mean of each hour, so that watts sum to watt-hours.
 
-    #: The hour's start, in local standard time.
-    time: Times
-    #: W/m².
-    ghi: Floats
-    dni: Floats
-    dhi: Floats
-    #: Degrees, at the middle of the hour.
-    sun_azimuth: Floats
-    sun_altitude: Floats
-    #: The share of the hour's daylight with the sun in view. NaN where it has none.
-    sunlit: Floats
-    #: W/m² on the array's plane, before reflection.
-    poa_open: Floats
-    poa: Floats
-    #: °C.
-    temp_air: Floats
-    cell_temperature: Floats
-    #: W: at the modules' terminals, and from the inverter.
-    dc_power: Floats
-    ac_power: Floats
+    Returns
+    -------
+    8,760 rows, or 8,784 if the weather has a 29 February. Each is stamped at the middle of its
+    hour, in the site's standard time. The columns have pvlib's names where it has one:
 
-
-@dataclass(frozen=True, eq=False)
-class _Hours:
-    """The two hours of the year that each weather row can reach, and its weight in each."""
-
-    starts: Times
-    slots: Integers
-    weights: Floats
-
-    def total(self, values: Floats) -> Floats:
-        weighted = (self.weights * values).ravel()
-        return np.bincount(self.slots.ravel(), weighted, len(self.starts)).astype(float)
-
-    def mean(self, values: Floats, weights: Floats) -> Floats:
-        with np.errstate(invalid="ignore"):
-            return self.total(values * weights) / self.total(weights)
-
-
-def hourly_results(
-    light: IrradianceComponents,
-    sky: SkyMap,
-    array: Array,
-    *,
-    by_month: Sequence[SkyMap] = (),
-    shading: ShadingMode = "full",
-) -> Hourly:
-    """8,760 rows, or 8,784 if the weather has a 29 February. `array` is the assessment's."""
-    weather, hours = light.weather, _hours_of(light)
-    shade = shading_factors(light, [each.openness for each in by_month] or sky.openness, shading)
-    plane = array_poa(array, light, shade)
+    - `ghi`, `dni`, `dhi` (W/m²), `temp_air` (°C) and `wind_speed` (m/s) are the weather.
+    - `solar_azimuth` and `apparent_elevation` (degrees) are the sun at the stamp.
+    - `sunlit` is the share of the hour's daylight with the sun in view, and NaN at night.
+    - `poa_global` is the sum of `poa_direct`, which includes the circumsolar light, and
+      `poa_diffuse`, which is `poa_sky_diffuse` plus `poa_ground_diffuse`. All are shaded, in W/m²
+      and before reflection. `poa_global_open` is the same without shade.
+    - `temp_cell` (°C), `p_mp` (DC watts before system losses) and `p_ac` (AC watts) are the array.
+    """
+    light, array, weather = assessment.light, assessment.array, assessment.light.weather
+    plane = array_poa(array, light, assessment.shade)
     power = array_power(array, light, plane)
-    sun = sun_in_intervals(
-        weather.site, hours.starts + duration(hours=0.5 - weather.site.utc_offset), 1
-    )
-    alike = np.ones(len(weather.times))
+    starts, slots, weights = _hours_of(light)
+    middles, offset = starts + duration(minutes=30), weather.site.utc_offset
+    sun = sun_in_intervals(weather.site, middles - duration(hours=offset), 1)
+    every_row = np.ones(len(weather.times))
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(slots.ravel(), (weights * values).ravel(), len(starts)).astype(float)
+
+    def mean(values: Floats, shares: Floats = every_row) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return total(values * shares) / total(shares)
 
     def with_nights(by_day: Floats | Integers, by_night: Floats | float = 0.0) -> Floats:
-        rows = alike * by_night
+        rows = every_row * by_night
         rows[light.rows] = by_day
         return rows
 
-    return Hourly(
-        time=hours.starts,
-        ghi=hours.total(weather.ghi),
-        dni=hours.total(weather.dni),
-        dhi=hours.total(weather.dhi),
-        sun_azimuth=sun.azimuth[:, 0].astype(float),
-        sun_altitude=sun.altitude[:, 0].astype(float),
-        sunlit=hours.mean(with_nights(shade.beam), with_nights(light.samples.count)),
-        poa_open=hours.total(with_nights(array_poa(array, light, no_shading(light)).total)),
-        poa=hours.total(with_nights(plane.total)),
-        temp_air=hours.mean(weather.temp_air, alike),
-        cell_temperature=hours.mean(with_nights(power.cell_temperature, weather.temp_air), alike),
-        dc_power=hours.total(with_nights(power.dc)),
-        ac_power=hours.total(with_nights(power.ac)),
-    )
+    irradiance = {
+        "poa_global": plane.total,
+        "poa_direct": plane.direct,
+        "poa_diffuse": plane.sky_diffuse + plane.ground_diffuse,
+        "poa_sky_diffuse": plane.sky_diffuse,
+        "poa_ground_diffuse": plane.ground_diffuse,
+        "poa_global_open": array_poa(array, light, no_shading(light)).total,
+    }
+    columns = {
+        **{name: total(getattr(weather, name)) for name in ("ghi", "dni", "dhi")},
+        "temp_air": mean(weather.temp_air),
+        "wind_speed": mean(weather.wind_speed),
+        "solar_azimuth": sun.azimuth[:, 0].astype(float),
+        "apparent_elevation": sun.altitude[:, 0].astype(float),
+        "sunlit": mean(with_nights(assessment.shade.beam), with_nights(light.samples.count)),
+        **{name: total(with_nights(watts)) for name, watts in irradiance.items()},
+        "temp_cell": mean(with_nights(power.cell_temperature, weather.temp_air)),
+        "p_mp": total(with_nights(power.dc)),
+        "p_ac": total(with_nights(power.ac)),
+    }
+    index = pd.DatetimeIndex(middles.astype("datetime64[ns]"), name="time")
+    return pd.DataFrame(columns, index.tz_localize(timezone(timedelta(hours=offset))))
 
 
-def _hours_of(light: IrradianceComponents) -> _Hours:
-    """A row that straddles two clock hours is shared between them."""
+def _hours_of(light: IrradianceComponents) -> tuple[Times, Integers, Floats]:
+    """The start of each hour, the two hours that each row can reach, and its weight in each.
+
+    A row that straddles two clock hours is shared between them.
+    """
     weather, row_hours = light.weather, light.kwh_per_watt * 1000
     step = duration(minutes=weather.step_minutes)
     starts = weather.times + duration(hours=weather.site.utc_offset) - step // 2
@@ -113,7 +93,7 @@ def _hours_of(light: IrradianceComponents) -> _Hours:
     if not leap:
         slots = _without_leap_day(slots, weights)
     year = np.datetime64(str(_year_of(starts, leap)), "s")
-    return _Hours(year + np.arange(_SLOTS if leap else 8760) * duration(hours=1), slots, weights)
+    return year + np.arange(_SLOTS if leap else 8760) * duration(hours=1), slots, weights
 
 
 def _hour_of_leap_year(hours: Times) -> Integers:
@@ -123,7 +103,7 @@ def _hour_of_leap_year(hours: Times) -> Integers:
 
 
 def _without_leap_day(slots: Integers, weights: Floats) -> Integers:
-    """A change of clock can push hours of 28 February or 1 March into it. They go to the gap."""
+    """Number the hours of a common year. Any that the time zone moved into 29 February go back."""
     filled = np.bincount(slots.ravel(), weights.ravel(), _SLOTS).reshape(366, 24)
     common = np.arange(_SLOTS).reshape(366, 24)
     common[_LEAP_DAY + 1 :] -= 24

@@ -1,4 +1,4 @@
-"""The light that a module's glass, and the dirt on it, let through."""
+"""The incidence angle modifier (IAM): the light that a module's glass and its dirt let through."""
 
 from typing import Literal, NamedTuple
 
@@ -12,8 +12,8 @@ Reflection = Literal["martin-ruiz", "none"]
 Soiling = Literal["clean", "low", "medium", "high"]
 
 
-class Glass(NamedTuple):
-    """Transmittance head-on, over that of clean glass, and Martin and Ruiz's coefficients."""
+class MartinRuiz(NamedTuple):
+    """The transmittance at normal incidence, over clean glass's, and the IAM's coefficients."""
 
     transmittance: float
     a_r: float
@@ -22,20 +22,34 @@ class Glass(NamedTuple):
 
 #: Morariu (2020), table 3.2. It prints an a_r of 0.22 for `high`, off the line that ties each a_r
 #: to its c2, which puts it at 0.26 to 0.27. With no level, the values are pvlib's defaults.
-GLASS: dict[Soiling | None, Glass] = {
-    None: Glass(1.0, 0.16, -0.074),
-    "clean": Glass(1.0, 0.17, -0.069),
-    "low": Glass(0.98, 0.20, -0.054),
-    "medium": Glass(0.97, 0.21, -0.049),
-    "high": Glass(0.92, 0.27, -0.023),
+GLASS: dict[Soiling | None, MartinRuiz] = {
+    None: MartinRuiz(1.0, 0.16, -0.074),
+    "clean": MartinRuiz(1.0, 0.17, -0.069),
+    "low": MartinRuiz(0.98, 0.20, -0.054),
+    "medium": MartinRuiz(0.97, 0.21, -0.049),
+    "high": MartinRuiz(0.92, 0.27, -0.023),
 }
 
 
-def after_reflection(plane: PoaIrradiance, tilt: float, glass: Glass = GLASS[None]) -> Floats:
-    """W/m² left after the losses that depend on the angle, by Martin and Ruiz."""
+def after_reflection(plane: PoaIrradiance, tilt: float, model: MartinRuiz = GLASS[None]) -> Floats:
+    """Apply Martin and Ruiz's incidence angle modifier, as in `pvlib.iam`.
+
+    Parameters
+    ----------
+    plane
+        The irradiance on the plane.
+    tilt
+        The plane's tilt, in degrees.
+    model
+        The coefficients for a level of soiling. Its transmittance is not applied here.
+
+    Returns
+    -------
+    The irradiance that is not reflected, in W/m².
+    """
     # pvlib gives NaN for a tilt that is nearly, but not quite, 0.
-    diffuse = iam.martin_ruiz_diffuse(round(tilt, 3), glass.a_r, c2=glass.c2)
-    direct = iam.martin_ruiz(np.degrees(np.arccos(plane.cos_incidence)), glass.a_r)
+    diffuse = iam.martin_ruiz_diffuse(round(tilt, 3), model.a_r, c2=model.c2)
+    direct = iam.martin_ruiz(np.degrees(np.arccos(plane.cos_incidence)), model.a_r)
     return (
         plane.direct * direct
         + plane.sky_diffuse * diffuse["sky"]

@@ -1,4 +1,4 @@
-"""Diffuse light split into an even sky, a glow about the sun and a band along the horizon."""
+"""A year's irradiance split into beam, circumsolar, isotropic and horizon components."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -9,7 +9,7 @@ from pvlib import atmosphere, irradiance
 from energy.arrays import Floats, Integers
 from energy.errors import require_one_of
 from energy.site import Site
-from energy.skypatches import cell_index
+from energy.skypatches import patch_index
 from energy.solarposition import direction, extraterrestrial, sun_in_intervals
 from energy.weather.series import Weather, relocate
 from horizon.skymap import SHAPE, cell_of
@@ -20,9 +20,22 @@ SkyModel = Literal["perez", "hdkr", "haydavies", "isotropic"]
 def split_diffuse(
     model: SkyModel, *, ghi: Floats, dni: Floats, dhi: Floats, dni_extra: Floats, zenith: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """W/m²: isotropic on the horizontal, circumsolar facing the sun, horizon band on a wall.
+    """Split diffuse irradiance into the components of a sky model.
 
-    The parts do not depend on the plane, so they are read off pvlib's model on two planes.
+    The components do not depend on the plane, so they are read off pvlib's model on two planes.
+
+    Parameters
+    ----------
+    model
+        Perez, Hay-Davies-Klucher-Reindl, Hay-Davies or isotropic, as in `pvlib.irradiance`.
+    ghi, dni, dhi, dni_extra
+        Global horizontal, direct normal, diffuse horizontal and extraterrestrial irradiance, W/m².
+    zenith
+        The sun's zenith angle, in degrees.
+
+    Returns
+    -------
+    In W/m²: isotropic on the horizontal, circumsolar facing the sun, and horizon band on a wall.
     """
     require_one_of("sky_model", model, get_args(SkyModel))
 
@@ -47,8 +60,8 @@ def split_diffuse(
     return np.nan_to_num(isotropic), np.nan_to_num(circumsolar), np.nan_to_num(horizon)
 
 
-def band_by_tilt(model: SkyModel, tilt: Floats | float) -> Floats:
-    """The horizon band's light at a tilt, over its light on a wall."""
+def horizon_band_factor(model: SkyModel, tilt: Floats | float) -> Floats:
+    """The horizon band's irradiance at a tilt in degrees, over its irradiance on a wall."""
     angle = np.radians(tilt)
     if model == "hdkr":
         return (1 + np.cos(angle)) * (np.sin(angle / 2) / np.sin(np.pi / 4)) ** 3
@@ -70,26 +83,30 @@ class SunSamples:
 
 @dataclass(frozen=True, eq=False)
 class IrradianceComponents:
-    """The weather's rows that have daylight. Light is in W/m², as `split_diffuse` gives it."""
+    """A year's irradiance in W/m², for each row of its weather that has daylight.
 
-    #: At the site, with every notice about it.
+    Functions take it as `light`. It holds for any sky map and any plane at the site.
+    """
+
     weather: Weather
     sky_model: SkyModel
     samples: SunSamples
-    #: Which rows of `weather` these are, and their months from 0.
+    #: Which rows of `weather` have daylight, and their months from 0.
     rows: Integers
     month: Integers
-    #: Unit vectors to the sun at the middle of each row's daylight, and their sky cells.
+    #: Unit vectors to the sun at the middle of each row's daylight, and their sky patches.
     sun: Floats
-    sun_cell: Integers
+    sun_patch: Integers
     ghi: Floats
+    #: The beam and the circumsolar light face the sun.
     beam: Floats
     circumsolar: Floats
+    #: The isotropic light is on the horizontal, and that of the horizon band is on a wall.
     isotropic: Floats
     horizon: Floats
 
     def monthly(self, watts: Floats) -> Floats:
-        """A power in each row, summed into each month's kWh."""
+        """Sum a power in each row, in watts, into each month's kWh."""
         return np.bincount(self.month, watts, 12) * self.kwh_per_watt
 
     @property
@@ -101,7 +118,21 @@ class IrradianceComponents:
 def gather_light(
     weather: Weather, site: Site | None = None, *, sky_model: SkyModel = "perez"
 ) -> IrradianceComponents:
-    """Lay out the year at `site`, which by default is the weather's own."""
+    """Split a year of weather into irradiance components, and sample the sun through each row.
+
+    Parameters
+    ----------
+    weather
+        The year, from `read_weather` or `estimate_weather`.
+    site
+        Where to use it. By default that is the weather's own site.
+    sky_model
+        How diffuse light is spread over the sky: `perez`, `hdkr`, `haydavies` or `isotropic`.
+
+    Returns
+    -------
+    The year's light, to be used with any number of skies and planes.
+    """
     weather = relocate(weather, site) if site else weather
     track = sun_in_intervals(weather.site, weather.times, weather.step_minutes)
     up = track.altitude > 0
@@ -127,7 +158,7 @@ def gather_light(
         rows=rows,
         month=month[first + count // 2],
         sun=sun,
-        sun_cell=cell_index(np.degrees(np.arctan2(sun[0], sun[1])), 90 - zenith),
+        sun_patch=patch_index(np.degrees(np.arctan2(sun[0], sun[1])), 90 - zenith),
         ghi=ghi,
         beam=dni,
         circumsolar=circumsolar,

@@ -1,7 +1,6 @@
 """Placing modules flat on one roof plane, in rows, inside set-backs and clear of keep-outs."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -13,7 +12,7 @@ from energy.errors import EnergyError
 
 MAX_MODULES = 500
 Mounting = Literal["portrait", "landscape"]
-Outline = Sequence[Sequence[float]]
+Outline = list[tuple[float, float]]
 
 #: Starting heights tried for the lowest row.
 _SHIFTS = 8
@@ -23,9 +22,10 @@ _SLACK = 1e-6
 
 @dataclass(frozen=True)
 class Roof:
-    """Outlines are east and north as on a map, in metres. `up` is the lowest point's height.
+    """One plane. Outlines are corners in metres east and north, as on a map.
 
-    `setback` is kept from the edges, and is measured along the slope.
+    `up` is the height of the lowest point. `setback` is kept clear along the edges, and is
+    measured along the slope.
     """
 
     outline: Outline
@@ -33,17 +33,17 @@ class Roof:
     azimuth: float
     up: float
     setback: float = 0.0
-    keep_outs: Sequence[Outline] = ()
+    keep_outs: list[Outline] = field(default_factory=list)
 
     @property
     def to_map(self) -> Floats:
-        """Rows: where a metre along the eaves, and a metre up the slope, lead on the map."""
+        """Two rows: the east and north of a metre along the eaves, and of a metre up the slope."""
         turn, slope = np.radians(self.azimuth), np.cos(np.radians(self.tilt))
         sin, cos = np.sin(turn), np.cos(turn)
         return np.array([[-cos, sin], [-sin * slope, -cos * slope]])
 
-    def unfolded(self, outline: Outline, field: str) -> shapely.Polygon:
-        """An outline in the roof's own plane."""
+    def in_plane(self, outline: Outline, field: str) -> shapely.Polygon:
+        """An outline in the roof's own plane. `field` names it in an error."""
         polygon = shapely.Polygon(np.array(outline) @ np.linalg.inv(self.to_map))
         if not polygon.is_valid or polygon.area < _SLACK:
             message = f"{field} crosses itself or has no area. Give its corners in order round it."
@@ -53,8 +53,9 @@ class Roof:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Row by row from the eaves. `corners` is modules × 4 × (east, north, up), in metres."""
+    """The modules, row by row from the eaves. `corners` is modules × 4 × (east, north, up)."""
 
+    roof: Roof
     corners: Floats
     mounting: Mounting
 
@@ -62,7 +63,7 @@ class Layout:
     def centres(self) -> Floats:
         return self.corners.mean(axis=1)
 
-    def parts(self, count: int) -> tuple[Floats, Floats]:
+    def clusters(self, count: int) -> tuple[Floats, Floats]:
         """The middles of at most `count` compact groups of modules, and each group's share."""
         centres = self.centres
         if len(centres) <= count:
@@ -75,10 +76,25 @@ class Layout:
 def place_modules(
     roof: Roof, *, width: float, length: float, gap: float = 0.0, mounting: Mounting | None = None
 ) -> Layout:
-    """As many as fit. Portrait has the length up the slope; by default the better way is taken."""
-    plane = roof.unfolded(roof.outline, "roof.outline")
+    """Place as many modules as fit on a roof, in rows along the eaves.
+
+    Parameters
+    ----------
+    roof
+        The plane, with its set-back and keep-outs.
+    width, length, gap
+        A module's sides, and the space between neighbours, in metres.
+    mounting
+        Portrait has the length up the slope. By default, the way that fits more is taken.
+
+    Raises
+    ------
+    EnergyError
+        If an outline crosses itself, or if no module fits or more than `MAX_MODULES` do.
+    """
+    plane = roof.in_plane(roof.outline, "roof.outline")
     kept_out = [
-        roof.unfolded(outline, f"roof.keep_outs.{index}")
+        roof.in_plane(outline, f"roof.keep_outs.{index}")
         for index, outline in enumerate(roof.keep_outs)
     ]
     usable = plane.buffer(-round(roof.setback, 6), join_style="mitre") - shapely.union_all(kept_out)
@@ -101,7 +117,7 @@ def place_modules(
     square = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * sizes[best]
     corners = np.array(filled[best])[:, None] + square
     up = roof.up + (corners[..., 1:] - plane.bounds[1]) * np.sin(np.radians(roof.tilt))
-    return Layout(np.concatenate([corners @ roof.to_map, up], axis=-1), best)
+    return Layout(roof, np.concatenate([corners @ roof.to_map, up], axis=-1), best)
 
 
 def _too_many() -> EnergyError:
@@ -112,7 +128,7 @@ def _too_many() -> EnergyError:
 def _fill(
     usable: shapely.Geometry, across: float, up: float, gap: float
 ) -> list[tuple[float, float]]:
-    """The lower left corners of the fullest arrangement. Among equals, the one most central."""
+    """The lower left corners of the fullest arrangement, and of those the most central."""
     if usable.is_empty:
         return []
     west, bottom, east, top = usable.bounds

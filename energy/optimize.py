@@ -1,4 +1,4 @@
-"""The plane that receives the most light."""
+"""The tilt and azimuth that receive the most light."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -7,7 +7,7 @@ import numpy as np
 
 from energy import skypatches
 from energy.arrays import Floats
-from energy.irradiance import IrradianceComponents, band_by_tilt
+from energy.irradiance import IrradianceComponents, horizon_band_factor
 from energy.shading import ShadingFactors
 from energy.skypatches import PLANE_AZIMUTHS, PLANE_TILTS
 from energy.transposition import Albedo, ground_reflected, poa_irradiance
@@ -36,7 +36,18 @@ class MonthlyOptimum:
 
 
 def best_plane(light: IrradianceComponents, shade: ShadingFactors, *, albedo: Albedo) -> Optimum:
-    """Search every tilt by 0.5° and azimuth by 2°. The winner is then evaluated row by row."""
+    """Find the plane that receives the most light in a year.
+
+    Every tilt by 0.5° and azimuth by 2° is tried, as in Alpízar (2021), section 3.2, but on sky
+    patches in place of hours. The best plane is then evaluated row by row.
+
+    Parameters
+    ----------
+    light, shade
+        The year's irradiance, and its shading factors.
+    albedo
+        The ground's reflectance, as `poa_irradiance` takes it.
+    """
     grid = _irradiation_grid(light, shade, albedo)
     tilt = float(PLANE_TILTS[grid.max(axis=1).argmax()])
     azimuth = best_azimuth(grid, tilt, latitude=light.weather.site.latitude)
@@ -45,13 +56,13 @@ def best_plane(light: IrradianceComponents, shade: ShadingFactors, *, albedo: Al
 
 
 def best_tilt(grid: Floats, azimuth: float) -> float:
-    """For a plane that must face this way."""
+    """The best tilt in an `Optimum`'s grid, for a plane that must have this azimuth."""
     by_tilt = [np.interp(azimuth % 360, PLANE_AZIMUTHS, row) for row in grid]
     return float(PLANE_TILTS[np.argmax(by_tilt)])
 
 
 def best_azimuth(grid: Floats, tilt: float, *, latitude: float) -> float:
-    """For a plane that must have this tilt. Where all are alike, it faces the equator."""
+    """The best azimuth for a plane that must have this tilt. A tie faces the equator."""
     by_azimuth = np.array([np.interp(tilt, PLANE_TILTS, column) for column in grid.T])
     if np.ptp(by_azimuth) <= 1e-9 * by_azimuth.max():
         return 180.0 if latitude >= 0 else 0.0
@@ -61,7 +72,7 @@ def best_azimuth(grid: Floats, tilt: float, *, latitude: float) -> float:
 def best_monthly_tilts(
     light: IrradianceComponents, shade: ShadingFactors, *, azimuth: float, albedo: Albedo
 ) -> MonthlyOptimum:
-    """Search every tilt by 0.5°, month by month. Each winner is then evaluated row by row."""
+    """Find each month's best tilt at one azimuth, by the same search as `best_plane`."""
     tilts: list[float | None] = []
     received = []
     for month, by_tilt in enumerate(_monthly_grid(light, shade, azimuth, albedo)):
@@ -75,6 +86,7 @@ def best_monthly_tilts(
 def _monthly_grid(
     light: IrradianceComponents, shade: ShadingFactors, azimuth: float, albedo: Albedo
 ) -> Floats:
+    """The kWh/m² of each month (rows) at each tilt (columns)."""
     from_sun = light.beam * shade.beam + light.circumsolar * shade.circumsolar
     grid = skypatches.on_every_tilt(light.sun * from_sun * light.kwh_per_watt, azimuth, light.month)
     grid += np.outer(light.monthly(ground_reflected(light, shade, albedo)), _GROUND_VIEW)
@@ -83,15 +95,16 @@ def _monthly_grid(
         dome, band = (
             skypatches.on_every_tilt(part, azimuth)[0] for part in (season.dome, season.band)
         )
-        band_share = band_by_tilt(light.sky_model, PLANE_TILTS) * band / open_band
+        band_share = horizon_band_factor(light.sky_model, PLANE_TILTS) * band / open_band
         grid += np.outer(light.monthly(light.isotropic) * season.months, dome)
         grid += np.outer(light.monthly(light.horizon) * season.months, band_share)
     return grid
 
 
 def _irradiation_grid(light: IrradianceComponents, shade: ShadingFactors, albedo: Albedo) -> Floats:
+    """The kWh/m² a year at each tilt (rows) and azimuth (columns)."""
     from_sun = light.beam * shade.beam + light.circumsolar * shade.circumsolar
-    sky = skypatches.summed(light.sun * from_sun, light.sun_cell)
+    sky = skypatches.sum_rays(light.sun * from_sun, light.sun_patch)
     horizon = np.zeros_like(_open_band())
     for season in shade.seasons:
         rows = season.months[light.month]
@@ -102,7 +115,7 @@ def _irradiation_grid(light: IrradianceComponents, shade: ShadingFactors, albedo
             else skypatches.on_every_plane(season.band)
         )
         horizon += light.horizon[rows].sum() * band / _open_band()
-    horizon *= band_by_tilt(light.sky_model, PLANE_TILTS[:, None])
+    horizon *= horizon_band_factor(light.sky_model, PLANE_TILTS[:, None])
     ground = ground_reflected(light, shade, albedo).sum() * _GROUND_VIEW[:, None]
     return np.maximum(skypatches.on_every_plane(sky) + horizon + ground, 0) * light.kwh_per_watt
 

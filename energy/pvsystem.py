@@ -1,4 +1,4 @@
-"""The panels and their inverter, as the user describes them."""
+"""A PV array, and the chain from the irradiance on its plane to the inverter's output."""
 
 from dataclasses import dataclass
 from math import isclose
@@ -29,9 +29,10 @@ _LEAST_RATIO, _MOST_RATIO = 0.2, 5
 
 @dataclass(frozen=True)
 class Array:
-    """Angles are in degrees, and `losses` in per cent, shade and inverter aside.
+    """The modules and their inverter. The fields are the request's, under the same names.
 
-    A `module` and its count set `kwp`, and an inverter's `rated_kw` sets `dc_ac_ratio`.
+    Angles are in degrees. `losses` is in per cent, and leaves out shade and the inverter. A
+    `module` with its count sets `kwp`, and an inverter's `rated_kw` sets `dc_ac_ratio`.
     """
 
     tilt: float
@@ -64,15 +65,16 @@ class Array:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """What the choice of options means for the yield."""
+        """Caveats about the options that were chosen."""
+        of_module = self.module.notices if self.module else ()
         if GLASS[self.soiling].transmittance == 1 or self.losses != DEFAULT_LOSSES:
-            return ()
+            return of_module
         rest = 100 - (100 - DEFAULT_LOSSES) / (1 - _SOILING_IN_DEFAULT / 100)
         message = (
             f"Dirt is counted twice: by `soiling`, and as {_SOILING_IN_DEFAULT:g} % of the default "
             f"system losses of {DEFAULT_LOSSES} %. Give `losses` {rest:.2f} to count it once."
         )
-        return (Notice("soiling_counted_twice", message),)
+        return (*of_module, Notice("soiling_counted_twice", message))
 
     def _kwp_of_modules(self) -> float:
         if self.module is None:
@@ -104,7 +106,7 @@ class Array:
 
 @dataclass(frozen=True, eq=False)
 class Power:
-    """The array's watts in each row. Light counts at the modules' rated efficiency."""
+    """The array's power in watts, for each row. Light counts at the modules' rated efficiency."""
 
     #: What is left after each step, in order.
     after: dict[str, Floats]
@@ -123,18 +125,30 @@ class Power:
 
 
 def array_poa(array: Array, light: IrradianceComponents, shade: ShadingFactors) -> PoaIrradiance:
-    """On the array's plane, over its ground."""
+    """The irradiance on the array's plane, with the array's albedo."""
     return poa_irradiance(light, shade, tilt=array.tilt, azimuth=array.azimuth, albedo=array.albedo)
 
 
 def array_power(array: Array, light: IrradianceComponents, plane: PoaIrradiance) -> Power:
-    """`power_of`, in the year's own air."""
+    """The array's power under the irradiance on its plane, in the year's own air and wind."""
     temp_air, wind_speed = light.weather.temp_air[light.rows], light.weather.wind_speed[light.rows]
     return power_of(plane, array, temp_air=temp_air, wind_speed=wind_speed)
 
 
 def power_of(plane: PoaIrradiance, array: Array, *, temp_air: Floats, wind_speed: Floats) -> Power:
-    """Glass, module, system losses and inverter, in turn."""
+    """Apply the reflection, soiling, module model, system losses and inverter, in turn.
+
+    Without a data sheet, the module and the inverter are those of NREL's PVWatts.
+
+    Parameters
+    ----------
+    plane
+        The irradiance on the array's plane, in W/m².
+    array
+        The modules and the inverter.
+    temp_air, wind_speed
+        In °C, and in m/s at 10 m, for each row of `plane`.
+    """
     poa, glass = plane.total, GLASS[array.soiling]
     passed = poa if array.reflection == "none" else after_reflection(plane, array.tilt, glass)
     absorbed = passed * glass.transmittance
@@ -173,7 +187,7 @@ class LossStep:
 def loss_breakdown(
     light: IrradianceComponents, power: Power, *, kwp: float, poa_open: float
 ) -> list[LossStep]:
-    """From `horizontal`, whose factor is 1, to `inverter`. `poa_open` is in kWh/m²."""
+    """The year's kWh after each step, from `horizontal` to `inverter`. `poa_open` is in kWh/m²."""
     left = {"horizontal": kwp * light.weather.ghi_kwh_m2, "orientation": kwp * poa_open}
     left |= {step: float(light.monthly(watts).sum()) for step, watts in power.after.items()}
     before = [left["horizontal"], *left.values()]

@@ -1,4 +1,4 @@
-"""A sky that changes through the year, as under a tree that drops its leaves."""
+"""Shading factors: the share of each irradiance component that a sky map lets through."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -15,10 +15,11 @@ Openness = Floats | Sequence[Floats]
 """One of a sky map's grids for the whole year, or twelve from January on."""
 
 ALL_YEAR = np.ones(12, bool)
+ShadingMode = Literal["full", "beam"]
 
 
-def seasons_of(openness: Openness) -> list[tuple[Flags, Floats]]:
-    """Each grid once, with its months. Months share a season by sharing the very same array."""
+def _seasons(openness: Openness) -> list[tuple[Flags, Floats]]:
+    """Each distinct grid, with its months. Months share a season by sharing the same array."""
     if isinstance(openness, np.ndarray):
         return [(ALL_YEAR, openness)]
     if len(openness) != 12:
@@ -27,12 +28,9 @@ def seasons_of(openness: Openness) -> list[tuple[Flags, Floats]]:
     return [(np.array([month is grid for month in openness]), grid) for grid in grids]
 
 
-ShadingMode = Literal["full", "beam"]
-
-
 @dataclass(frozen=True, eq=False)
 class Season:
-    """Months that share a sky, with the sky cells of its even sky and of its horizon band."""
+    """Months that share a sky, with the patches of its isotropic dome and of its horizon band."""
 
     months: Flags
     dome: Floats
@@ -41,18 +39,18 @@ class Season:
 
 @dataclass(frozen=True, eq=False)
 class ShadingFactors:
-    """The light that gets through."""
+    """The share of each irradiance component that gets through, on any plane."""
 
-    #: Shares, for each row of the year's light.
+    #: From 0 to 1, for each row of the year's light.
     beam: Floats
     circumsolar: Floats
     ground: Floats
-    #: Every month is in one of them.
+    #: The diffuse sky. Every month is in one season.
     seasons: tuple[Season, ...]
 
 
 def no_shading(light: IrradianceComponents) -> ShadingFactors:
-    """An open site."""
+    """The shading factors of an open site."""
     whole = np.ones(len(light.rows))
     return ShadingFactors(
         whole, whole, whole, (Season(ALL_YEAR, skypatches.OPEN_DOME, skypatches.OPEN_BAND),)
@@ -62,7 +60,20 @@ def no_shading(light: IrradianceComponents) -> ShadingFactors:
 def shading_factors(
     light: IrradianceComponents, openness: Openness, shading: ShadingMode = "full"
 ) -> ShadingFactors:
-    """The shade of one of a sky map's grids. `beam` leaves all diffuse light alone."""
+    """Find how much of each irradiance component a sky lets through.
+
+    The beam and the circumsolar light follow the sun's samples through each row. The diffuse sky is
+    weighted by solid angle, and the ground is as shaded as a level plane at the same point.
+
+    Parameters
+    ----------
+    light
+        The year's irradiance.
+    openness
+        One of a sky map's grids for the whole year, or twelve from January on.
+    shading
+        `beam` shades the beam alone, and leaves all diffuse light as it is in the open.
+    """
     require_one_of("shading", shading, get_args(ShadingMode))
     samples = light.samples
     visible = np.add.reduceat(_sun_in_view(light, openness), samples.first) / samples.count
@@ -70,9 +81,9 @@ def shading_factors(
         return replace(no_shading(light), beam=visible)
     seasons = tuple(
         Season(months, skypatches.dome(grid), skypatches.band(grid))
-        for months, grid in seasons_of(openness)
+        for months, grid in _seasons(openness)
     )
-    # The ground is as shaded as a level plane here, and obstacles reflect nothing.
+    # Obstacles are taken to reflect nothing.
     from_sun = (light.beam + light.circumsolar) * light.sun[2]
     sky_view = by_row(
         light, seasons, lambda each: each.dome[2].sum() / skypatches.OPEN_DOME[2].sum()
@@ -85,13 +96,13 @@ def shading_factors(
 def by_row(
     light: IrradianceComponents, seasons: Sequence[Season], value: Callable[[Season], float]
 ) -> Floats:
-    """For each row of the year's light, the value of its season."""
+    """Spread a value for each season over the rows of the year's light."""
     monthly = np.sum([season.months * float(value(season)) for season in seasons], axis=0)
     return monthly[light.month]
 
 
 def sunlit_by_month_hour(light: IrradianceComponents, openness: Openness) -> Floats:
-    """12 × 24: the share of each hour's daylight with the sun in view. NaN where it has none."""
+    """The share of daylight with the sun in view, as 12 months by 24 hours. NaN is night."""
     slots = light.samples.month_hour
     sunlit = np.bincount(slots, _sun_in_view(light, openness), 12 * 24)
     with np.errstate(invalid="ignore"):
@@ -101,7 +112,7 @@ def sunlit_by_month_hour(light: IrradianceComponents, openness: Openness) -> Flo
 def _sun_in_view(light: IrradianceComponents, openness: Openness) -> Floats:
     """How open the sun's direction is, at each of its samples."""
     samples = light.samples
-    (_, first), *others = seasons_of(openness)
+    (_, first), *others = _seasons(openness)
     in_view = first.take(samples.cell)
     for months, grid in others:
         during = months[samples.month_hour // 24]

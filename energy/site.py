@@ -21,7 +21,7 @@ DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 @dataclass(frozen=True)
 class Site:
-    """Degrees north and east, and metres above sea level."""
+    """A place, in degrees north and east and in metres above sea level."""
 
     latitude: float
     longitude: float
@@ -34,13 +34,13 @@ class Site:
 
     @classmethod
     def on_the_ground(cls, latitude: float, longitude: float) -> "Site":
-        """With the elevation from pvlib's world map, whose cells are about 9 km wide."""
+        """A site with its elevation from pvlib's world map, whose cells are about 9 km wide."""
         cls(latitude, longitude)
         return cls(latitude, longitude, float(lookup_altitude(latitude, longitude)))
 
     @cached_property
     def timezone(self) -> str:
-        """The IANA name. On the high seas it starts with `Etc/`."""
+        """The time zone's IANA name. On the high seas it starts with `Etc/`."""
         nautical = f"Etc/GMT{-round(self.longitude / 15):+d}"
         return tzfpy.get_tz(self.longitude, self.latitude) or nautical
 
@@ -61,7 +61,7 @@ class Site:
         return (days.astype("datetime64[M]").astype(np.int64) % 12)[day - day.min()], hour
 
     def distance_km(self, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
-        """Along the great circle, to each given place."""
+        """The great-circle distance to each of the given places."""
         here, there = np.radians(self.latitude), np.radians(latitude)
         apart = np.radians(np.subtract(longitude, self.longitude))
         cosine = np.sin(here) * np.sin(there) + np.cos(here) * np.cos(there) * np.cos(apart)

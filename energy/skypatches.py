@@ -1,7 +1,7 @@
-"""Light summed into sky cells, from which any plane's share follows without the year's rows.
+"""Light summed into 2° sky patches, from which any plane's share follows without the hours.
 
-A cell holds one vector: the sum of its rays, each as long as it is strong. A plane receives the
-dot product with its normal, which is exact for every cell that the plane's edge does not cut.
+A patch holds one vector: the sum of its rays, each as long as it is strong. A plane receives the
+dot product with its normal, which is exact for every patch that the plane's edge does not cut.
 Arrays of vectors have east, north and up along their first axis.
 """
 
@@ -15,60 +15,60 @@ from horizon.skymap import ALTITUDES, AZIMUTHS, SHAPE, STEP, cell_of
 PLANE_TILTS = np.linspace(0, 90, 181)
 PLANE_AZIMUTHS = np.linspace(0, 360, 181)
 
-_SIDE = 8  # Sky-map cells along each side of a 2° cell.
+_SIDE = 8  # Sky-map cells along each side of a 2° patch.
 _ROWS, _COLUMNS = SHAPE[0] // _SIDE, SHAPE[1] // _SIDE
 _BAND_ROWS = round(6.5 / STEP)
 
 
 def normal(tilt: float, azimuth: float) -> Floats:
-    """The unit vector that a plane faces along."""
+    """The unit normal of a plane whose tilt and azimuth are in degrees."""
     return direction(azimuth, 90 - tilt)
 
 
-def cell_index(azimuth: Floats, altitude: Floats) -> Integers:
-    """The cell of each direction, in the order of `dome`."""
+def patch_index(azimuth: Floats, altitude: Floats) -> Integers:
+    """The patch of each direction, in the order of `dome`."""
     row, column = cell_of(azimuth, altitude)
     return row // _SIDE * _COLUMNS + column // _SIDE
 
 
-def summed(rays: Floats, cells: Integers) -> Floats:
-    """Rays gathered into their cells."""
-    return np.stack([np.bincount(cells, axis, _ROWS * _COLUMNS) for axis in rays])
+def sum_rays(rays: Floats, patches: Integers) -> Floats:
+    """Sum rays into the patches whose indices are given."""
+    return np.stack([np.bincount(patches, axis, _ROWS * _COLUMNS) for axis in rays])
 
 
 def dome(openness: Floats) -> Floats:
-    """What gets through from an even sky that gives 1 on the open horizontal."""
-    return _even_sky(openness, _SIDE)
+    """The patches of an isotropic sky behind a grid of openness. In the open, they sum to 1."""
+    return _isotropic_sky(openness, _SIDE)
 
 
 def band(openness: Floats) -> Floats:
-    """The same for the horizon band alone, from 0 to 6.5°."""
-    return _even_sky(openness[:_BAND_ROWS], _BAND_ROWS // 2)
+    """The patches of the horizon band alone, from 0 to 6.5°, behind a grid of openness."""
+    return _isotropic_sky(openness[:_BAND_ROWS], _BAND_ROWS // 2)
 
 
-def _even_sky(openness: Floats, rows_per_cell: int) -> Floats:
+def _isotropic_sky(openness: Floats, rows_per_patch: int) -> Floats:
     altitude, azimuth = np.radians(ALTITUDES[: len(openness)]), np.radians(AZIMUTHS)
     solid_angle = np.cos(altitude) * np.radians(STEP) ** 2 / np.pi
     weights = solid_angle * np.stack([np.cos(altitude), np.sin(altitude)])
-    by_cell_row = weights.reshape(2, -1, rows_per_cell).swapaxes(0, 1).astype(np.float32)
-    level, up = (by_cell_row @ openness.reshape(-1, rows_per_cell, SHAPE[1])).swapaxes(0, 1)
+    by_patch_row = weights.reshape(2, -1, rows_per_patch).swapaxes(0, 1).astype(np.float32)
+    level, up = (by_patch_row @ openness.reshape(-1, rows_per_patch, SHAPE[1])).swapaxes(0, 1)
     rays = np.stack([level * np.sin(azimuth), level * np.cos(azimuth), up])
     return rays.reshape(3, -1, _SIDE) @ np.ones(_SIDE)
 
 
-def on_plane(cells: Floats, facing: Floats) -> float:
+def on_plane(patches: Floats, facing: Floats) -> float:
     """The light that a plane with this normal receives."""
-    return float(np.maximum(facing @ cells, 0).sum())
+    return float(np.maximum(facing @ patches, 0).sum())
 
 
-def on_every_plane(cells: Floats) -> Floats:
+def on_every_plane(patches: Floats) -> Floats:
     """`on_plane` for all of `PLANE_TILTS` (rows) by `PLANE_AZIMUTHS` (columns).
 
-    As a plane tilts, each cell lights it until one tilt and never after. So the cells are
+    As a plane tilts, each patch lights it until one tilt and never after. So the patches are
     sorted into bins by that tilt, and a running sum gives every tilt at once. The same bins,
     read from their other end, serve the plane that faces the opposite way.
     """
-    lit = cells[:, cells[2] > 0]
+    lit = patches[:, patches[2] > 0]
     half = np.radians(PLANE_AZIMUTHS[: len(PLANE_AZIMUTHS) // 2])
     # A few azimuths at a time keep the arrays in the processor's cache.
     groups = np.array_split(half, min(lit.shape[1] // 800 + 1, len(half)))
@@ -83,10 +83,10 @@ def on_every_plane(cells: Floats) -> Floats:
     return np.vstack([facing, opposite, facing[:1]]).T
 
 
-def _by_setting_tilt(cells: Floats, azimuths: Floats) -> Floats:
-    """The cells' upward and forward parts: by azimuth, and by the tilt at which each cell sets."""
+def _by_setting_tilt(patches: Floats, azimuths: Floats) -> Floats:
+    """The patches' upward and forward parts, by azimuth and by the tilt at which each one sets."""
     bins = 2 * (len(PLANE_TILTS) - 1)
-    up, ahead = cells[2], np.column_stack([np.sin(azimuths), np.cos(azimuths)]) @ cells[:2]
+    up, ahead = patches[2], np.column_stack([np.sin(azimuths), np.cos(azimuths)]) @ patches[:2]
     angle = np.arctan2(up.astype(np.float32), np.negative(ahead, dtype=np.float32))
     sets_at = np.minimum(angle * np.float32(bins / np.pi), bins - 1).astype(np.intp)
     sets_at += bins * np.arange(len(azimuths))[:, None]
@@ -96,7 +96,7 @@ def _by_setting_tilt(cells: Floats, azimuths: Floats) -> Floats:
 
 
 def on_every_tilt(rays: Floats, azimuth: float, month: Integers | int = 0) -> Floats:
-    """The same at one azimuth, with the rays kept apart by month: 12 rows by `PLANE_TILTS`."""
+    """`on_plane` for all of `PLANE_TILTS` (columns) at one azimuth, by each ray's month (rows)."""
     east, north, up = rays
     tilt, bins = np.radians(PLANE_TILTS), len(PLANE_TILTS)
     ahead = east * np.sin(np.radians(azimuth)) + north * np.cos(np.radians(azimuth))

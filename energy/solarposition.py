@@ -1,4 +1,7 @@
-"""Where the sun is seen, by NREL's Solar Position Algorithm (SPA) in pvlib."""
+"""The sun's position, solar time, and the hours of daylight.
+
+Positions are by NREL's Solar Position Algorithm (SPA), as pvlib implements it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,19 +17,22 @@ from pvlib.solarposition import spa_python
 
 from energy.arrays import Flags, Floats, Times
 from energy.site import Site, duration
-from horizon.skymap import SkyMap, cell_of
+from horizon.skymap import SkyMap
 
 SAMPLE_MINUTES = 2
-_DAY, _ALMANAC_DAYS = 86400, 512
+_DAY, _EPHEMERIS_DAYS = 86400, 512
 # Multiplying by this is several times quicker than `np.radians`.
 _RADIAN = np.pi / 180
 # pvlib's own defaults: air at 12 °C, the refraction at sunrise in degrees, and TT − UT in seconds.
 _AIR, _SUNRISE_REFRACTION, _DELTA_T = 12.0, 0.5667, 67.0
+#: The true altitude of the sun's centre when refraction lifts its upper edge into view.
+_RISING_ALTITUDE = -0.8333
+_SUNLIT_STEP_SECONDS = 5
 
 
 @dataclass(frozen=True, eq=False)
 class SunPositions:
-    """Degrees, as seen: the altitude includes refraction."""
+    """The sun at some instants, in degrees. The altitude includes refraction."""
 
     times: Times
     azimuth: Floats
@@ -34,7 +40,15 @@ class SunPositions:
 
 
 def sun_position(site: Site, times: Sequence[datetime] | Times) -> SunPositions:
-    """The sun at each instant. Instants that carry no zone are UTC."""
+    """Find the sun at each instant.
+
+    Parameters
+    ----------
+    site
+        The observer. Its elevation sets the air pressure, and so the refraction.
+    times
+        The instants. Those that carry no zone are UTC.
+    """
     index = pd.DatetimeIndex(pd.to_datetime(times, utc=True))
     pressure = atmosphere.alt2pres(site.elevation)
     sun = solarposition.spa_python(index, site.latitude, site.longitude, site.elevation, pressure)
@@ -43,7 +57,7 @@ def sun_position(site: Site, times: Sequence[datetime] | Times) -> SunPositions:
 
 
 def sun_path(site: Site, day: date, *, step_minutes: float = SAMPLE_MINUTES) -> SunPositions:
-    """The sun from midnight to midnight of a local date, below the horizon too.
+    """Find the sun from midnight to midnight of a local date, below the horizon too.
 
     The instants fall on whole steps of local standard time, and start within half an hour of
     solar midnight, so the part above the horizon is one unbroken run.
@@ -55,19 +69,22 @@ def sun_path(site: Site, day: date, *, step_minutes: float = SAMPLE_MINUTES) -> 
 
 
 def hour_angle_and_declination(site: Site, times: Times) -> tuple[Floats, Floats]:
-    """In radians, the hour angle within ±π. SPA runs once a day and is interpolated between."""
+    """Find the sun's hour angle (within ±π) and declination, in radians, at UTC instants.
+
+    SPA runs once for each day, and is interpolated in between.
+    """
     seconds = times.astype("datetime64[s]").astype(np.int64)
-    pages = np.unique(seconds // (_DAY * _ALMANAC_DAYS)).tolist() or [0]
-    midnights, behind, declination = np.hstack([_almanac(page) for page in pages])
+    pages = np.unique(seconds // (_DAY * _EPHEMERIS_DAYS)).tolist() or [0]
+    midnights, behind, declination = np.hstack([_ephemeris(page) for page in pages])
     at_midnight = np.interp(seconds, midnights, behind)
     hour_angle = (at_midnight + seconds % _DAY * (360 / _DAY) + site.longitude + 180) % 360 - 180
     return np.radians(hour_angle), np.radians(np.interp(seconds, midnights, declination))
 
 
 @lru_cache(maxsize=128)
-def _almanac(page: int) -> Floats:
+def _ephemeris(page: int) -> Floats:
     """For a run of midnights: Unix time, the sun's hour angle at Greenwich, and its declination."""
-    midnights = (page * _ALMANAC_DAYS + np.arange(_ALMANAC_DAYS + 1.0)) * _DAY
+    midnights = (page * _EPHEMERIS_DAYS + np.arange(_EPHEMERIS_DAYS + 1.0)) * _DAY
     sidereal, ascension, declination = spa.solar_position(
         midnights, 0, 0, 0, 0, _AIR, _DELTA_T, _SUNRISE_REFRACTION, sst=True
     )
@@ -75,29 +92,39 @@ def _almanac(page: int) -> Floats:
 
 
 def sun_in_intervals(site: Site, middles: Times, step_minutes: float) -> SunPositions:
-    """The sun every 2 minutes or finer through each interval: a row for each of `middles`.
+    """Sample the sun every 2 minutes or finer through each interval of a weather file.
 
-    The declination is held through an interval, which keeps within 0.02° of `sun_position`.
+    Parameters
+    ----------
+    site
+        The observer.
+    middles, step_minutes
+        The UTC instant at the middle of each interval, and the length of them all.
+
+    Returns
+    -------
+    A row of samples for each interval. The declination is held constant through an interval,
+    which keeps within 0.02° of `sun_position`.
     """
-    seconds = _samples(step_minutes)
-    east, north, altitude = _track(site, middles, seconds)
+    seconds = _sample_offsets(step_minutes)
+    east, north, altitude = _sun_track(site, middles, seconds)
     azimuth = 180 + np.arctan2(-east, -north) / _RADIAN
     return SunPositions(middles[:, None] + seconds.astype("timedelta64[s]"), azimuth, altitude)
 
 
 def mean_cos_zenith(site: Site, middles: Times, step_minutes: float) -> Floats:
-    """Over each interval, counting the night as 0."""
-    *_, altitude = _track(site, middles, _samples(step_minutes))
+    """The mean cosine of the sun's zenith angle over each interval, with night as 0."""
+    *_, altitude = _sun_track(site, middles, _sample_offsets(step_minutes))
     return np.sin(_RADIAN * np.maximum(altitude, 0)).mean(axis=1, dtype=float)
 
 
-def _samples(step_minutes: float) -> Floats:
-    """Seconds from an interval's middle."""
+def _sample_offsets(step_minutes: float) -> Floats:
+    """The seconds from an interval's middle to each of its samples."""
     count = int(np.ceil(step_minutes / SAMPLE_MINUTES))
     return np.rint(((np.arange(count) + 0.5) / count - 0.5) * step_minutes * 60)
 
 
-def _track(site: Site, middles: Times, seconds: Floats) -> tuple[Floats, Floats, Floats]:
+def _sun_track(site: Site, middles: Times, seconds: Floats) -> tuple[Floats, Floats, Floats]:
     """The east and north parts of the sun's direction, and its altitude as seen."""
     middle, declination = np.array(hour_angle_and_declination(site, middles), np.float32)[..., None]
     hour_angle = middle + (seconds * (2 * np.pi / _DAY)).astype(np.float32)
@@ -117,30 +144,25 @@ def _track(site: Site, middles: Times, seconds: Floats) -> tuple[Floats, Floats,
 
 
 def day_of_year(times: Times) -> Floats:
-    """From 1, by the UTC date."""
+    """The day of the year, from 1, by the UTC date."""
     return (times.astype("datetime64[D]") - times.astype("datetime64[Y]")).astype(float) + 1
 
 
 def extraterrestrial(times: Times) -> Floats:
-    """W/m² above the air, facing the sun."""
+    """The irradiance above the atmosphere, facing the sun, in W/m²."""
     return irradiance.get_extra_radiation(day_of_year(times))
 
 
 def direction(azimuth: Floats | float, altitude: Floats | float) -> Floats:
-    """Unit vectors, with east, north and up along the first axis."""
+    """Unit vectors for directions in degrees, with east, north and up along the first axis."""
     around, above = np.broadcast_arrays(azimuth * _RADIAN, altitude * _RADIAN)
     level = np.cos(above)
     return np.stack([level * np.sin(around), level * np.cos(around), np.sin(above)])
 
 
-#: The true altitude of the sun's centre when refraction lifts its upper edge into view.
-_RISING_ALTITUDE = -0.8333
-_SUNLIT_STEP_SECONDS = 5
-
-
 @dataclass(frozen=True)
 class Daylight:
-    """Sunrise or sunset is `None` on a day that has none."""
+    """One day's sunrise, sunset and length. Either time is None on a day that lacks it."""
 
     sunrise: datetime | None
     sunset: datetime | None
@@ -159,7 +181,7 @@ def solar_time(site: Site, when: datetime) -> float:
 
 
 def solar_noon(site: Site, day: date) -> datetime:
-    """On a date of the site's own calendar. In UTC, as are all instants from here."""
+    """The UTC instant of solar noon, on a date of the site's own calendar."""
     noon = datetime.combine(day, time(12), ZoneInfo(site.timezone)).astimezone(UTC)
     for _ in range(2):
         noon += timedelta(seconds=round(3600 * (12 - solar_time(site, noon))))
@@ -167,11 +189,11 @@ def solar_noon(site: Site, day: date) -> datetime:
 
 
 def daylight(site: Site, noon: datetime, *, geometric: bool = False) -> Daylight:
-    """In the 24 hours about a solar noon, over a level horizon.
+    """Find sunrise and sunset over a level horizon, in the 24 hours around a solar noon.
 
-    Almanacs go by the sun's upper edge with refraction; `geometric` goes by its centre without.
+    Almanacs go by the sun's upper edge with refraction. `geometric` goes by its centre, without.
     """
-    times = _about(noon, 60)
+    times = _day_around(noon, 60)
     sun = spa_python(pd.DatetimeIndex(times, tz="UTC"), site.latitude, site.longitude)
     height = sun["elevation"].to_numpy() - (0 if geometric else _RISING_ALTITUDE)
     spans = _spans_above_zero(times, height)
@@ -185,22 +207,22 @@ def daylight(site: Site, noon: datetime, *, geometric: bool = False) -> Daylight
 
 
 def sunlit_intervals(site: Site, noon: datetime, sky: SkyMap) -> list[tuple[datetime, datetime]]:
-    """When the sun's centre is in open sky, in the 24 hours about a solar noon."""
-    sun = sun_position(site, _about(noon, _SUNLIT_STEP_SECONDS))
+    """The intervals in which the sun's centre is in open sky, in the 24 hours around `noon`."""
+    sun = sun_position(site, _day_around(noon, _SUNLIT_STEP_SECONDS))
     return _spans_above_zero(sun.times, np.where(in_view(sun, sky), 1.0, -1.0))
 
 
 def in_view(sun: SunPositions, sky: SkyMap) -> Flags:
     """Whether the sun's centre is up, in a direction that is at least half open."""
-    return (sun.altitude > 0) & (sky.openness[cell_of(sun.azimuth, sun.altitude)] >= 0.5)
+    return (sun.altitude > 0) & (sky.openness_at(sun.azimuth, sun.altitude) >= 0.5)
 
 
 def hours_in(intervals: list[tuple[datetime, datetime]]) -> float:
-    """Their lengths together."""
+    """The total length of some intervals, in hours."""
     return sum((end - start).total_seconds() for start, end in intervals) / 3600
 
 
-def _about(noon: datetime, step_seconds: int) -> Times:
+def _day_around(noon: datetime, step_seconds: int) -> Times:
     start = np.datetime64(round(noon.timestamp()), "s") - duration(hours=12)
     return start + np.arange(0, 86401, step_seconds).astype("timedelta64[s]")
 

@@ -1,4 +1,4 @@
-"""The share of light that the ground reflects."""
+"""Plane-of-array (POA) irradiance under a shaded sky, and the ground's albedo."""
 
 import re
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from pvlib.albedo import SURFACE_ALBEDOS
 from energy import skypatches
 from energy.arrays import Floats
 from energy.errors import EnergyError, require_within
-from energy.irradiance import IrradianceComponents, band_by_tilt
+from energy.irradiance import IrradianceComponents, horizon_band_factor
 from energy.shading import ShadingFactors, by_row
 
 #: A number or a surface's name, or one of either for each month from January.
@@ -33,15 +33,15 @@ SURFACES: dict[str, float] = {
 
 
 def monthly_albedo(albedo: Albedo) -> Floats:
-    """Twelve numbers, from January."""
+    """Twelve albedos from January, from one or twelve numbers or names of surfaces."""
     values = np.atleast_1d(np.array(albedo, object))
     if values.shape not in ((1,), (12,)):
         message = f"albedo has {values.size} values. Give one, or twelve from January to December."
         raise EnergyError("invalid_field", message, "albedo")
-    return np.resize([_one(value) for value in values], 12)
+    return np.resize([_albedo_value(value) for value in values], 12)
 
 
-def _one(albedo: float | str) -> float:
+def _albedo_value(albedo: float | str) -> float:
     if isinstance(albedo, str):
         name = re.sub(r"[\s_-]+", " ", albedo).strip().lower()
         if name not in SURFACES:
@@ -57,7 +57,7 @@ def _one(albedo: float | str) -> float:
 
 @dataclass(frozen=True, eq=False)
 class PoaIrradiance:
-    """W/m² before reflection, by where it comes from."""
+    """The irradiance on a plane in W/m², for each row, before reflection."""
 
     #: Beam and circumsolar, which arrive at `cos_incidence`.
     direct: Floats
@@ -67,7 +67,7 @@ class PoaIrradiance:
 
     @property
     def total(self) -> Floats:
-        """All of it."""
+        """The global irradiance on the plane."""
         return self.direct + self.sky_diffuse + self.ground_diffuse
 
 
@@ -84,11 +84,21 @@ def poa_irradiance(
     azimuth: float,
     albedo: Albedo,
 ) -> PoaIrradiance:
-    """Each kind of light, times the share of it that the shade lets through."""
+    """Transpose the year's irradiance to a plane, with each component shaded by its own factor.
+
+    Parameters
+    ----------
+    light, shade
+        The year's irradiance, and its shading factors.
+    tilt, azimuth
+        The plane, in degrees from the horizontal and clockwise from true north.
+    albedo
+        The ground's reflectance from 0 to 1, or a surface's name, or twelve of either.
+    """
     facing = skypatches.normal(tilt, azimuth)
     cos_incidence = np.clip(facing @ light.sun, 0, 1)
     isotropic = light.isotropic * (1 + facing[2]) / 2
-    horizon = light.horizon * band_by_tilt(light.sky_model, tilt)
+    horizon = light.horizon * horizon_band_factor(light.sky_model, tilt)
     dome = by_row(light, shade.seasons, lambda s: _open_share(s.dome, skypatches.OPEN_DOME, facing))
     band = by_row(light, shade.seasons, lambda s: _open_share(s.band, skypatches.OPEN_BAND, facing))
     from_sky = isotropic * dome + horizon * band
@@ -102,7 +112,7 @@ def poa_irradiance(
 
 
 def ground_reflected(light: IrradianceComponents, shade: ShadingFactors, albedo: Albedo) -> Floats:
-    """W/m² that the ground reflects in each row."""
+    """The irradiance that the ground reflects in each row, in W/m²."""
     return light.ghi * shade.ground * monthly_albedo(albedo)[light.month]
 
 

@@ -1,4 +1,4 @@
-"""Projecting a photo's sky mask onto the sky map's grid."""
+"""From sky masks to one whole sky map: projecting, merging, and guessing what was not seen."""
 
 from collections.abc import Sequence
 from functools import lru_cache, reduce
@@ -12,7 +12,55 @@ from horizon.errors import HorizonError, Notice
 from horizon.segmentation.mask import SkyMask
 from horizon.skymap import ALTITUDES, AZIMUTHS, SHAPE, STEP, SkyMap, sky_share
 
+#: The rows of a sky map that a fisheye's rim spoils.
 _RIM_ROWS = 2
+#: Shares of the hemisphere and of the overlap, above which disagreement is worth a warning.
+_NOTABLE_SKY, _NOTABLE_OVERLAP = 0.005, 0.08
+#: A cell whose range is wider than this is doubtful.
+_DOUBT = 0.5
+#: Shares of what the photos show above the horizon.
+_NO_SKY, _LITTLE_SKY, _NOTABLE_DOUBT = 0.005, 0.15, 0.03
+#: An obstacle that leaves the top of the picture is taken to reach this many times that altitude.
+CUT_OFF_GROWTH = 1.5
+#: Rows that make up a column's top edge: one degree, so that a twig or a dark rim does not decide.
+_EDGE_ROWS = 4
+#: Less of the hemisphere than this is not worth a warning.
+_NOTABLE_UNSEEN = 0.001
+
+_ROWS = np.arange(SHAPE[0])[:, None]
+_COLUMNS = np.arange(SHAPE[1])
+
+
+def map_sky(
+    views: Sequence[tuple[SkyMask, Camera]],
+    terrain: SkyMap | None = None,
+    *,
+    require_sky: bool = True,
+) -> tuple[SkyMap, tuple[Notice, ...]]:
+    """Make one whole sky map from photos that were taken at one point.
+
+    Parameters
+    ----------
+    views
+        Each photo's sky mask and its camera.
+    terrain
+        A horizon line from another source. Whatever it blocks is blocked.
+    require_sky
+        Whether to refuse photos that show no sky, and to warn of those that show little.
+
+    Returns
+    -------
+    The sky map, and notices of what was guessed, disputed or doubtful.
+
+    Raises
+    ------
+    HorizonError
+        If the photos show no sky, or nothing above the horizon.
+    """
+    seen, disputes = merge_photos([to_skymap(mask, camera) for mask, camera in views])
+    sky, guesses = fill_unseen(seen)
+    notices = (*(_check_sky(seen) if require_sky else ()), *disputes, *guesses)
+    return merge_with_line(sky, terrain) if terrain else sky, notices
 
 
 def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
@@ -23,9 +71,11 @@ def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
     lens = camera.lens
     height, width = mask.sky.shape
     scale_x, scale_y = width / lens.width, height / lens.height
-    kernel_x, kernel_y = (_box(STEP * lens.pixels_per_degree * s) for s in (scale_x, scale_y))
+    kernel_x, kernel_y = (
+        _box_kernel(STEP * lens.pixels_per_degree * s) for s in (scale_x, scale_y)
+    )
     margin = len(kernel_x) if lens.wraps else 0
-    inside, column, row = _places(camera, scale_x, scale_y, margin)
+    inside, column, row = _cell_pixels(camera, scale_x, scale_y, margin)
     if not inside.any():
         nothing = np.zeros(SHAPE, np.float32)
         return SkyMap(nothing, nothing > 0, nothing, nothing + 1)
@@ -50,12 +100,12 @@ def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
     if doubtful.any():
         least, most = share(sky * ~doubtful), share(sky | doubtful * np.uint8(255))
     if isinstance(lens, Fisheye):
-        _reach_the_rim(seen, inside, layers=(openness, least, most))
+        _fill_rim(seen, inside, layers=(openness, least, most))
     return SkyMap(openness, seen, least, np.maximum(most, ~seen))
 
 
 @lru_cache(maxsize=1)  # A corrected mask is mapped with and without its corrections.
-def _places(
+def _cell_pixels(
     camera: Camera, scale_x: float, scale_y: float, margin: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Whether each cell is in the picture, and its column and row in the mask."""
@@ -65,32 +115,26 @@ def _places(
     return inside, column, np.where(inside, y * scale_y - 0.5, 0).astype(np.float32)
 
 
-def _reach_the_rim(seen: np.ndarray, inside: np.ndarray, *, layers: tuple[np.ndarray, ...]) -> None:
-    """The rim's own pixels are part padding. In place, the lowest cells take the value above."""
+def _fill_rim(seen: np.ndarray, inside: np.ndarray, *, layers: tuple[np.ndarray, ...]) -> None:
+    """Fill a fisheye's lowest cells from those above, in place. Its rim is partly padding."""
     for row in range(_RIM_ROWS, 0, -1):
         lost = inside[row - 1] & ~seen[row - 1] & seen[row]
         for layer in (seen, *layers):
             layer[row - 1, lost] = layer[row, lost]
 
 
-def _box(width: float) -> np.ndarray:
+def _box_kernel(width: float) -> np.ndarray:
     """Weights that average over `width` pixels, with part weights at the ends."""
     reach = max(int(np.ceil(width / 2 - 0.5)), 0)
     weights = np.clip(width / 2 + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1)
     return (weights / weights.sum()).astype(np.float32)
 
 
-#: Shares of the hemisphere and of the overlap, above which disagreement is worth a warning.
-_NOTABLE_SKY, _NOTABLE_OVERLAP = 0.005, 0.08
-#: A cell whose range is wider than this is doubtful.
-_DOUBT = 0.5
-
-
 def merge_photos(maps: Sequence[SkyMap]) -> tuple[SkyMap, tuple[Notice, ...]]:
     """Join maps from `to_skymap`, before unseen sky is filled.
 
-    Seen beats unseen and sure beats doubtful. Between equals the more blocked wins, and the
-    range spans them all.
+    A cell that was seen is preferred to one that was not, and a sure one to a doubtful one. Where
+    equally good photos differ, the more blocked is taken, and the range spans them all.
     """
     if len(maps) == 1:
         return maps[0], ()
@@ -108,7 +152,9 @@ def merge_photos(maps: Sequence[SkyMap]) -> tuple[SkyMap, tuple[Notice, ...]]:
     most = extreme(np.fmax, [sky.most_open for sky in maps], 1)
     disputed = extreme(np.fmax, [sky.openness for sky in maps], 0) - openness > 0.5
     overlap = np.sum(counted, axis=0) > 1
-    return SkyMap(openness, seen, least, most), _dispute(sky_share(disputed), sky_share(overlap))
+    return SkyMap(openness, seen, least, most), _disagreement(
+        sky_share(disputed), sky_share(overlap)
+    )
 
 
 def merge_with_line(sky: SkyMap, line: SkyMap) -> SkyMap:
@@ -121,7 +167,7 @@ def merge_with_line(sky: SkyMap, line: SkyMap) -> SkyMap:
     )
 
 
-def _dispute(disputed: float, overlap: float) -> tuple[Notice, ...]:
+def _disagreement(disputed: float, overlap: float) -> tuple[Notice, ...]:
     if disputed <= max(_NOTABLE_SKY, _NOTABLE_OVERLAP * overlap):
         return ()
     message = (
@@ -131,19 +177,12 @@ def _dispute(disputed: float, overlap: float) -> tuple[Notice, ...]:
     return (Notice("photos_disagree", message),)
 
 
-#: An obstacle that leaves the top of the picture is taken to reach this many times that altitude.
-CUT_OFF_GROWTH = 1.5
-#: Rows that make up a column's top edge: one degree, so that a twig or a dark rim does not decide.
-_EDGE_ROWS = 4
-#: Less of the hemisphere than this is not worth a warning.
-_NOTABLE = 0.001
-
-_ROWS = np.arange(SHAPE[0])[:, None]
-_COLUMNS = np.arange(SHAPE[1])
-
-
 def fill_unseen(sky: SkyMap) -> tuple[SkyMap, tuple[Notice, ...]]:
-    """Above a top edge that is sky, all is open. The rest gets a guess and a full range."""
+    """Guess the sky that no photo shows.
+
+    Above a top edge that is sky, everything counts as open. Elsewhere the range runs from blocked
+    to open, and the notices say what was guessed.
+    """
     seen = sky.seen
     if seen.all():
         return sky, ()
@@ -163,7 +202,7 @@ def fill_unseen(sky: SkyMap) -> tuple[SkyMap, tuple[Notice, ...]]:
     guess = np.where(above, np.where(continued, edge, 1), sky.openness)
 
     rest = ~seen & ~above
-    guess = np.where(rest, _typical(guess, ~rest)[:, None], guess)
+    guess = np.where(rest, _mean_by_altitude(guess, ~rest)[:, None], guess)
     # Whatever stands over a gap in the picture is taken to reach down through it.
     next_seen = np.minimum.accumulate(np.where(seen, _ROWS, SHAPE[0] - 1)[::-1])[::-1]
     over = sky.openness[next_seen, _COLUMNS]
@@ -174,7 +213,7 @@ def fill_unseen(sky: SkyMap) -> tuple[SkyMap, tuple[Notice, ...]]:
     filled = SkyMap(
         guess.astype(np.float32), seen, least.astype(np.float32), most.astype(np.float32)
     )
-    return filled, _notices(sky_share(clear), sky_share(cut_off), sky_share(rest))
+    return filled, _unseen_notices(sky_share(clear), sky_share(cut_off), sky_share(rest))
 
 
 def _edge_openness(sky: SkyMap, top: np.ndarray) -> np.ndarray:
@@ -183,7 +222,7 @@ def _edge_openness(sky: SkyMap, top: np.ndarray) -> np.ndarray:
     return (sky.openness[rows, _COLUMNS] * seen).sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
 
 
-def _typical(openness: np.ndarray, known: np.ndarray) -> np.ndarray:
+def _mean_by_altitude(openness: np.ndarray, known: np.ndarray) -> np.ndarray:
     """The mean openness at each altitude, over the directions where there is something to go by."""
     counts = known.sum(axis=1)
     rows = counts > 0
@@ -192,22 +231,22 @@ def _typical(openness: np.ndarray, known: np.ndarray) -> np.ndarray:
     )
 
 
-def _notices(clear: float, cut_off: float, rest: float) -> tuple[Notice, ...]:
+def _unseen_notices(clear: float, cut_off: float, rest: float) -> tuple[Notice, ...]:
     notices = []
-    if clear > _NOTABLE:
+    if clear > _NOTABLE_UNSEEN:
         message = (
             f"{_percent(clear)} of the sky lies above the picture where its top edge is sky, and "
             "counts as open. An eave or a branch overhead would be missed."
         )
         notices.append(Notice("sky_above_frame", message))
-    if cut_off + rest > _NOTABLE:
+    if cut_off + rest > _NOTABLE_UNSEEN:
         guesses = {
             "an obstacle that leaves the top of the picture reaches half as high again": cut_off,
             "directions outside the picture are as open, at each altitude, as those in it": rest,
         }
+        made = "; ".join(guess for guess, share in guesses.items() if share > _NOTABLE_UNSEEN / 2)
         message = (
-            f"{_percent(cut_off + rest)} of the sky was not seen and had to be guessed: "
-            f"{'; '.join(guess for guess, share in guesses.items() if share > _NOTABLE / 2)}. "
+            f"{_percent(cut_off + rest)} of the sky was not seen and had to be guessed: {made}. "
             "The range of solar access spans all blocked to all open. Add photos to narrow it."
         )
         notices.append(Notice("sky_unseen", message))
@@ -218,11 +257,7 @@ def _percent(share: float) -> str:
     return f"{share * 100:.{1 if share < 0.1 else 0}f} %"
 
 
-#: Shares of what the photos show above the horizon.
-_NO_SKY, _LITTLE_SKY, _NOTABLE_DOUBT = 0.005, 0.15, 0.03
-
-
-def judge_sky(sky: SkyMap) -> tuple[Notice, ...]:
+def _check_sky(sky: SkyMap) -> tuple[Notice, ...]:
     """Refuse photos without sky, and warn where there is little of it or it is in doubt."""
     pictured = sky_share(sky.seen)
     open_share = sky_share(sky.openness * sky.seen) / pictured

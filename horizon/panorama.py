@@ -1,42 +1,202 @@
-"""All that needs a photo's pixels: its lens, its sky, and its signs of the sun and the level."""
+"""One photo, from its bytes to a sky mask whose every pixel has a known direction.
 
-from dataclasses import dataclass
+`extract_features` does all that needs the pixels, and is what a service stores. `orient_photo`
+then settles the pose, which is quick enough to repeat whenever the user changes a field.
+"""
 
-from horizon.camera.fields import CameraFields, missing
+import hashlib
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from functools import cache
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from horizon.camera.fields import CameraFields, unknown
 from horizon.camera.fitting import FittedLens, fit_lens
 from horizon.camera.lenses import Projection
 from horizon.camera.model import Camera
-from horizon.camera.resolve import set_up_camera
-from horizon.errors import Notice
-from horizon.mapping import fill_unseen, judge_sky, to_skymap
-from horizon.orientation.evidence import Evidence, read_evidence
-from horizon.orientation.inputs import TaggedPose, UserPose
-from horizon.orientation.orient import orient
+from horizon.errors import HorizonError, Notice
+from horizon.mapping import map_sky
+from horizon.obstacles.marks import Marks, directions_of, level_by_reference
+from horizon.orientation.clues import (
+    Coordinates,
+    Evidence,
+    SunPosition,
+    from_true_north,
+    read_evidence,
+    read_tagged_pose,
+)
+from horizon.orientation.level import LEVEL_UNCERTAINTY
+from horizon.orientation.north import orient
 from horizon.photo.decode import decode_photo
 from horizon.photo.metadata import Metadata, read_metadata
+from horizon.provenance import Sourced
 from horizon.segmentation.detect import Method, detect_sky
 from horizon.segmentation.mask import SkyMask, flag_if_dark
 from horizon.skymap import SkyMap
 
+#: Degrees. A reference that moves the horizon further than this is more likely mismeasured.
+_SUSPECT_SHIFT = 3.0
+
 
 @dataclass(frozen=True, eq=False)
-class Findings:
-    """They are costly and hold for any pose, so they are what a cache keeps."""
+class PhotoFile:
+    """A photo's bytes and tags, with what the user says about it. `name` only labels it."""
+
+    name: str
+    data: bytes
+    metadata: Metadata
+    fields: CameraFields
+    method: Method = "auto"
+    taken_at: datetime | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """All that is found in the pixels. `detector` is the `detector_version` that found it."""
 
     fitted: FittedLens
     mask: SkyMask
     evidence: Evidence
+    detector: str
 
 
-def examine_photo(
-    data: bytes, name: str, metadata: Metadata, optics: CameraFields, method: Method
-) -> Findings:
-    photo = decode_photo(data, name)
-    fitted = fit_lens(photo, metadata.optics, optics)
-    mask = detect_sky(photo, fitted.lens, method=method)
+@dataclass(frozen=True, eq=False)
+class OrientedPhoto:
+    """A photo with its sky mask and its camera.
+
+    `geometry` has the camera's projection, hfov, heading, pitch and roll, each with its source.
+    `level_notice` says that the level was assumed, for as long as nothing else settles it.
+    """
+
+    file: PhotoFile
+    mask: SkyMask
+    detector: str
+    camera: Camera
+    geometry: dict[str, Sourced]
+    sun_pixel: tuple[float, float] | None
+    notices: tuple[Notice, ...]
+    level_notice: Notice | None
+
+    @property
+    def all_notices(self) -> tuple[Notice, ...]:
+        """Everything that was assumed about this photo, or is in doubt."""
+        return (*self.notices, self.level_notice) if self.level_notice else self.notices
+
+    @property
+    def level_uncertainty(self) -> float:
+        """Degrees. A user who gives either the pitch or the roll has checked the level."""
+        return min(self.geometry[name].uncertainty for name in ("pitch", "roll"))
+
+
+@cache
+def detector_version() -> str:
+    """A digest of the network's weights and of the code that finds a photo's features.
+
+    It changes by itself whenever the same photo could give another mask.
+    """
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for package in ("photo", "camera", "segmentation", "orientation"):
+        for path in sorted(Path(__file__).with_name(package).iterdir()):
+            if path.suffix in (".py", ".onnx"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def extract_features(file: PhotoFile) -> Features:
+    """Decode a photo, fit its lens, find its sky, and look for the sun and the vertical.
+
+    The outcome depends on the lens fields and the method, but not on the pose, time or site.
+
+    Raises
+    ------
+    HorizonError
+        If the photo cannot be decoded, or its lens cannot be known.
+    """
+    photo = decode_photo(file.data, file.name)
+    fitted = fit_lens(photo, file.metadata.optics, file.fields)
+    mask = detect_sky(photo, fitted.lens, method=file.method)
     evidence = read_evidence(photo, mask, fitted.lens)
-    mask = flag_if_dark(mask, photo, exposure_value=metadata.exposure_value)
-    return Findings(fitted, mask, evidence)
+    mask = flag_if_dark(mask, photo, exposure_value=file.metadata.exposure_value)
+    return Features(fitted, mask, evidence, detector_version())
+
+
+def orient_photo(
+    file: PhotoFile,
+    features: Features,
+    *,
+    site: Coordinates | None = None,
+    sun: SunPosition | None = None,
+) -> OrientedPhoto:
+    """Level a photo and find north in it.
+
+    Parameters
+    ----------
+    file, features
+        The photo, and what `extract_features` found in it.
+    site
+        Latitude and longitude in degrees, to correct a magnetic heading.
+    sun
+        Where the sun stood when the photo was taken, if that is known.
+
+    Raises
+    ------
+    HorizonError
+        For a mark that cannot be right, or if nothing gives north.
+    """
+    fitted, lens = features.fitted, features.fitted.lens
+    # Declination drifts by about a degree a decade, so an undated photo is taken as recent.
+    day = file.taken_at.date() if file.taken_at else date.today()
+    user, corrections = from_true_north(file.fields, site, day)
+    tags = read_tagged_pose(file.name, file.metadata, fitted, file.fields, site, day)
+    try:
+        found = orient(features.evidence, lens, sun=sun, user=user, tags=tags)
+    except HorizonError as error:
+        raise HorizonError(error.code, f"{file.name}: {error}", error.field) from error
+    notices = (*features.mask.notices, *file.metadata.notices, *fitted.notices)
+    notices += (*corrections, *found.notices)
+    assumed = None
+    if tags.pitch is None and found.pitch.source == found.roll.source == "default":
+        notices += tags.tilt_notices
+        message = "was taken as level, with `pitch` and `roll` 0. If it leans, give them."
+        assumed = Notice("level_assumed", f"{file.name} {message}")
+    geometry: dict[str, Sourced] = {
+        "projection": Sourced(lens.projection, fitted.projection_source),
+        "hfov": Sourced(lens.hfov, fitted.hfov_source),
+        "heading": found.heading,
+        "pitch": found.pitch,
+        "roll": found.roll,
+    }
+    camera = Camera(lens, found.pose)
+    return OrientedPhoto(
+        file, features.mask, features.detector, camera, geometry, found.sun_pixel, notices, assumed
+    )
+
+
+def level_on_reference(
+    photo: OrientedPhoto, reference: Marks, camera_height: float
+) -> OrientedPhoto:
+    """Move a photo's horizon until it cuts an upright reference `camera_height` metres up."""
+    camera = level_by_reference(photo.camera, reference, camera_height=camera_height)
+    before, after = (
+        directions_of(replace(reference, photo=0), [each])["foot"].altitude
+        for each in (photo.camera, camera)
+    )
+    message = (
+        f"The `reference` moved the horizon of {photo.file.name} by {abs(after - before):.1f}°."
+    )
+    if abs(after - before) > _SUSPECT_SHIFT:
+        message += " Check it on the overlay: if it is off, so is `height_m` or `camera_height`."
+    geometry = dict(photo.geometry)
+    geometry["heading"] = replace(geometry["heading"], value=camera.pose.heading)
+    for name in ("pitch", "roll"):
+        value, old = getattr(camera.pose, name), geometry[name]
+        source = old.source if value == old.value else "derived"
+        geometry[name] = Sourced(value, source, LEVEL_UNCERTAINTY["user"])
+    notices = (*photo.notices, Notice("horizon_from_reference", message))
+    return replace(photo, camera=camera, geometry=geometry, notices=notices, level_notice=None)
 
 
 def map_photo(
@@ -50,22 +210,51 @@ def map_photo(
     pitch: float | None = None,
     roll: float | None = None,
 ) -> tuple[SkyMap, tuple[Notice, ...]]:
-    """The sky in a photo file's bytes, and what was assumed or is in doubt.
+    """Find the sky in one photo whose heading is known.
 
-    `heading` is the true bearing of the picture's centre, in degrees. The other camera fields
-    default to the photo's own tags. Raises `HorizonError` for input that cannot be used.
+    Parameters
+    ----------
+    data
+        The bytes of the photo's file.
+    heading
+        The bearing of the picture's centre, in degrees clockwise from true north.
+    name
+        What messages call the photo.
+    projection, hfov, horizon_row, pitch, roll
+        The camera, in degrees and pixels. Each defaults to what the photo's tags or pixels show.
+
+    Returns
+    -------
+    The sky map, and notices of what was assumed or is in doubt.
+
+    Raises
+    ------
+    HorizonError
+        For input that cannot be used.
     """
     if heading is None:
-        raise missing("heading", "Give `heading`, the true bearing of the picture's centre.")
-    given = CameraFields(projection, heading, "true", pitch, roll, hfov, horizon_row)
-    metadata = read_metadata(data, name)
-    found = examine_photo(data, name, metadata, given.optics, "auto")
-    setup = set_up_camera(found.fitted, name, metadata, given)
-    user = UserPose(heading % 360, *setup.tilt_from("user"))
-    tags = TaggedPose(None, *setup.tilt_from("metadata"))
-    aim = orient(found.evidence, setup.lens, user=user, tags=tags)
-    seen = to_skymap(found.mask, Camera(setup.lens, aim.pose))
-    sky, guesses = fill_unseen(seen)
-    of_level = (*aim.notices, *(setup.tilt_notices if aim.level_source == "assumed" else ()))
-    of_photo = (*found.mask.notices, *metadata.notices, *setup.notices)
-    return sky, (*of_photo, *of_level, *judge_sky(seen), *guesses)
+        raise unknown("heading", "Give `heading`, the true bearing of the picture's centre.")
+    fields = CameraFields(
+        projection=projection,
+        hfov=hfov,
+        horizon_row=horizon_row,
+        heading=heading,
+        pitch=pitch,
+        roll=roll,
+    )
+    file = PhotoFile(name, data, read_metadata(data, name), fields)
+    photo = orient_photo(file, extract_features(file))
+    sky, notices = map_sky([(photo.mask, photo.camera)])
+    return sky, (*photo.all_notices, *notices)
+
+
+def find_sky_mask(data: bytes, name: str, method: Method) -> tuple[np.ndarray, tuple[Notice, ...]]:
+    """Whether each pixel of the photo, at full size, shows sky. The lens need not be known."""
+    photo, metadata = decode_photo(data, name), read_metadata(data, name)
+    try:
+        lens = fit_lens(photo, metadata.optics, CameraFields()).lens
+    except HorizonError:
+        lens = None
+    mask = detect_sky(photo, lens, method=method)
+    mask = flag_if_dark(mask, photo, exposure_value=metadata.exposure_value)
+    return cv2.resize(mask.sky, (photo.width, photo.height)) > 127, mask.notices

@@ -14,7 +14,7 @@ from tests.api.service.harness import ROOT, Client, Deployment
 from tests.worker.tasks.photos import MADRID, yard
 
 pytestmark = pytest.mark.xdist_group("wheel")
-PACKAGES = ("horizon", "energy", "worker", "api")
+PACKAGES = ("shadeline", "api", "worker", "energy", "horizon")
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -46,7 +46,7 @@ def shadeline(wheel):
     return home / "bin" / "shadeline"
 
 
-def test_the_wheel_holds_the_four_packages_whole_and_nothing_else(wheel):
+def test_the_wheel_holds_the_packages_whole_and_nothing_else(wheel):
     packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
     files = (path for package in PACKAGES for path in (ROOT / package).rglob("*.*"))
     kept = (path for path in files if "__pycache__" not in path.parts and path.name[0] != ".")
@@ -58,6 +58,17 @@ def test_it_analyzes_a_photo(shadeline, tmp_path):
     result = json.loads(subprocess.check_output(command, cwd=tmp_path))
     truth = json.loads((ROOT / "samples" / "garden.truth.json").read_text())
     assert result["camera"]["heading"] == pytest.approx(truth["camera"]["heading"], abs=1)
+
+
+def test_it_is_imported_by_its_name_and_is_typed(shadeline, tmp_path):
+    script = (
+        "import shadeline; print(shadeline.analyze(lat=40, lon=-3).result.shading.solar_access)"
+    )
+    assert (
+        subprocess.check_output([shadeline.with_name("python"), "-c", script], cwd=tmp_path)
+        == b"1.0\n"
+    )
+    assert len(list(shadeline.parents[1].glob("lib/*/site-packages/*/py.typed"))) == len(PACKAGES)
 
 
 def test_it_serves_studies_and_pages(shadeline, tmp_path):

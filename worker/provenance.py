@@ -1,37 +1,43 @@
-"""What a study must own up to: where each input came from, and its warnings."""
+"""The record of where each input came from, and of the warnings about them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 from pydantic import BaseModel
 
 from horizon.errors import Notice
-from worker.schemas.result import Caveat, Input, Source
-
-Value = TypeVar("Value")
+from horizon.provenance import Source, Value
+from worker.schemas.result import Caveat, Input
 
 
 @dataclass
 class Provenance:
+    """A result's `inputs` and `warnings`, as they are collected."""
+
     inputs: dict[str, Input] = field(default_factory=dict)
     warnings: list[Caveat] = field(default_factory=list)
 
+    def copy(self) -> "Provenance":
+        """A stage adds to a copy, so that the value it was given stays as it is."""
+        return Provenance(dict(self.inputs), list(self.warnings))
+
     def record(self, name: str, value: Value, source: Source) -> Value:
-        """Record an input and hand it back. Of several photos', the first one's is kept."""
+        """Record an input and return it. The first record of a name is the one that is kept."""
         self.inputs.setdefault(name, Input(value=value, source=source))
         return value
 
     def record_field(self, request: BaseModel, name: str) -> None:
-        """Record a field that is either given or left at its default."""
+        """Record a request's field, which was either given or left at its default."""
         value = request.model_dump(mode="json", include={name})[name]
         self.record(name, value, "user" if name in request.model_fields_set else "default")
 
     def warn(self, code: str, message: str) -> None:
+        """Add a warning, unless the very same one is there."""
         caveat = Caveat(code=code, message=message)
         if caveat not in self.warnings:
             self.warnings.append(caveat)
 
     def extend(self, notices: Iterable[Notice]) -> None:
+        """Add a library's notices as warnings."""
         for notice in notices:
             self.warn(notice.code, notice.message)

@@ -1,8 +1,7 @@
-"""The sun at one place and time, and through that day: the question, the answer and the way."""
+"""The sun at one place and time, and through that day."""
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict
 from datetime import UTC, date, datetime
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -14,7 +13,7 @@ from energy.site import Site
 from energy.solarposition import sun_position
 from horizon.errors import ShadelineError
 from horizon.io.line import Convention
-from worker.pipeline.surroundings import horizon_at
+from worker.pipeline.site import load_horizon
 from worker.provenance import Provenance
 from worker.schemas import result
 from worker.schemas.fields import Number, RequestModel
@@ -105,38 +104,40 @@ def parse_sun_request(fields: Mapping[str, Any]) -> SunRequest:
 
 def describe_sun(request: SunRequest, horizon: Upload | None = None) -> SunResult:
     """Raises `ShadelineError` for a horizon file that cannot be used."""
-    notes = Provenance()
-    site = _site(request, notes)
+    provenance = Provenance()
+    site = _site(request, provenance)
     zone = ZoneInfo(site.timezone)
-    at = _instant(request.at, site, notes).astimezone(zone)
-    notes.record("at", at, "user" if request.at else "default")
+    at = _instant(request.at, site, provenance).astimezone(zone)
+    provenance.record("at", at, "user" if request.at else "default")
     noon, sun = solarposition.solar_noon(site, at.date()), sun_position(site, [at])
-    behind = _behind(horizon, request.horizon_convention, site, at, notes) if horizon else None
+    behind = _behind(horizon, request.horizon_convention, site, at, provenance) if horizon else None
     return SunResult(
-        site=result.Site(**asdict(site), timezone=site.timezone, utc_offset=site.utc_offset),
+        site=result.Site.model_validate(site, from_attributes=True),
         at=at,
         azimuth=sun.azimuth[0],
         altitude=sun.altitude[0],
         solar_time=solarposition.solar_time(site, at),
         equation_of_time=solarposition.equation_of_time(site, at),
         solar_noon=noon.astimezone(zone),
-        daylight=_on_the_clock(solarposition.daylight(site, noon), zone),
-        daylight_geometric=_on_the_clock(solarposition.daylight(site, noon, geometric=True), zone),
+        daylight=_in_zone(solarposition.daylight(site, noon), zone),
+        daylight_geometric=_in_zone(solarposition.daylight(site, noon, geometric=True), zone),
         behind_horizon=behind,
-        inputs=notes.inputs,
-        warnings=notes.warnings,
+        inputs=provenance.inputs,
+        warnings=provenance.warnings,
     )
 
 
-def _site(request: SunRequest, notes: Provenance) -> Site:
+def _site(request: SunRequest, provenance: Provenance) -> Site:
     if request.elevation is not None:
-        return Site(request.lat, request.lon, notes.record("elevation", request.elevation, "user"))
+        return Site(
+            request.lat, request.lon, provenance.record("elevation", request.elevation, "user")
+        )
     site = Site.on_the_ground(request.lat, request.lon)
-    notes.record("elevation", site.elevation, "default")
+    provenance.record("elevation", site.elevation, "default")
     return site
 
 
-def _instant(at: datetime | date | None, site: Site, notes: Provenance) -> datetime:
+def _instant(at: datetime | date | None, site: Site, provenance: Provenance) -> datetime:
     if at is None:
         return datetime.now(UTC).replace(microsecond=0)
     if not isinstance(at, datetime):
@@ -145,7 +146,7 @@ def _instant(at: datetime | date | None, site: Site, notes: Provenance) -> datet
         return at
     when = at.replace(tzinfo=ZoneInfo(site.timezone))
     if when.utcoffset() != when.replace(fold=1).utcoffset():
-        notes.warn(
+        provenance.warn(
             "clock_changes",
             f"The site's clocks change then, and skip or repeat {at:%H:%M}. It was taken as "
             f"{when.isoformat()}; give the time with its offset if that is wrong.",
@@ -153,15 +154,15 @@ def _instant(at: datetime | date | None, site: Site, notes: Provenance) -> datet
     return when.astimezone(UTC)
 
 
-def _on_the_clock(day: solarposition.Daylight, zone: ZoneInfo) -> Daylight:
+def _in_zone(day: solarposition.Daylight, zone: ZoneInfo) -> Daylight:
     sunrise, sunset = (when and when.astimezone(zone) for when in (day.sunrise, day.sunset))
     return Daylight(sunrise=sunrise, sunset=sunset, hours=day.hours, polar=day.polar)
 
 
 def _behind(
-    file: Upload, convention: Convention | None, site: Site, at: datetime, notes: Provenance
+    file: Upload, convention: Convention | None, site: Site, at: datetime, provenance: Provenance
 ) -> BehindHorizon:
-    line = horizon_at(site, file, convention, notes)
+    line = load_horizon(file, site, convention, provenance)
     sky = line.to_skymap()
     spans = solarposition.sunlit_intervals(site, solarposition.solar_noon(site, at.date()), sky)
     intervals = [

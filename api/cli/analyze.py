@@ -1,18 +1,23 @@
 """`shadeline analyze`: one study, in this process."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from api.cli.disk import make_folder, read_json_file, read_upload, write_file
 from api.cli.flags import request_flags
 from api.cli.summary import summarise
 from api.cli.terminal import progress, refusing_bad_input
-from worker.schemas.parsing import from_text, parse_request
-from worker.schemas.request import Request
-from worker.schemas.uploads import WEATHER_SOURCES, Upload, Uploads
+from api.python import analyze_files
+from worker.disk import read_json_file
+from worker.schemas.parsing import from_text
+from worker.schemas.uploads import WEATHER_SOURCES
 
-_STAGES = {"reading": "Reading the files", "sky": "Finding the sky", "energy": "Adding up the year"}
+_PROGRESS = {
+    "reading": "Reading the files",
+    "sky": "Finding the sky",
+    "energy": "Adding up the year",
+}
 _PATH = click.Path(path_type=Path, readable=False)
 
 
@@ -32,31 +37,21 @@ def analyze(
 ) -> None:
     """Shading, best orientation and yearly yield at the point where the photos were taken."""
     typed = from_text({name: text for name, text in flags.items() if text is not None})
-    request = parse_request((read_json_file(request_file) if request_file else {}) | typed)
-    beside = request_file.parent if request_file else Path()
-    uploads = Uploads(
-        tuple(read_upload(path, "photo") for path in paths),
-        _named_file(request, "horizon", Path() if "horizon" in typed else beside),
-        _named_file(request, "weather", Path() if "weather" in typed else beside),
-    )
+    saved = _read_request(request_file) if request_file else {}
     with progress("Starting") as show:
-        from worker.pipeline.study import run_study
-
-        study = run_study(request, uploads, on_stage=lambda stage: show(_STAGES[stage]))
+        study = analyze_files(paths, saved | typed, lambda step: show(_PROGRESS[step]))
         if out:
-            from worker.reports.files import study_files
-
-            make_folder(out)
-            for name, make in study_files(study).items():
-                show(f"Writing {name}")
-                write_file(out / name, make())
+            show("Writing the files")
+            study.save(out)
     click.echo(study.result.model_dump_json().encode() if as_json else summarise(study.result, out))
 
 
-def _named_file(request: Request, field: str, folder: Path) -> Upload | None:
+def _read_request(path: Path) -> dict[str, Any]:
     """A path in a request file counts from that file's folder, else from the current one."""
-    name = getattr(request, field)
-    if name is None or (field == "weather" and name in WEATHER_SOURCES):
-        return None
-    path = folder / name
-    return read_upload(path if path.exists() else Path(name), field)
+    fields = read_json_file(path)
+    for name in ("horizon", "weather"):
+        file = fields.get(name)
+        is_path = isinstance(file, str) and not (name == "weather" and file in WEATHER_SOURCES)
+        if is_path and (beside := path.parent / fields[name]).exists():
+            fields[name] = beside
+    return fields

@@ -6,9 +6,9 @@ from typing import Literal
 
 import click
 
-from api.cli.disk import make_folder, read_upload, write_file
 from api.cli.terminal import Refusal, for_terminal, progress, refusing_bad_input
 from horizon.errors import ShadelineError
+from worker.disk import read_upload, write_files
 
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -30,10 +30,10 @@ def sky(paths: tuple[Path, ...], out: Path, method: Literal["auto", "sobel"]) ->
     stem, count = Counter(path.stem for path in paths).most_common(1)[0]
     if count > 1:
         raise Refusal(for_terminal(f"{count} photos would share {stem}.sky.png. Rename them."))
-    make_folder(out)
+    write_files(out, [])
     warnings, refusals = [], []
     with progress("Starting") as show:
-        from worker.pipeline.reading import sky_picture
+        from worker.reports.masks import sky_picture
 
         for path in paths:
             show(f"Finding the sky in {path.name}")
@@ -42,7 +42,7 @@ def sky(paths: tuple[Path, ...], out: Path, method: Literal["auto", "sobel"]) ->
             except ShadelineError as error:  # One bad photo should not cost the others their masks.
                 refusals.append(for_terminal(error.message))
                 continue
-            write_file(out / f"{path.stem}.sky.png", png)
+            write_files(out, [(f"{path.stem}.sky.png", png)])
             warnings += caveats
     for warning in dict.fromkeys(warnings):
         click.echo(f"Warning: {for_terminal(warning)}", err=True)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from api.cli.disk import read_upload
 from api.cli.terminal import for_terminal, refusing_bad_input
+from worker.disk import read_upload
 from worker.schemas.result import compass_point
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from api.http.backend import find_study, result_json, study_jobs
 from api.http.bodies import json_body
 from api.http.openapi import errors, request_body
 from horizon.errors import ShadelineError
-from worker.reports.shadow_plan import shadow_png
+from worker.reports.plans import shadow_png
 from worker.schemas.design_request import parse_design
 from worker.schemas.design_result import DesignResult
 from worker.sizing.run import run_design

@@ -20,7 +20,7 @@ from energy.shading import shading_factors
 from energy.skypatches import PLANE_AZIMUTHS, PLANE_TILTS
 from energy.solarposition import sun_position
 from horizon import SkyMap
-from worker.pipeline.study import run_study
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 

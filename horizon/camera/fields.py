@@ -1,12 +1,16 @@
 """What a user may say about the camera. Each field overrides the photo's tags."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import get_args
 
 from horizon.camera.lenses import Projection
 from horizon.errors import HorizonError
 from horizon.photo.metadata import HeadingRef
+
+Pixel = Sequence[float]
+"""[x, y] from the top left of the upright photo, at full size."""
 
 _RANGES = {
     "heading": (-360, 360),
@@ -18,46 +22,51 @@ _RANGES = {
     "sensor_height_mm": (0.1, 500),
 }
 _CHOICES = {"projection": get_args(Projection), "heading_ref": get_args(HeadingRef)}
+_LENS_FIELDS = ("projection", "hfov", "horizon_row", "focal_mm", "sensor_height_mm")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CameraFields:
-    """Angles in degrees, of the picture's centre; `horizon_row` in pixels of the upright photo.
+    """The request's camera fields, under their own names. Angles are in degrees.
 
-    `sensor_height_mm` is the side of the sensor that spans the upright photo's height.
-    `heading_ref` without `heading` says what the heading in the tags refers to.
+    `sensor_height_mm` is the side of the sensor that spans the upright photo's height. Without
+    `heading`, `heading_ref` says which north the heading in the tags refers to.
     """
 
     projection: Projection | None = None
-    heading: float | None = None
-    heading_ref: HeadingRef | None = None
-    pitch: float | None = None
-    roll: float | None = None
     hfov: float | None = None
     horizon_row: float | None = None
     focal_mm: float | None = None
     sensor_height_mm: float | None = None
+    heading: float | None = None
+    heading_ref: HeadingRef | None = None
+    pitch: float | None = None
+    roll: float | None = None
+    sun_pixel: Pixel | None = None
+    bearing_pixel: Pixel | None = None
+    bearing: float | None = None
+    horizon_pixels: Sequence[Pixel] | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
-                raise impossible(name, f"`{name}` is {value!r}. Give one of {', '.join(choices)}.")
+                raise invalid(name, f"`{name}` is {value!r}. Give one of {', '.join(choices)}.")
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not (math.isfinite(value) and low <= value <= high):
-                raise impossible(name, f"`{name}` is {value:g}. Give {low:g} to {high:g}.")
+                raise invalid(name, f"`{name}` is {value:g}. Give {low:g} to {high:g}.")
 
     @property
-    def optics(self) -> "CameraFields":
-        """Without the pose."""
-        return replace(self, heading=None, heading_ref=None, pitch=None, roll=None)
+    def lens_fields(self) -> dict[str, object]:
+        """The fields that bear on the lens, and so on the sky mask. The others give the pose."""
+        return {name: getattr(self, name) for name in _LENS_FIELDS}
 
 
-def impossible(field: str, message: str) -> HorizonError:
-    """The error for a value that cannot be, or that contradicts another."""
+def invalid(field: str, message: str) -> HorizonError:
+    """The error for a value that is impossible, or that contradicts another."""
     return HorizonError("camera_invalid", message, field)
 
 
-def missing(field: str, message: str) -> HorizonError:
+def unknown(field: str, message: str) -> HorizonError:
     """The error for a value that neither the tags nor the picture reveal."""
     return HorizonError(f"{field}_unknown", message, field)

@@ -1,67 +1,179 @@
-"""Fitting a lens to a photo: its field of view, its horizon row or its circle."""
+"""Fitting a lens to a photo: its projection, its field of view, and its horizon row or circle."""
 
 import math
 from dataclasses import dataclass
 
-from horizon.camera.fields import CameraFields, impossible, missing
-from horizon.camera.lenses import Cylindrical, Equirectangular, Fisheye, Lens, Perspective
-from horizon.camera.projection import choose_projection, edges_join, is_two_to_one
-from horizon.errors import Notice
-from horizon.photo.circle import Circle, find_circle
+import cv2
+import numpy as np
+
+from horizon.camera.fields import CameraFields, invalid, unknown
+from horizon.camera.lenses import (
+    Cylindrical,
+    Equirectangular,
+    Fisheye,
+    Lens,
+    Perspective,
+    Projection,
+)
+from horizon.errors import HorizonError, Notice
+from horizon.photo.circle import Circle, find_circle, shows_two_circles
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import Crop, Optics
+from horizon.provenance import Source, Sourced
 
-#: How far a picture's shape may differ from its crop tags: by rounding, and at the very most.
+#: The shares by which a picture's shape may differ from its crop tags: by rounding, and at most.
 _ROUNDING, _STALE = 0.015, 0.1
-#: How far two statements of the field of view may differ.
+#: The share by which two statements of the field of view may differ.
 _AGREEMENT = 0.1
 _PHONE_ASPECT = 4 / 3
+#: No camera's single frame is wider than this, for its height.
+_WIDEST_FRAME = 2.4
+_TAGGED: dict[str | None, Projection] = {
+    "equirectangular": "equirectangular",
+    "spherical": "equirectangular",
+    "cylindrical": "cylindrical",
+    "rectilinear": "perspective",
+    "perspective": "perspective",
+    "fisheye": "fisheye",
+}
 
 
 @dataclass(frozen=True)
 class FittedLens:
-    """`turn` is how far clockwise the picture's centre lies from its uncropped panorama's."""
+    """A photo's lens, with the sources of its projection and of its field of view.
+
+    `crop_offset` is the degrees by which the picture's centre lies clockwise of the centre of the
+    panorama that it was cropped from.
+    """
 
     lens: Lens
-    turn: float
+    projection_source: Source
+    hfov_source: Source
+    crop_offset: float
     notices: tuple[Notice, ...]
 
 
 def fit_lens(photo: Photo, optics: Optics, fields: CameraFields) -> FittedLens:
-    """The user's fields over the tags over the picture. Raises what cannot be known."""
-    projection, inferred = choose_projection(photo, optics, fields)
-    notices = list(inferred)
+    """Find how a photo's pixels map to directions in the camera's frame.
+
+    The user's fields come first, then the photo's tags, and then what the picture shows.
+
+    Parameters
+    ----------
+    photo
+        The decoded photo.
+    optics
+        What its tags say about the projection and the field of view.
+    fields
+        What the user says. Only the lens fields are read.
+
+    Raises
+    ------
+    HorizonError
+        If the projection or the field of view cannot be known, or is impossible.
+    """
+    notices: list[Notice] = []
+    projection = _projection(photo, optics, fields, notices)
     fit = {
         "equirectangular": _equirectangular,
         "cylindrical": _cylindrical,
         "fisheye": _fisheye,
         "perspective": _perspective,
-    }[projection]
+    }[projection.value]
     lens = fit(photo, optics, fields, notices)
-    return FittedLens(lens, optics.crop.turn if optics.crop else 0.0, tuple(notices))
+    offset = optics.crop.turn if optics.crop else 0.0
+    return FittedLens(lens.value, projection.source, lens.source, offset, tuple(notices))
+
+
+def _projection(
+    photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]
+) -> Sourced[Projection]:
+    if shows_two_circles(photo.rgb):
+        raise HorizonError(
+            "photo_unstitched",
+            f"{photo.name} shows two unstitched fisheye pictures. Export it from the camera's "
+            "app as a stitched 360° (equirectangular) photo.",
+            "photo",
+        )
+    if fields.projection:
+        return Sourced(fields.projection, "user")
+    if optics.projection in _TAGGED:
+        return Sourced(_TAGGED[optics.projection], "metadata")
+    inferred = None if optics.projection else _infer_projection(photo, optics, fields)
+    if inferred is None:
+        raise unknown(
+            "projection",
+            f"Neither the tags nor the shape of {photo.name} ({photo.width} × {photo.height}) "
+            "tell how it was taken. Give `projection` (equirectangular, cylindrical, fisheye or "
+            "perspective) and `hfov`, the degrees it spans from left to right.",
+        )
+    projection, reason = inferred
+    message = f"{photo.name} was taken as {projection}, since {reason}. If not, give `projection`."
+    notices.append(Notice("projection_inferred", message))
+    return Sourced(projection, "picture")
+
+
+def _is_two_to_one(photo: Photo) -> bool:
+    return abs(photo.width / photo.height - 2) < 0.02
+
+
+def _edges_join(photo: Photo) -> bool:
+    """Whether the left edge continues the right one, as in a picture of a full turn."""
+    columns = np.linspace(0, photo.rgb.shape[1] - 1, 9).astype(int)
+    strips = cv2.resize(photo.rgb.take(columns, axis=1), (9, 64), interpolation=cv2.INTER_AREA)
+    differences = np.abs(strips[:, 1:] - strips[:, :1].astype(float)).mean(axis=(0, 2))
+    return bool(differences[-1] <= max(0.35 * np.median(differences[:-1]), 2))
+
+
+def _infer_projection(
+    photo: Photo, optics: Optics, fields: CameraFields
+) -> tuple[Projection, str] | None:
+    if optics.crop:
+        return "equirectangular", "it has a photo sphere's crop tags"
+    if optics.sweep:
+        return "cylindrical", "its tags mark it as a phone's panorama"
+    if find_circle(photo.rgb):
+        return "fisheye", "the picture is a disc"
+    has_focal = bool(fields.focal_mm or optics.focal_mm or optics.focal_35mm)
+    if _is_two_to_one(photo):
+        # Some phones take ordinary photos in this shape too.
+        if fields.hfov == 360 or (not fields.hfov and (not has_focal or _edges_join(photo))):
+            return "equirectangular", "it is twice as wide as high"
+        return None
+    if not (has_focal or fields.hfov):
+        return None
+    if photo.width > _WIDEST_FRAME * photo.height or (fields.hfov or 0) >= 180:
+        is_wide = photo.width > 1.5 * photo.height
+        return ("cylindrical", "it is wider than a single frame") if is_wide else None
+    return "perspective", "it has the shape of an ordinary photo"
+
+
+# Each of the four fits returns its lens with the source of its field of view.
 
 
 def _equirectangular(
     photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]
-) -> Lens:
+) -> Sourced[Lens]:
     crop = _usable_crop(photo, optics.crop, fields, notices)
     hfov = fields.hfov or (crop.hfov if crop else None)
+    source: Source = "user" if fields.hfov else "metadata"
     if hfov is None:
-        if photo.width < 2 * photo.height and not is_two_to_one(photo):
+        if photo.width < 2 * photo.height and not _is_two_to_one(photo):
             raise _no_hfov(photo, "is not a full sphere and has no crop tags")
-        hfov = 360.0
-        if not edges_join(photo):
+        hfov, source = 360.0, "picture"
+        if not _edges_join(photo):
+            source = "default"
             message = (
                 f"{photo.name} was taken to span 360°, but its left and right edges do not match. "
                 "If it spans less, give `hfov`."
             )
             notices.append(Notice("hfov_assumed", message))
     vfov = hfov * photo.height / photo.width
-    if is_two_to_one(photo) and hfov == 360:
+    if _is_two_to_one(photo) and hfov == 360:
         vfov = 180.0
     elif vfov > 180 * (1 + _ROUNDING):
         if hfov < 360:
-            raise impossible(
+            raise invalid(
                 "hfov",
                 f"With `hfov` {hfov:g}, {photo.name} would span over 180° in height. Give less.",
             )
@@ -71,30 +183,35 @@ def _equirectangular(
         notices.append(Notice("sphere_stretched", message))
     vfov = min(vfov, 180.0)
     if vfov == 180 and fields.horizon_row is None:
-        return Equirectangular(photo.width, photo.height, hfov, photo.height / 2, vfov)
+        return Sourced(
+            Equirectangular(photo.width, photo.height, hfov, photo.height / 2, vfov), source
+        )
     row = _horizon_row(photo, crop, fields, notices)
     if fields.horizon_row is not None and max(row, photo.height - row) / photo.height * vfov > 100:
-        raise impossible(
+        raise invalid(
             "horizon_row",
             f"With `horizon_row` {row:g}, {photo.name} would reach past the zenith or the nadir. "
             "Check it and `hfov`; for a tilted sphere, give `pitch` and `roll` instead.",
         )
-    return Equirectangular(photo.width, photo.height, hfov, row, vfov)
+    return Sourced(Equirectangular(photo.width, photo.height, hfov, row, vfov), source)
 
 
-def _cylindrical(photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]) -> Lens:
+def _cylindrical(
+    photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]
+) -> Sourced[Lens]:
     crop = _usable_crop(photo, optics.crop, fields, notices)
     focal = _given_focal(photo, optics, fields)
     hfov = _given_hfov(fields, focal and math.degrees(photo.width / focal))
+    source: Source = "user" if hfov else "metadata"
     if hfov is None:
         hfov = crop.hfov if crop else _sweep_hfov(photo, optics, notices)
     if hfov > 360 * (1 + _ROUNDING):
         message = (
             f"With that focal length, {photo.name} would span {hfov:.0f}°. Give `hfov` instead."
         )
-        raise impossible("focal_mm", message)
+        raise invalid("focal_mm", message)
     row = _horizon_row(photo, crop, fields, notices)
-    return Cylindrical(photo.width, photo.height, min(hfov, 360.0), row)
+    return Sourced(Cylindrical(photo.width, photo.height, min(hfov, 360.0), row), source)
 
 
 def _sweep_hfov(photo: Photo, optics: Optics, notices: list[Notice]) -> float:
@@ -114,12 +231,15 @@ def _sweep_hfov(photo: Photo, optics: Optics, notices: list[Notice]) -> float:
     return min(hfov, 360.0)
 
 
-def _perspective(photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]) -> Lens:
+def _perspective(
+    photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]
+) -> Sourced[Lens]:
     def hfov_of(focal: float) -> float:
         return math.degrees(2 * math.atan(photo.width / 2 / focal))
 
     focal = _given_focal(photo, optics, fields)
     hfov = _given_hfov(fields, focal and hfov_of(focal))
+    source: Source = "user" if hfov else "metadata"
     if hfov is None:
         short, long = sorted((photo.width, photo.height))
         tagged = optics.focal_per_long_side(long / short)
@@ -135,16 +255,19 @@ def _perspective(photo: Photo, optics: Optics, fields: CameraFields, notices: li
         message = (
             f"An ordinary photo spans less than 180°, not {hfov:g}°. Check `hfov` and `projection`."
         )
-        raise impossible("hfov", message)
-    return Perspective(photo.width, photo.height, hfov)
+        raise invalid("hfov", message)
+    return Sourced(Perspective(photo.width, photo.height, hfov), source)
 
 
-def _fisheye(photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]) -> Lens:
+def _fisheye(
+    photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]
+) -> Sourced[Lens]:
     if fields.horizon_row is not None:
-        raise impossible("horizon_row", "A fisheye's horizon is a circle. Leave `horizon_row` out.")
+        raise invalid("horizon_row", "A fisheye's horizon is a circle. Leave `horizon_row` out.")
     circle = _circle(photo, notices)
     focal = _given_focal(photo, optics, fields)
     hfov = _given_hfov(fields, focal and math.degrees(2 * circle.radius / focal))
+    source: Source = "user" if hfov else "default"
     if hfov is None:
         hfov = 180.0
         message = (
@@ -154,8 +277,10 @@ def _fisheye(photo: Photo, optics: Optics, fields: CameraFields, notices: list[N
         notices.append(Notice("hfov_assumed", message))
     if hfov > 360:
         message = f"With that focal length, the circle would span {hfov:.0f}°. Give `hfov` instead."
-        raise impossible("focal_mm", message)
-    return Fisheye(photo.width, photo.height, hfov, (circle.x, circle.y), circle.radius)
+        raise invalid("focal_mm", message)
+    return Sourced(
+        Fisheye(photo.width, photo.height, hfov, (circle.x, circle.y), circle.radius), source
+    )
 
 
 def _circle(photo: Photo, notices: list[Notice]) -> Circle:
@@ -188,15 +313,15 @@ def _circle(photo: Photo, notices: list[Notice]) -> Circle:
 def _usable_crop(
     photo: Photo, crop: Crop | None, fields: CameraFields, notices: list[Notice]
 ) -> Crop | None:
-    """Resizing leaves the tags good, as proportions. Cropping afterwards does not."""
+    """The crop tags, which still hold as proportions after resizing, but not after cropping."""
     if crop is None:
         return None
     change = (photo.height / photo.width) / (crop.height / crop.width) - 1
     if abs(change) <= _ROUNDING:
         return crop
     cause = f"{photo.name} no longer has the shape that its panorama tags describe"
-    goes_round = crop.width == crop.full_width and edges_join(photo)
-    if abs(change) <= _STALE or (goes_round and change > 0):
+    full_turn = crop.width == crop.full_width and _edges_join(photo)
+    if abs(change) <= _STALE or (full_turn and change > 0):
         message = (
             f"{cause}: it differs by {abs(change):.0%}, and so may the angles. "
             "Give `hfov` and `horizon_row`, or use the original file."
@@ -208,8 +333,8 @@ def _usable_crop(
         message = (
             f"{cause}. Give `horizon_row`, the pixel row at eye level, or use the original file."
         )
-        raise missing("horizon_row", message)
-    if not goes_round and fields.hfov is None:
+        raise unknown("horizon_row", message)
+    if not full_turn and fields.hfov is None:
         raise _no_hfov(photo, "was cropped after its panorama tags were written")
     return crop
 
@@ -235,13 +360,13 @@ def _given_focal(photo: Photo, optics: Optics, fields: CameraFields) -> float | 
     if millimetres and fields.sensor_height_mm:
         return millimetres / fields.sensor_height_mm * photo.height
     if fields.hfov is None and fields.focal_mm:
-        raise missing(
+        raise unknown(
             "sensor_height_mm",
             "`focal_mm` needs `sensor_height_mm`, the side of the sensor that spans the photo's "
             "height. With a 35 mm equivalent, give 24, or 36 for a camera held upright.",
         )
     if fields.hfov is None and fields.sensor_height_mm:
-        raise missing("focal_mm", f"`sensor_height_mm` needs `focal_mm`, which {photo.name} lacks.")
+        raise unknown("focal_mm", f"`sensor_height_mm` needs `focal_mm`, which {photo.name} lacks.")
     return None
 
 
@@ -252,7 +377,7 @@ def _given_hfov(fields: CameraFields, from_focal: float | None) -> float | None:
         and from_focal
         and abs(from_focal / fields.hfov - 1) > _AGREEMENT
     ):
-        raise impossible(
+        raise invalid(
             "hfov",
             f"`hfov` is {fields.hfov:g}°, but `focal_mm` and `sensor_height_mm` make it "
             f"{from_focal:.0f}°. Give one or the other.",
@@ -260,6 +385,6 @@ def _given_hfov(fields: CameraFields, from_focal: float | None) -> float | None:
     return fields.hfov or from_focal
 
 
-def _no_hfov(photo: Photo, cause: str) -> Exception:
+def _no_hfov(photo: Photo, cause: str) -> HorizonError:
     message = f"{photo.name} {cause}. Give `hfov`, the degrees it spans from left to right."
-    return missing("hfov", message)
+    return unknown("hfov", message)

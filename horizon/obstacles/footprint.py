@@ -37,12 +37,12 @@ _TOP_TOLERANCE, _SQUARE_TOLERANCE = 0.2, 8.0
 class Footprint:
     """Where an obstacle's near side meets the ground: straight walls from corner to corner.
 
-    `azimuth` rises clockwise, in degrees, by less than 180 from one corner to the next. `reach` is
-    each corner's horizontal distance from the camera.
+    `azimuth` rises clockwise, in degrees, by less than 180 from one corner to the next. `distance`
+    is each corner's horizontal distance from the camera.
     """
 
     azimuth: Floats
-    reach: Floats
+    distance: Floats
 
     @classmethod
     def facing(cls, start: float, end: float) -> "Footprint":
@@ -55,7 +55,7 @@ class Footprint:
     @property
     def corners(self) -> Floats:
         """A row of east and north for each corner."""
-        return bearings(self.azimuth) * self.reach[:, None]
+        return bearings(self.azimuth) * self.distance[:, None]
 
     @property
     def line(self) -> shapely.LineString:
@@ -71,16 +71,16 @@ class Footprint:
         return float(np.linalg.norm(self.corners[-1] - self.corners[0]))
 
     def scaled(self, factor: float) -> "Footprint":
-        return Footprint(self.azimuth, self.reach * factor)
+        return Footprint(self.azimuth, self.distance * factor)
 
-    def reach_at(self, azimuth: ArrayLike) -> Floats:
+    def distance_at(self, azimuth: ArrayLike) -> Floats:
         """The distance at any azimuth. The first and last walls are extended past their ends."""
         turned = self._unwrapped(azimuth)
         wall = np.clip(np.searchsorted(self.azimuth, turned) - 1, 0, len(self.azimuth) - 2)
         start, end, at = (
             np.radians(a) for a in (self.azimuth[wall], self.azimuth[wall + 1], turned)
         )
-        first, second = self.reach[wall], self.reach[wall + 1]
+        first, second = self.distance[wall], self.distance[wall + 1]
         inverse = (np.sin(end - at) / first + np.sin(at - start) / second) / np.sin(end - start)
         limits = 1 / (np.maximum(first, second) * _MAX_EXTENSION), _MAX_EXTENSION / self.nearest
         return 1 / np.clip(inverse, *limits)
@@ -93,7 +93,7 @@ class Footprint:
         azimuth = np.array([start, *inner, end])
         wide = np.flatnonzero(np.diff(azimuth) >= 179)
         azimuth = np.insert(azimuth, wide + 1, (azimuth[wide] + azimuth[wide + 1]) / 2)
-        return Footprint(azimuth, self.reach_at(azimuth))
+        return Footprint(azimuth, self.distance_at(azimuth))
 
     def _unwrapped(self, azimuth: ArrayLike) -> Floats:
         middle = (self.azimuth[0] + self.azimuth[-1]) / 2

@@ -11,7 +11,8 @@ from horizon.camera.lenses import Cylindrical, Equirectangular, Perspective
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose, signed_angle, to_vectors
 from horizon.errors import HorizonError
-from horizon.obstacles.metrology import GIVEN_ERROR, Direction, Uncertainty
+from horizon.obstacles.metrology import GIVEN_ERROR, Direction, Sizes, Uncertainty
+from horizon.provenance import Sourced
 
 Pixel = Sequence[float]
 #: Degrees of azimuth within which two marks on the ground count as one.
@@ -98,18 +99,10 @@ def _check_consistent(marks: Marks, found: dict[str, Direction]) -> None:
         raise marks.error("marks_inconsistent", "right", message)
 
 
-@dataclass(frozen=True)
-class CameraHeight:
-    """Metres above the ground, with one standard deviation."""
-
-    metres: float
-    uncertainty: float
-
-
 def camera_height_from(
     marks: Marks, cameras: Sequence[Camera], precision: Uncertainty
-) -> CameraHeight | None:
-    """The camera's height above the ground, or None if the marks do not give one above zero.
+) -> Sourced[float] | None:
+    """The camera's height above the ground in metres, or None if the marks give none above 0.
 
     With the foot seen δ below the horizontal and the top α above it, the height above the foot is
     ``distance_m`` · tan δ, or else ``height_m`` · tan δ / (tan α + tan δ).
@@ -129,7 +122,7 @@ def camera_height_from(
     shifts = np.array([height(level, level), height(-point), height(0, point)]) - height()
     metres = float(height() + marks.foot_height_m)
     uncertainty = float(np.linalg.norm([*shifts, GIVEN_ERROR * height()]))
-    return CameraHeight(metres, uncertainty) if metres > 0 else None
+    return Sourced(metres, "derived", uncertainty) if metres > 0 else None
 
 
 def level_by_reference(camera: Camera, marks: Marks, *, camera_height: float) -> Camera:
@@ -177,3 +170,14 @@ def _shift_horizon(camera: Camera, azimuth: float, degrees: float) -> Camera:
         return Camera(lens, replace(pose, pitch=pose.pitch + degrees))
     tilt = Rotation.from_rotvec(to_vectors(azimuth + 90, 0) * np.radians(degrees))
     return Camera(lens, Pose.from_matrix(tilt.as_matrix() @ pose.matrix))
+
+
+def foot_pixels(sizes: Sizes, camera: Camera) -> np.ndarray:
+    """Rows of x and y along an obstacle's foot, every 2°, where the picture shows it."""
+    if sizes.footprint is None or sizes.foot_depth is None:
+        return np.empty((0, 2))
+    corners = sizes.footprint.azimuth
+    azimuth = np.union1d(corners, np.arange(corners[0], corners[-1], 2.0))
+    altitude = -np.degrees(np.arctan(sizes.foot_depth / sizes.footprint.distance_at(azimuth)))
+    pixels = np.transpose(camera.to_pixels(azimuth, altitude))
+    return pixels[np.isfinite(pixels[:, 0])]

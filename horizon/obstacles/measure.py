@@ -56,7 +56,7 @@ class Station:
     """The photos taken from one point, `camera_height` metres up. Feet are sought in `colours`."""
 
     cameras: Sequence[Camera]
-    precision: Uncertainty
+    uncertainty: Uncertainty
     camera_height: float | None = None
     colours: Sequence[Colours] = ()
 
@@ -144,14 +144,14 @@ def _from_marks(
         footprint_from_skyline(skyline, span),
         feet,
         anchor=seen["foot"].azimuth if "foot" in seen else None,
-        drop=station.camera_height and station.camera_height - marks.foot_height_m,
+        foot_depth=station.camera_height and station.camera_height - marks.foot_height_m,
         distance=marks.distance_m,
         height=marks.height_m,
     )
     _check_feet(marks, seen, observation)
     footprint = unscaled_footprint(observation)
     observation = replace(observation, top=seen.get("top") or _highest_point(footprint, skyline))
-    sizes = solve_sizes(observation, station.precision)
+    sizes = solve_sizes(observation, station.uncertainty)
     if picked and seen.keys().isdisjoint(("top", "left", "right")):
         obstacle, rest = picked, [each for each in found if each is not picked]
     else:
@@ -159,7 +159,7 @@ def _from_marks(
         obstacle, rest = carve_out(sky, donors, span, _ceiling(footprint, span, seen.get("top")))
         rest += [each for each in found if each not in donors]
     whole = picked is not None and obstacle.altitude > 0.8 * picked.altitude
-    if sizes.plan and not has_sides and not (skyline.sides_clear and whole):
+    if sizes.footprint and not has_sides and not (skyline.sides_clear and whole):
         sizes = replace(sizes, width=Size(reason=_NO_SIDES))
     return obstacle, sizes, rest
 
@@ -180,11 +180,11 @@ def _marked_span(seen: dict[str, Direction], picked: Obstacle | None) -> tuple[f
 
 
 def _check_feet(marks: Marks, seen: dict[str, Direction], observation: Observation) -> None:
-    if not observation.drop or marks.distance_m or marks.height_m:
+    if not observation.foot_depth or marks.distance_m or marks.height_m:
         return
     for part in ("foot", "left", "right"):
-        if part in seen and seen[part].altitude * observation.drop >= 0:
-            side = "below" if observation.drop > 0 else "above"
+        if part in seen and seen[part].altitude * observation.foot_depth >= 0:
+            side = "below" if observation.foot_depth > 0 else "above"
             message = (
                 f"is seen at altitude {seen[part].altitude:.1f}°, but ground at that level lies "
                 f"{side} the horizon. Mark where the obstacle meets the ground, or give "
@@ -198,8 +198,8 @@ def _ceiling(footprint: Footprint, span: tuple[float, float], top: Direction | N
     azimuth = columns_between(*span) * STEP
     if top is None:
         return np.full(len(azimuth), 90.0)
-    rise = footprint.reach_at(top.azimuth) * np.tan(np.radians(top.altitude))
-    return np.degrees(np.arctan(rise / footprint.reach_at(azimuth))) + _TOP_SLACK
+    rise = footprint.distance_at(top.azimuth) * np.tan(np.radians(top.altitude))
+    return np.degrees(np.arctan(rise / footprint.distance_at(azimuth))) + _TOP_SLACK
 
 
 def _highest_point(footprint: Footprint, skyline: Skyline) -> Direction | None:
@@ -208,7 +208,7 @@ def _highest_point(footprint: Footprint, skyline: Skyline) -> Direction | None:
     if not known.any():
         return None
     azimuth, altitude = skyline.azimuth[known], skyline.altitude[known]
-    rise = footprint.reach_at(azimuth) * np.tan(np.radians(altitude))
+    rise = footprint.distance_at(azimuth) * np.tan(np.radians(altitude))
     low, middle, high = np.percentile(rise, [25, 50, 75])
     if high - low <= _LEVEL_TOP * middle and known.mean() > 0.3:
         chosen = np.abs(rise - middle).argmin()
@@ -249,22 +249,22 @@ def _from_picture(
     assert station.camera_height is not None
     corners = foot.footprint.azimuth
     skyline = trace_skyline(sky, obstacle.cells, (corners[0], corners[-1]))
-    dips = np.degrees(np.arctan(1 / foot.footprint.reach))
+    dips = np.degrees(np.arctan(1 / foot.footprint.distance))
     observation = Observation(
         foot.span,
         foot.footprint,
         tuple(map(Direction, corners.tolist(), (-dips).tolist())),
         top=_highest_point(foot.footprint, skyline),
-        drop=station.camera_height - foot_height,
+        foot_depth=station.camera_height - foot_height,
     )
-    height_error = float(np.hypot(station.precision.camera_height, _STEP_UP))
-    sizes = solve_sizes(observation, replace(station.precision, camera_height=height_error))
+    height_error = float(np.hypot(station.uncertainty.camera_height, _STEP_UP))
+    sizes = solve_sizes(observation, replace(station.uncertainty, camera_height=height_error))
     distance, height, width = (
         replace(size, source="picture") if size.source else size
         for size in (sizes.distance, sizes.height, sizes.width)
     )
-    if sizes.plan and not foot.wall_reaches_top:
+    if sizes.footprint and not foot.wall_reaches_top:
         height = Size(reason=_SET_BACK)
-    if sizes.plan and not (skyline.sides_clear and foot.ends_seen):
+    if sizes.footprint and not (skyline.sides_clear and foot.ends_seen):
         width = Size(reason=_NO_SIDES)
     return replace(sizes, distance=distance, height=height, width=width)

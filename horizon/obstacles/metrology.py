@@ -35,13 +35,13 @@ class Size:
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
-    """`plan` is the footprint in metres, and `drop` the metres from the camera down to the foot."""
+    """`footprint` is in metres, and `foot_depth` is how far the foot lies below the camera."""
 
     distance: Size
     height: Size
     width: Size
-    plan: Footprint | None = None
-    drop: float | None = None
+    footprint: Footprint | None = None
+    foot_depth: float | None = None
 
     @classmethod
     def unknown(cls, reason: str) -> "Sizes":
@@ -70,7 +70,7 @@ class Observation:
     anchor: float | None = None
     top: Direction | None = None
     #: Metres from the camera down to the foot.
-    drop: float | None = None
+    foot_depth: float | None = None
     distance: float | None = None
     height: float | None = None
 
@@ -132,15 +132,15 @@ def _solve(seen: Observation) -> tuple[np.ndarray, Footprint, SizeSource] | None
     def height_at(point: Direction | None) -> float:
         if point is None:
             return np.nan
-        return float(footprint.reach_at(point.azimuth) * np.tan(np.radians(point.altitude)))
+        return float(footprint.distance_at(point.azimuth) * np.tan(np.radians(point.altitude)))
 
     below = -height_at(max(seen.feet, key=lambda foot: abs(foot.altitude), default=None))
     above = height_at(seen.top)
     whole = footprint.spanning(*seen.span)
-    away = whole.nearest if seen.anchor is None else float(footprint.reach_at(seen.anchor))
+    away = whole.nearest if seen.anchor is None else float(footprint.distance_at(seen.anchor))
     distance, height, drop = (
         np.float64(np.nan if known is None else known)
-        for known in (seen.distance, seen.height, seen.drop)
+        for known in (seen.distance, seen.height, seen.foot_depth)
     )
     with np.errstate(divide="ignore", invalid="ignore"):
         scales: list[tuple[float, SizeSource]] = [
@@ -182,14 +182,14 @@ def _perturbed(seen: Observation, uncertainty: Uncertainty) -> Iterator[Observat
         yield replace(seen, feet=feet(-uncertainty.point, index))
     yield replace(seen, span=(seen.span[0] - uncertainty.point, seen.span[1]))
     yield replace(seen, span=(seen.span[0], seen.span[1] + uncertainty.point))
-    yield replace(seen, drop=seen.drop and seen.drop + uncertainty.camera_height)
+    yield replace(seen, foot_depth=seen.foot_depth and seen.foot_depth + uncertainty.camera_height)
     yield replace(seen, distance=seen.distance and seen.distance * (1 + GIVEN_ERROR))
     yield replace(seen, height=seen.height and seen.height * (1 + GIVEN_ERROR))
 
 
 def _missing_scale(seen: Observation) -> str:
     """Tell the user why nothing gave the scale."""
-    if seen.drop is None:
+    if seen.foot_depth is None:
         return "Nothing gives the scale. Give `camera_height`, or its `distance_m`."
     if seen.height and seen.top:
         return "Its `height_m` does not fit the angle at which its top is seen. Give `distance_m`."

@@ -1,1 +1,1 @@
-"""The sky from another point, and with obstacles removed, trimmed, bare or added."""
+"""A site as occluders before a background, and its sky from any point."""

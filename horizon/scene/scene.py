@@ -1,124 +1,269 @@
-"""A site as separate things before a backdrop, which can be seen from any point."""
+"""The sky at any point of a site, in any month."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
 
 from horizon.camera.pose import Floats
-from horizon.obstacles.footprint import Footprint
-from horizon.obstacles.split import Obstacle
-from horizon.scene.occluders import Block, Crown, Patch, Point, Sheet, darken
+from horizon.obstacles.measure import MeasuredObstacle
+from horizon.scene.occluders import Billboard, Occluder, Patch, Point, Shape, occlude
 from horizon.skymap import SHAPE, STEP, SkyMap
 
-_ROWS = np.arange(SHAPE[0])[:, None]
-#: Behind a measured obstacle, the skyline is taken to be as low as the lowest tenth of the
-#: unmeasured one, and no higher than this many degrees.
-_LOWEST, MOST_BEHIND = 10, 10.0
+CAMERA = Point()
+#: Metres. The range of a moved sky allows for an unmeasured obstacle that stands this near.
+NEAREST_UNMEASURED = 10.0
 
-Drawn = dict[Sheet | Block | Crown, list[Patch]]
-"""What each shape hides from one point, kept for other scenes that are seen from there."""
+#: Behind a measured obstacle, the skyline is taken as this percentile of the unmeasured one, and
+#: as no higher than this many degrees.
+_SKYLINE_PERCENTILE, _HIGHEST_SKYLINE = 10, 10.0
+#: What a billboard hides may stand at any distance behind it. These multiples sample them.
+_HIDDEN_DISTANCES = (1.2, 1.5, 2.0, 3.0, 6.0, 1e6)
+#: Month 0 stands for every tree in leaf.
+_IN_LEAF, _MONTHS = 0, range(1, 13)
+_ROWS = np.arange(SHAPE[0])[:, None]
+
+PatchCache = dict[tuple[Shape, Point], list[Patch]]
+"""What shapes block from points, kept so that scenes with the same shapes can share the work."""
 
 
 @dataclass(frozen=True, eq=False)
-class Thing:
-    """In `leafless_months`, from 1, it lets at least `transmittance` of the light through."""
+class Photographed:
+    """An obstacle as the camera saw it: its billboard, and the cells of the sky that it covers.
 
-    shape: Sheet | Block | Crown
-    leafless_months: frozenset[int] = frozenset()
-    transmittance: float = 0.0
+    `distance_error` is one standard deviation of its distance, as a share of that distance.
+    """
 
-    def patches(self, point: Point, drawn: Drawn | None) -> list[Patch]:
-        drawn = {} if drawn is None else drawn
-        if self.shape not in drawn:
-            drawn[self.shape] = self.shape.patches(point)
-        return drawn[self.shape]
+    billboard: Billboard
+    cells: np.ndarray
+    distance_error: float
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`backdrop` is how open the sky would be without the things. A removed thing is None."""
+    """A site as occluders before a distant background. Make one with `from_sky`.
 
-    backdrop: Floats
-    things: tuple[Thing | None, ...]
+    Attributes
+    ----------
+    observed
+        The sky at the camera, as it was photographed.
+    background
+        How open the sky would be with no occluder.
+    photographed
+        The obstacles that were cut from `observed`.
+    occluders
+        One for each of `photographed`, or None where it was removed, and then any planned ones.
+    """
 
-    def with_thing(self, index: int, thing: Thing | None) -> "Scene":
-        return replace(self, things=(*self.things[:index], thing, *self.things[index + 1 :]))
+    observed: SkyMap
+    background: Floats
+    photographed: tuple[Photographed, ...]
+    occluders: tuple[Occluder | None, ...]
+    _skies: dict[Point, list[SkyMap]] = field(default_factory=dict, init=False, repr=False)
 
-    def in_leaf(self, point: Point, drawn: Drawn | None = None) -> Floats:
-        """How open each direction is from a point, with every tree in leaf."""
-        openness = self.backdrop.copy()
-        for thing in filter(None, self.things):
-            darken(openness, thing.patches(point, drawn))
-        return openness
+    @classmethod
+    def from_sky(
+        cls, sky: SkyMap, obstacles: Sequence[MeasuredObstacle] = (), terrain: SkyMap | None = None
+    ) -> "Scene":
+        """Take a sky map apart into a billboard for each obstacle, and the background.
 
-    def by_month(
-        self, point: Point, months: Iterable[int] = range(1, 13), *, drawn: Drawn | None = None
+        Parameters
+        ----------
+        sky
+            The sky at the camera.
+        obstacles
+            Its obstacles. One with no distance becomes a billboard that is far away.
+        terrain
+            A horizon line that is known to lie behind them all.
+        """
+        regions = _with_unseen_cells(sky, [each.obstacle.cells for each in obstacles])
+        measured = [
+            cells for cells, each in zip(regions, obstacles, strict=True) if each.sizes.footprint
+        ]
+        background = _background(sky, regions, measured, terrain)
+        # What the background blocks of a partly open cell must not be blocked a second time.
+        foreground = np.divide(sky.openness, background, out=background * 0, where=background > 0)
+        photographed = tuple(
+            Photographed(
+                Billboard.cut(foreground, cells, each.sizes.footprint),
+                cells,
+                (each.sizes.distance.uncertainty or 0) / (each.sizes.distance.metres or 1),
+            )
+            for cells, each in zip(regions, obstacles, strict=True)
+        )
+        return cls(sky, background, photographed, _occluders(photographed))
+
+    def with_occluder(self, index: int, occluder: Occluder | None) -> "Scene":
+        """The scene with one occluder replaced, removed (by None), or added past the last."""
+        occluders = [*self.occluders, *[None] * (index + 1 - len(self.occluders))]
+        occluders[index] = occluder
+        return replace(self, occluders=tuple(occluders))
+
+    def sky_at(self, point: Point = CAMERA, month: int | None = None) -> SkyMap:
+        """Find the sky from a point, with the range of how open it could be.
+
+        The range covers the uncertainty of each distance, unmeasured obstacles that stand near, and
+        two cases for whatever the photo could not show: open sky behind an obstacle, and a second
+        obstacle like it.
+
+        Parameters
+        ----------
+        point
+            Metres east, north and up from the camera.
+        month
+            From 1 to 12. By default every tree is in leaf. Months that are alike share one map.
+        """
+        if not any(point) and self.occluders == _occluders(self.photographed):
+            return self.observed  # Reprojecting would only give it back, more slowly.
+        if point not in self._skies:
+            self._skies[point] = self._reproject(point)
+        return self._skies[point][month or _IN_LEAF]
+
+    def openness_by_month(
+        self, point: Point, months: Iterable[int] = _MONTHS, *, patches: PatchCache | None = None
     ) -> list[Floats]:
-        """The same for each month. Months that are alike share one grid."""
-        trees = [thing for thing in self.things if thing and thing.leafless_months]
-        rest = tuple(thing for thing in self.things if thing not in trees)
-        evergreen = Scene(self.backdrop, rest).in_leaf(point, drawn)
-        patches = [tree.patches(point, drawn) for tree in trees]
+        """The `openness` of `sky_at` in each month, without the cost of finding its range."""
+        known = {} if patches is None else patches
+        occluders = list(filter(None, self.occluders))
+        for shape in (each.shape for each in occluders if (each.shape, point) not in known):
+            known[shape, point] = shape.patches(point)
+        trees = [each for each in occluders if each.leafless_months]
+        evergreen = self.background.copy()
+        for occluder in (each for each in occluders if not each.leafless_months):
+            occlude(evergreen, known[occluder.shape, point])
 
         @cache
         def season(bare: tuple[bool, ...]) -> Floats:
             openness = evergreen.copy() if trees else evergreen
-            for tree, hidden, is_bare in zip(trees, patches, bare, strict=True):
-                darken(openness, hidden, most=1 - tree.transmittance * is_bare)
+            for tree, is_bare in zip(trees, bare, strict=True):
+                occlude(
+                    openness, known[tree.shape, point], opacity=1 - tree.transmittance * is_bare
+                )
             return openness
 
         return [season(tuple(month in tree.leafless_months for tree in trees)) for month in months]
 
+    def _reproject(self, point: Point) -> list[SkyMap]:
+        """The sky from a point with every tree in leaf, and then in each month."""
+        months = (_IN_LEAF, *_MONTHS)
+        best = lows = highs = self.openness_by_month(point, months)
+        for other in self._alternatives(point):
+            grids = other.openness_by_month(point, months)
+            lows, highs = _by_month(np.minimum, lows, grids), _by_month(np.maximum, highs, grids)
+        seen, less, more = self._moved_uncertainty(point)
+        if (uncut := self._uncut()).occluders != self.occluders:
+            grids = uncut.openness_by_month(point, months)
+            lows = _by_month(np.minimum, lows, grids)
+            seen &= best[_IN_LEAF] - grids[_IN_LEAF] <= 0.5
+        maps: dict[int, SkyMap] = {}
+        for openness, low, high in zip(best, lows, highs, strict=True):
+            if id(openness) not in maps:
+                least, most = np.maximum(low - less, 0), np.minimum(high + more, 1)
+                maps[id(openness)] = SkyMap(openness, seen, least, most)
+        return [maps[id(openness)] for openness in best]
 
-def regions_of(sky: SkyMap, obstacles: Sequence[Obstacle]) -> list[np.ndarray]:
-    """Each obstacle's cells, with the unseen ones that adjoin them in the same column."""
-    if sky.seen.all():
-        return [obstacle.cells for obstacle in obstacles]
+    def _moved_uncertainty(self, point: Point) -> tuple[np.ndarray, Floats, Floats]:
+        """Which cells count as seen from a point, and how much less or more open each may be."""
+        sky = self.observed
+        uncovered, vacated = np.ones(SHAPE, np.float32), np.zeros(SHAPE, bool)
+        less, more = sky.openness - sky.least_open, sky.most_open - sky.openness
+        for occluder, original in zip(self.occluders, self.photographed, strict=False):
+            shape = occluder and occluder.shape
+            if isinstance(shape, Billboard) and shape.footprint and any(point):
+                vacated |= original.cells
+                occlude(uncovered, shape.patches(point))
+                for margin in (less, more):  # A billboard takes its doubtful cells with it.
+                    moved = np.ones(SHAPE, np.float32)
+                    doubtful = Billboard.cut(1 - margin, original.cells, shape.footprint)
+                    occlude(moved, doubtful.patches(point))
+                    np.maximum(margin * ~original.cells, 1 - moved, out=margin)
+        # Whatever was guessed behind a moved billboard may be open after all.
+        more += (1 - self.background) * uncovered * (vacated & sky.seen)
+        return (sky.seen & ~vacated) | ((uncovered < 0.5) & (more < 0.5)), less, more
+
+    def _uncut(self) -> "Scene":
+        """With nothing removed or trimmed, since a second obstacle may stand behind a cut."""
+        restored = (
+            replace(now, shape=original.billboard) if now else Occluder(original.billboard)
+            for now, original in zip(self.occluders, self.photographed, strict=False)
+        )
+        return replace(self, occluders=(*restored, *self.occluders[len(self.photographed) :]))
+
+    def _alternatives(self, point: Point) -> list["Scene"]:
+        """Other scenes that would have given the same photo, but look different from the point."""
+        if not any(point):
+            return []
+        near = max(NEAREST_UNMEASURED, 2 * float(np.hypot(point.east, point.north)))
+        nearer, further, measured = list(self.occluders), list(self.occluders), []
+        for index, (each, original) in enumerate(zip(nearer, self.photographed, strict=False)):
+            if not (each and isinstance(shape := each.shape, Billboard)):
+                continue
+            if shape.footprint:
+                nearer[index] = replace(each, shape=shape.scaled(1 - original.distance_error))
+                further[index] = replace(each, shape=shape.scaled(1 + original.distance_error))
+                measured.append((each, shape))
+            else:
+                nearer[index] = replace(each, shape=shape.at_distance(near))
+        with_hidden = (
+            [*self.occluders, *(replace(each, shape=s.scaled(factor)) for each, s in measured)]
+            for factor in _HIDDEN_DISTANCES
+        )
+        return [replace(self, occluders=tuple(each)) for each in (nearer, further, *with_hidden)]
+
+
+def _occluders(photographed: Iterable[Photographed]) -> tuple[Occluder, ...]:
+    return tuple(Occluder(each.billboard) for each in photographed)
+
+
+def _with_unseen_cells(sky: SkyMap, regions: list[np.ndarray]) -> list[np.ndarray]:
+    """Each region with the unseen cells that adjoin it in its columns, where it was continued."""
+    if not regions or sky.seen.all():
+        return regions
     owner = np.full(SHAPE, -1, np.int8)
-    for index, obstacle in enumerate(obstacles):
-        owner[obstacle.cells] = index
+    for index, cells in enumerate(regions):
+        owner[cells] = index
     below = np.maximum.accumulate(np.where(sky.seen, _ROWS, -1))
-    lowest_seen = sky.seen.argmax(axis=0)
-    owner = np.take_along_axis(owner, np.where(below >= 0, below, lowest_seen), 0)
-    return [owner == index for index in range(len(obstacles))]
+    owner = np.take_along_axis(owner, np.where(below >= 0, below, sky.seen.argmax(axis=0)), 0)
+    return [owner == index for index in range(len(regions))]
 
 
-def take_apart(
-    sky: SkyMap,
-    regions: Sequence[np.ndarray],
-    plans: Sequence[Footprint | None],
-    *,
-    terrain: SkyMap | None = None,
-) -> Scene:
-    """One thing for each region. `terrain` is a horizon line known to lie behind them all."""
-    owned = _union(regions)
-    located = [cells for cells, plan in zip(regions, plans, strict=True) if plan]
-    backdrop = np.where(owned, np.float32(1), sky.openness)
-    solid = sky.openness < 0.5
-    distant = np.clip(_ROWS + 1 - _distant_skyline(solid, _union(located)) / STEP, 0, 1)
-    for cells in located:
-        # Something taller that shows above it reaches down behind it.
-        over = np.minimum(np.where(cells & solid, _ROWS, 0).max(axis=0) + 2, SHAPE[0] - 1)
-        taller = np.take_along_axis(solid & ~cells, over[None], 0)
-        np.copyto(backdrop, np.where(taller, 0, distant), where=cells, casting="unsafe")
+def _background(
+    sky: SkyMap, regions: list[np.ndarray], measured: list[np.ndarray], terrain: SkyMap | None
+) -> Floats:
+    """Behind a measured obstacle lies a low, distant skyline. Behind a far one lies open sky."""
+    background = np.maximum(sky.openness, _union(regions))
+    if measured:
+        solid = sky.openness < 0.5
+        distant = np.clip(_ROWS + 1 - _distant_skyline(solid, _union(measured)) / STEP, 0, 1)
+        for cells in measured:
+            # Something taller that shows above an obstacle also reaches down behind it.
+            over = np.minimum(np.where(cells & solid, _ROWS, 0).max(axis=0) + 2, SHAPE[0] - 1)
+            taller = np.take_along_axis(solid & ~cells, over[None], 0)
+            np.copyto(background, np.where(taller, 0, distant), where=cells, casting="unsafe")
     if terrain:
-        backdrop = np.minimum(backdrop, terrain.openness)
-    sheets = (Sheet.cut(sky.openness, *each) for each in zip(regions, plans, strict=True))
-    return Scene(backdrop, tuple(map(Thing, sheets)))
+        background = np.minimum(background, terrain.openness)
+    # Sky that the camera saw through a gap is open, whatever was guessed.
+    return np.maximum(background, sky.openness)
 
 
-def _union(regions: Sequence[np.ndarray]) -> np.ndarray:
+def _distant_skyline(solid: np.ndarray, measured: np.ndarray) -> float:
+    elsewhere = ~measured.any(axis=0)
+    if not elsewhere.any():
+        return 0.0
+    skyline = np.logical_and.accumulate(solid[:, elsewhere]).sum(axis=0) * STEP
+    return min(float(np.percentile(skyline, _SKYLINE_PERCENTILE)), _HIGHEST_SKYLINE)
+
+
+def _union(regions: Iterable[np.ndarray]) -> np.ndarray:
     union = np.zeros(SHAPE, bool)
     for cells in regions:
         union |= cells
     return union
 
 
-def _distant_skyline(solid: np.ndarray, located: np.ndarray) -> float:
-    elsewhere = ~located.any(axis=0)
-    if not elsewhere.any():
-        return 0.0
-    skyline = np.logical_and.accumulate(solid[:, elsewhere]).sum(axis=0) * STEP
-    return min(float(np.percentile(skyline, _LOWEST)), MOST_BEHIND)
+def _by_month(pick: np.ufunc, ones: list[Floats], others: list[Floats]) -> list[Floats]:
+    """Apply `pick` month by month, working out months that are alike only once."""
+    pairs = {(id(one), id(other)): (one, other) for one, other in zip(ones, others, strict=True)}
+    picked = {key: pick(*pair) for key, pair in pairs.items()}
+    return [picked[id(one), id(other)] for one, other in zip(ones, others, strict=True)]

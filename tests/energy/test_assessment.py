@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
-from energy.assessment import assess, obstacle_losses
+from energy.assessment import annual_yields, assess
 from energy.irradiance import gather_light
 from energy.site import Site
 from energy.weather.estimate import estimate_weather
@@ -110,16 +110,16 @@ def test_peak_sun_hours_are_daily_kilowatt_hours(madrid):
     assert 365 * hours.plane == pytest.approx(sum(found.irradiation.monthly_poa_kwh_m2))
 
 
-def test_each_obstacle_costs_what_its_removal_gains(madrid):
+def test_the_yield_under_each_of_many_skies_is_that_of_its_assessment(madrid):
     south, north = block(150, 200, 45), block(0, 30, 20)
-    sky = SkyMap.certain(~(south | north))
-    found = assess(madrid, sky, tilt=35, azimuth=180, kwp=3)
-    without = assess(madrid, SkyMap.certain(~north), tilt=35, azimuth=180, kwp=3)
-    losses = obstacle_losses(madrid, sky, found.array, [south, north, block(90, 100, 10)])
-    assert losses[0] == pytest.approx(without.energy.annual_kwh - found.energy.annual_kwh)
-    assert 0 < losses[1] < losses[0] / 100
-    assert losses[2] == 0
-    assert obstacle_losses(madrid, sky, found.array, [north], shading="beam") == [0]
+    skies = [SkyMap.certain(~blocked) for blocked in (south | north, north, south)]
+    both, no_south, _ = (assess(madrid, sky, tilt=35, azimuth=180, kwp=3) for sky in skies)
+    grids = [sky.openness for sky in skies]
+    today, *freed = (each.annual_kwh for each in annual_yields(madrid, both.array, grids))
+    assert [today, freed[0]] == pytest.approx([both.energy.annual_kwh, no_south.energy.annual_kwh])
+    assert 0 < freed[1] - today < (freed[0] - today) / 100
+    beam = annual_yields(madrid, both.array, grids, shading="beam")
+    assert beam[0] == beam[2]
 
 
 def test_a_terrain_horizon_in_the_weather_is_mentioned_with_shade(madrid):

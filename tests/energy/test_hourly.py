@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,7 +7,6 @@ import pytest
 from energy.assessment import assess
 from energy.hourly import hourly_results
 from energy.irradiance import gather_light
-from energy.pvsystem import Array
 from energy.site import Site
 from energy.weather.read import read_weather
 from horizon.skymap import AZIMUTHS, SHAPE, SkyMap
@@ -17,24 +17,28 @@ WEST_WALL = SkyMap.certain(np.broadcast_to(AZIMUTHS < 180, SHAPE))
 def checked_hours(light):
     """The hours, once they are known to add up to the year's figures."""
     found = assess(light, WEST_WALL, tilt=30, azimuth=170, kwp=3)
-    hours = hourly_results(light, WEST_WALL, found.array)
+    hours = hourly_results(found)
     yearly = {
         "ghi": light.weather.ghi_kwh_m2,
-        "poa": found.irradiation.poa_kwh_m2,
-        "poa_open": found.irradiation.poa_open_kwh_m2,
-        "dc_power": found.energy.annual_dc_kwh,
-        "ac_power": found.energy.annual_kwh,
+        "poa_global": found.irradiation.poa_kwh_m2,
+        "poa_global_open": found.irradiation.poa_open_kwh_m2,
+        "p_mp": found.energy.annual_dc_kwh,
+        "p_ac": found.energy.annual_kwh,
     }
-    assert {name: getattr(hours, name).sum() / 1000 for name in yearly} == pytest.approx(yearly)
-    assert {len(column) for column in vars(hours).values()} == {len(hours.time)}
-    assert np.isfinite(hours.cell_temperature).all()
-    assert hours.ac_power.max() <= 3000 / 1.2 + 1e-6
-    return hours
+    assert {name: hours[name].sum() / 1000 for name in yearly} == pytest.approx(yearly)
+    assert np.allclose(hours.poa_global, hours.poa_direct + hours.poa_diffuse)
+    assert np.allclose(hours.poa_diffuse, hours.poa_sky_diffuse + hours.poa_ground_diffuse)
+    assert np.isfinite(hours.temp_cell).all()
+    assert hours.p_ac.max() <= 3000 / 1.2 + 1e-6
+    return SimpleNamespace(time=hours.index, **{name: hours[name].to_numpy() for name in hours})
 
 
 def test_an_hourly_year_comes_back_in_local_standard_time(madrid):
     hours = checked_hours(madrid)
-    assert [str(hours.time[i]) for i in (0, -1)] == ["2021-01-01T00:00:00", "2021-12-31T23:00:00"]
+    assert list(map(str, hours.time[[0, -1]])) == [
+        "2021-01-01 00:30:00+01:00",
+        "2021-12-31 23:30:00+01:00",
+    ]
     # The weather starts at midnight UTC, an hour into Madrid's year.
     assert hours.dni == pytest.approx(np.roll(madrid.weather.dni, 1))
     # On 21 June the sun is due south at about 13:16.
@@ -42,9 +46,9 @@ def test_an_hourly_year_comes_back_in_local_standard_time(madrid):
     assert hours.sunlit[june][[2, 12, 13, 14]] == pytest.approx(
         [np.nan, 1, 0.27, 0], abs=0.03, nan_ok=True
     )
-    assert hours.sun_azimuth[june][12] < 180 < hours.sun_azimuth[june][13]
-    assert hours.sun_altitude[june][13] == pytest.approx(72.8, abs=0.1)
-    assert hours.cell_temperature[june][2] == hours.temp_air[june][2] == 15.5
+    assert hours.solar_azimuth[june][12] < 180 < hours.solar_azimuth[june][13]
+    assert hours.apparent_elevation[june][13] == pytest.approx(72.8, abs=0.1)
+    assert hours.temp_cell[june][2] == hours.temp_air[june][2] == 15.5
 
 
 def test_a_leap_year_of_quarter_hours_gives_their_means(files):
@@ -53,7 +57,7 @@ def test_a_leap_year_of_quarter_hours_gives_their_means(files):
         gather_light(read_weather(files.epw(table, per_hour=4).encode(), "a.epw"))
     )
     assert hours.ghi == pytest.approx(table["ghi"].resample("h").mean().to_numpy(), abs=0.01)
-    assert str(hours.time[59 * 24]) == "2020-02-29T00:00:00"
+    assert str(hours.time[59 * 24]) == "2020-02-29 00:30:00+01:00"
 
 
 def test_rows_that_straddle_the_clocks_hours_are_shared(clear):
@@ -68,8 +72,8 @@ def test_months_from_a_leap_year_leave_no_hour_empty(clear, place):
     march = weather.times >= np.datetime64("2021-03-01")
     in_2020 = weather.times - np.where(march, 365, 366).astype("timedelta64[D]")
     light = gather_light(replace(weather, times=in_2020))
-    hours = hourly_results(light, WEST_WALL, Array(0, 0))
-    assert hours.ghi == pytest.approx(np.roll(weather.ghi, int(weather.site.utc_offset)))
+    hours = hourly_results(assess(light, WEST_WALL, tilt=0))
+    assert hours.ghi.to_numpy() == pytest.approx(np.roll(weather.ghi, int(weather.site.utc_offset)))
 
 
 def test_two_years_give_their_mean_hours(madrid):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from energy import skypatches
 from energy.errors import EnergyError
-from energy.irradiance import band_by_tilt, gather_light, split_diffuse
+from energy.irradiance import gather_light, horizon_band_factor, split_diffuse
 from energy.optimize import best_monthly_tilts, best_plane
 from energy.shading import no_shading, shading_factors
 from energy.solarposition import extraterrestrial
@@ -102,7 +102,7 @@ def test_the_simpler_skies_follow_their_textbook_formulas(model):
     clear = 0 if model == "isotropic" else dni / extra
     brightening = np.sqrt(1 - dhi / ghi) * np.sin(tilt / 2) ** 3 if model == "hdkr" else 0
     expected = dhi * ((1 - clear) * view * (1 + brightening) + clear * cos_incidence / 0.5)
-    found = even * view + glow * cos_incidence + band * band_by_tilt(model, 40)
+    found = even * view + glow * cos_incidence + band * horizon_band_factor(model, 40)
     assert found == pytest.approx(expected)
 
 

@@ -23,5 +23,5 @@ def test_each_month_is_shaded_by_its_own_sky():
         assert figures(mixed) == pytest.approx(expected, rel=1e-4)
     assert mixed.shading.beam_by_month_hour[0] == winter.shading.beam_by_month_hour[0]
     assert mixed.optimum.grid.max() == pytest.approx(mixed.optimum.poa_kwh_m2, rel=0.005)
-    hours = hourly_results(light, leafy, mixed.array, by_month=months)
-    assert hours.ac_power.sum() / 1000 == pytest.approx(mixed.energy.annual_kwh, rel=1e-4)
+    hours = hourly_results(mixed)
+    assert hours.p_ac.sum() / 1000 == pytest.approx(mixed.energy.annual_kwh, rel=1e-4)

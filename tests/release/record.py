@@ -16,6 +16,7 @@ from click.testing import CliRunner
 
 import energy
 import horizon
+import shadeline
 from api.cli import main
 from tests.api.service.harness import ROOT, Client, Deployment, refusal
 from tests.api.web.in_process import Service
@@ -64,7 +65,8 @@ def interface(folder):
 
 
 def _python():
-    named = {f"{p.__name__}.{n}": getattr(p, n) for p in (horizon, energy) for n in p.__all__}
+    packages = shadeline, horizon, energy
+    named = {f"{p.__name__}.{n}": getattr(p, n) for p in packages for n in p.__all__}
     for method in ("from_profile", "open_site", "profile"):
         named[f"horizon.SkyMap.{method}"] = getattr(horizon.SkyMap, method)
     for name, thing in named.items():

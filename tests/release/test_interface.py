@@ -159,8 +159,14 @@ def test_http_errors_keep_their_shape(client, method, path, body, status, code):
     assert reply.json["code"] == code
 
 
+#: The release costed an obstacle that leaves the picture in two ways. It gave this one whenever a
+#: study had a viewpoint, and a lower one, which left out the obstacle's unseen top, when not.
+CORRECTED = {"street.obstacles.4.loss_kwh": 5.84429}
+
+
 def differences(released, now, path):
     """Fields may be added. Figures may differ as much as one processor's do from another's."""
+    released = CORRECTED.get(path, released)
     if isinstance(released, dict) and isinstance(now, dict):
         for name, part in released.items():
             yield from differences(part, now.get(name, "missing"), f"{path}.{name}")

@@ -1,1 +1,1 @@
-"""One study, from its request and uploads to its result."""
+"""One study, from its request and files to its result. Start reading at `run.py`."""

@@ -16,10 +16,10 @@ from PIL import Image
 from energy.site import Site
 from energy.solarposition import sun_position
 from horizon.camera.model import Camera
+from horizon.obstacles.marks import foot_pixels
 from horizon.obstacles.metrology import Sizes
+from horizon.panorama import OrientedPhoto
 from horizon.photo.decode import decode_photo
-from worker.pipeline.aiming import AimedPhoto
-from worker.pipeline.obstacle_list import foot_pixels
 from worker.reports import style
 from worker.reports.sun_paths import DASHES, SEASONS, Path, broken_at_jumps, path_on
 from worker.schemas.result import POINTS
@@ -29,8 +29,8 @@ _SKYLINE, _SEASON, _FOOT = "#00d5ff", "#ffd23f", "#3ddc97"
 _HALO = [withStroke(linewidth=3, foreground="black", alpha=0.6)]
 
 
-def draw_overlay(photo: AimedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> bytes:
-    """A JPEG, with the key in a strip below the photo."""
+def draw_overlay(photo: OrientedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> bytes:
+    """A JPEG of the photo with all this on it, and with the key in a strip below."""
     camera, lens = photo.camera, photo.camera.lens
     scale = _LONG_SIDE / max(lens.width, lens.height)
     width, height = max(round(lens.width * scale), 1), max(round(lens.height * scale), 1)
@@ -51,19 +51,19 @@ def draw_overlay(photo: AimedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> 
     _draw_feet(axes, camera, sizes)
     for name, day in SEASONS.items():
         _draw_path(axes, camera, path_on(site, day), name, _SEASON, DASHES[name])
-    if photo.taken_at:
-        day = photo.taken_at.date()
+    if photo.file.taken_at:
+        day = photo.file.taken_at.date()
         _draw_path(axes, camera, path_on(site, day), f"{day.day} {day:%B %Y}", style.TODAY, "-")
-        sun = sun_position(site, [photo.taken_at])
+        sun = sun_position(site, [photo.file.taken_at])
         x, y = camera.to_pixels(sun.azimuth, sun.altitude)
         axes.plot(x, y, "o", ms=20, mfc="none", mec=style.TODAY, mew=2.2, label="Sun")
     key = figure.legend(loc="lower center", ncols=9, frameon=False, fontsize=12, columnspacing=1)
     key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop=FontProperties(size=11))
-    return _over(_marked(photo, (width, height)), left, figure)
+    return _composite(_photo_with_skyline(photo, (width, height)), left, figure)
 
 
-def _over(rgb: np.ndarray, left: int, figure: Figure) -> bytes:
-    """The figure over the picture. Matplotlib's own `imshow` would take 200 MB more."""
+def _composite(rgb: np.ndarray, left: int, figure: Figure) -> bytes:
+    """Lay the figure over the picture. Matplotlib's own `imshow` would take 200 MB more."""
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     lines = Image.fromarray(np.asarray(canvas.buffer_rgba()))
@@ -74,11 +74,11 @@ def _over(rgb: np.ndarray, left: int, figure: Figure) -> bytes:
     return jpeg.getvalue()
 
 
-def _marked(photo: AimedPhoto, size: tuple[int, int]) -> np.ndarray:
+def _photo_with_skyline(photo: OrientedPhoto, size: tuple[int, int]) -> np.ndarray:
     rgb, sky, valid, doubtful = (
         cv2.resize(layer.view(np.uint8), size, interpolation=cv2.INTER_AREA)
         for layer in (
-            decode_photo(photo.upload.data, photo.upload.name, long_side=_LONG_SIDE).rgb,
+            decode_photo(photo.file.data, photo.file.name, long_side=_LONG_SIDE).rgb,
             photo.mask.sky,
             photo.mask.valid,
             photo.mask.doubtful,

@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from horizon.provenance import Source
+
 
 class ResultModel(BaseModel):
     """A result never holds NaN or infinity, which JSON cannot carry."""
@@ -111,11 +113,6 @@ class Roof(ResultModel):
     modules: list[RoofModule]
 
 
-Source = Literal[
-    "user", "metadata", "sun", "picture", "weather", "file", "derived", "best", "default"
-]
-
-
 class Site(ResultModel):
     latitude: float
     longitude: float
@@ -142,6 +139,8 @@ class Camera(ResultModel):
     taken_at: datetime | None
     sun_pixel: tuple[float, float] | None
     """Where the sun was found or marked."""
+    detector: str | None = None
+    """The version of the sky detector that made this photo's mask."""
 
 
 class Profile(ResultModel):

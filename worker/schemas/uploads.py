@@ -21,3 +21,8 @@ class Uploads:
     photos: tuple[Upload, ...] = ()
     horizon: Upload | None = None
     weather: Upload | None = None
+
+
+def field_naming(file_name: str) -> str:
+    """How a request names an uploaded file, so that it cannot be taken for a weather source."""
+    return f"./{file_name}" if file_name in WEATHER_SOURCES else file_name

@@ -1,4 +1,7 @@
-"""The pipeline's first stage, kept beside the uploads as arrays and JSON."""
+"""Sky masks, kept beside the uploads with the rest of a photo's features.
+
+Each names the detector that made it, in its file's name and in its content.
+"""
 
 import hashlib
 import io
@@ -6,7 +9,6 @@ import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from functools import cache
-from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 from zlib import error as ZlibError
@@ -14,57 +16,53 @@ from zlib import error as ZlibError
 import numpy as np
 from pydantic import TypeAdapter
 
-import horizon
 from horizon.camera import lenses
-from horizon.camera.fields import CameraFields
 from horizon.camera.fitting import FittedLens
 from horizon.errors import Notice
-from horizon.orientation.evidence import Evidence
-from horizon.panorama import Findings, examine_photo
-from horizon.photo.metadata import Metadata
-from horizon.segmentation.detect import Method
+from horizon.orientation.clues import Evidence
+from horizon.panorama import Features, PhotoFile, detector_version, extract_features
 from horizon.segmentation.mask import SkyMask
 from worker.storage.errors import StoreFull
 from worker.storage.files import Files
 
 _LAYERS = [field.name for field in fields(SkyMask) if field.name != "notices"]
-
-
-@cache
-def detector_version() -> str:
-    """A digest of the first stage's code and the network's weights, so it is never out of date."""
-    package = Path(horizon.__file__).parent
-    sources = sorted(path for path in package.rglob("*") if path.suffix in (".py", ".onnx"))
-    digest = hashlib.sha256()
-    for path in (*sources, Path(__file__)):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+_adapter: Any = cache(TypeAdapter)
 
 
 @dataclass(frozen=True)
-class StoredFindings:
+class StoredMasks:
+    """The masks in one folder of uploads.
+
+    A mask from another version of the detector is used only if `detector` asks for that version.
+    """
+
     files: Files
     folder: str
+    detector: str | None = None
 
-    def examine(
-        self, data: bytes, name: str, metadata: Metadata, optics: CameraFields, method: Method
-    ) -> Findings:
-        """As `examine_photo`, which runs only if these inputs have not been seen before."""
-        photo = hashlib.sha256(data).hexdigest()
-        inputs = json.dumps([detector_version(), photo, name, asdict(optics), method])
-        path = f"{self.folder}/sky-{hashlib.sha256(inputs.encode()).hexdigest()}.npz"
-        if stored := self.files.read(path):
-            with suppress(BadZipFile, ZlibError, ValueError, KeyError, EOFError):
-                return _unpack(stored)
-        packed = _pack(examine_photo(data, name, metadata, optics, method))
+    def extract(self, file: PhotoFile) -> Features:
+        """As `extract_features`, which runs only if no stored mask will do."""
+        inputs = [hashlib.sha256(file.data).hexdigest(), file.name, file.fields.lens_fields]
+        digest = hashlib.sha256(json.dumps([*inputs, file.method]).encode()).hexdigest()
+
+        def path(version: str) -> str:
+            return f"{self.folder}/sky-{version}-{digest}.npz"
+
+        for version in dict.fromkeys(filter(None, (self.detector, detector_version()))):
+            if stored := self.files.read(path(version)):
+                with suppress(BadZipFile, ZlibError, ValueError, TypeError, KeyError, EOFError):
+                    if (features := _unpack(stored)).detector == version:
+                        return features
+        packed = _pack(extract_features(file))
         with suppress(StoreFull):  # The study can do without.
-            self.files.write(path, packed)
+            self.files.write(path(detector_version()), packed)
         # Unpacked even now, so that a study and its revisions start from the very same numbers.
         return _unpack(packed)
 
 
-def _pack(found: Findings) -> bytes:
+def _pack(found: Features) -> bytes:
     facts = {
+        "detector": found.detector,
         "lens_type": type(found.fitted.lens).__name__,
         "fitted": asdict(found.fitted),
         "evidence": asdict(found.evidence),
@@ -92,7 +90,7 @@ def _as_runs(layer: np.ndarray) -> dict[str, np.ndarray]:
     return {"values": pixels[starts], "lengths": lengths}
 
 
-def _unpack(data: bytes) -> Findings:
+def _unpack(data: bytes) -> Features:
     with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
         facts = json.loads(arrays["facts"].tobytes())
         layers = {
@@ -102,11 +100,9 @@ def _unpack(data: bytes) -> Findings:
     fitted = facts["fitted"]
     lens = _adapter(getattr(lenses, facts["lens_type"])).validate_python(fitted["lens"])
     notices = _adapter(tuple[Notice, ...]).validate_python
-    return Findings(
-        FittedLens(lens, fitted["turn"], notices(fitted["notices"])),
+    return Features(
+        FittedLens(**fitted | {"lens": lens, "notices": notices(fitted["notices"])}),
         SkyMask(**layers, notices=notices(facts["notices"])),
         _adapter(Evidence).validate_python(facts["evidence"]),
+        facts["detector"],
     )
-
-
-_adapter: Any = cache(TypeAdapter)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from horizon.errors import ShadelineError
-from worker.schemas.uploads import WEATHER_SOURCES, Upload, Uploads
+from worker.schemas.uploads import Upload, Uploads, field_naming
 from worker.storage.files import Files
 
 #: The request fields that name an uploaded file. Leaving one out leaves its file unused.
@@ -51,11 +51,6 @@ def by_slot(uploads: Uploads) -> dict[str, Upload]:
 def from_slots(slots: dict[str, Upload]) -> Uploads:
     photos = tuple(file for slot, file in slots.items() if slot not in FILE_FIELDS)
     return Uploads(photos, **{name: slots[name] for name in FILE_FIELDS if name in slots})
-
-
-def field_naming(file_name: str) -> str:
-    """The value by which a request speaks of an uploaded file, and not of a weather source."""
-    return f"./{file_name}" if file_name in WEATHER_SOURCES else file_name
 
 
 def load_uploads(files: Files, record: Record) -> Uploads:

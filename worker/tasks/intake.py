@@ -7,7 +7,7 @@ from typing import Any
 from energy.weather.read import open_weather
 from horizon.errors import ShadelineError
 from horizon.io.read import read_horizon
-from worker.pipeline.checks import check_study
+from worker.pipeline.inputs import check_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.request import Request
 from worker.schemas.uploads import WEATHER_SOURCES, Uploads

@@ -9,7 +9,7 @@ _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS
 
 
 def warm_up() -> None:
-    """Call it before numpy or OpenCV is imported: a thread pool does not survive a fork."""
+    """Run one small study. Call it before NumPy or OpenCV is imported, as a fork loses threads."""
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     import cv2
     from PIL import Image
@@ -17,12 +17,10 @@ def warm_up() -> None:
     cv2.setNumThreads(0)
 
     import worker.tasks.runner  # noqa: F401
-    from worker.pipeline.study import run_study
+    from worker.pipeline.run import run_study
     from worker.schemas.parsing import parse_request
     from worker.schemas.uploads import Upload, Uploads
-    from worker.storage.masks import detector_version
 
-    detector_version()
     sphere, png = Image.new("RGB", (512, 256), "olive"), io.BytesIO()
     sphere.paste("skyblue", (0, 0, 512, 120))
     sphere.save(png, "PNG")

@@ -12,7 +12,7 @@ from redis import Redis
 
 from tests.api.service.harness import PATIENCE, Client, Deployment, until
 from tests.worker.tasks.photos import MADRID, horizon_csv, yard
-from worker.pipeline.study import run_study
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 from worker.settings import Settings

@@ -46,7 +46,7 @@ def test_walls_in_the_open_are_within_five_per_cent(shoot, camera, ground):
 def test_a_building_seen_at_its_corner_keeps_both_walls(shoot):
     building = Building((0, -16), 9, 9, 6, 40, BRICK)
     shot = shoot([building], "perspective", 900, 600, heading=180, pitch=5, hfov=80)
-    corners = shot.survey(search=True)[0].sizes.plan.corners
+    corners = shot.survey(search=True)[0].sizes.footprint.corners
     seen = building.footprint[np.argsort(np.hypot(*building.footprint.T))[:3]]
     assert all(np.hypot(*(corners - corner).T).min() < 0.6 for corner in seen)
 

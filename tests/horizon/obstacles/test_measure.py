@@ -89,7 +89,7 @@ def test_any_one_scale_gives_all_three_sizes(sphere, middle, parts, known, camer
 
 def test_what_nothing_gives_is_null_with_a_reason(sphere, middle):
     unscaled = sphere.survey(middle, camera_height=None)[0].sizes
-    assert unscaled.distance.metres is unscaled.plan is None
+    assert unscaled.distance.metres is unscaled.footprint is None
     assert "camera_height" in unscaled.distance.reason
     far = sphere.survey(Marks(azimuth=183, distance_m=12), camera_height=None)[0].sizes
     assert (far.distance.source, far.width.source) == ("user", "known_distance")
@@ -149,7 +149,7 @@ def test_a_reference_gives_the_camera_height_or_the_horizon(shots, projection):
     true, building = shot.camera, shot.scene.buildings[0]
     marks = replace(marks_of(shot, building), height_m=building.height)
     height = camera_height_from(marks, [true], Uncertainty(0.2, 0.2, 0))
-    assert height.metres == pytest.approx(1.5, rel=0.01)
+    assert height.value == pytest.approx(1.5, rel=0.01)
 
     if projection == "cylindrical":
         wrong = Camera(replace(true.lens, horizon_row=350), true.pose)

@@ -7,10 +7,11 @@ import pytest
 from pvlib.solarposition import get_solarposition
 
 from bench.orientation_accuracy import evidence_of
+from horizon.camera.fields import CameraFields
 from horizon.camera.lenses import Cylindrical, Equirectangular
 from horizon.errors import HorizonError
-from horizon.orientation.inputs import SunPosition, TaggedPose, UserPose
-from horizon.orientation.orient import orient
+from horizon.orientation.clues import SunPosition, TaggedPose
+from horizon.orientation.north import orient
 
 
 def sun_at(time, latitude, longitude):
@@ -42,7 +43,7 @@ def test_the_sun_confirms_a_sound_compass(data):
     evidence, lens = read(data, "veste_castle_sun", "veste_castle_sun")
     sun = sun_at("2018-09-17T12:14:48+02:00", 48.5771, 13.4716)
     found = orient(evidence, lens, sun=sun, tags=TaggedPose(295, 0, 0))
-    assert found.heading_source == "sun"
+    assert found.heading.source == "sun"
     assert found.pose.heading == pytest.approx(295, abs=5)
     assert not found.notices
 
@@ -51,7 +52,7 @@ def test_a_clock_two_hours_slow_does_not_turn_north(data):
     evidence, lens = read(data, "veste_castle_sun", "veste_castle_sun")
     sun = sun_at("2018-09-17T10:14:48+02:00", 48.5771, 13.4716)
     found = orient(evidence, lens, sun=sun, tags=TaggedPose(295))
-    assert (found.heading_source, found.pose.heading) == ("metadata", 295)
+    assert (found.heading.source, found.pose.heading) == ("metadata", 295)
     assert "sun_altitude_mismatch" in {notice.code for notice in found.notices}
 
 
@@ -65,7 +66,7 @@ def test_a_setting_sun_overrules_a_sweeps_compass(data):
 
 def test_a_slanted_railing_does_not_tilt_a_sweep(data):
     evidence, lens = read(data, "iphone6_sweep_roof_clear", 0.35, sweep)
-    assert orient(evidence, lens, user=UserPose(heading=0)).level_source == "assumed"
+    assert orient(evidence, lens, user=CameraFields(heading=0)).pitch.source == "default"
 
 
 @pytest.mark.parametrize(
@@ -80,6 +81,6 @@ def test_a_tilted_camera_in_open_land_warns_and_gives_no_north(data, name, mask,
     assert len(evidence.suns) == 1
     with pytest.raises(HorizonError, match="horizon_pixels"):
         orient(evidence, lens, sun=sun)
-    found = orient(evidence, lens, sun=sun, user=UserPose(heading=0))
+    found = orient(evidence, lens, sun=sun, user=CameraFields(heading=0))
     assert "not_level" in {notice.code for notice in found.notices}
     assert (found.pose.pitch, found.pose.roll) == (0, 0)

@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bench.orientation_accuracy import evidence_of, reshoot
+from horizon.camera.fields import CameraFields
 from horizon.camera.lenses import Cylindrical, Equirectangular, Fisheye, Perspective
 from horizon.camera.pose import Pose, signed_angle, to_vectors
-from horizon.orientation.evidence import Evidence, read_evidence
-from horizon.orientation.inputs import SunPosition, UserPose
-from horizon.orientation.orient import orient
+from horizon.orientation.clues import Evidence, SunPosition, read_evidence
+from horizon.orientation.north import orient
 from horizon.photo.decode import Photo
 from horizon.segmentation.mask import SkyMask
 from samples.renderer import Building, Camera, Scene, Sky, render
@@ -112,7 +112,7 @@ def square():
 def test_north_and_level_together_in_every_projection(square, lens):
     truth = Pose(10, 8, -4)
     found = orient(evidence_of(reshoot(square, lens, truth), lens), lens, sun=SunPosition(20, 30))
-    assert (found.heading_source, found.level_source) == ("sun", "edges")
+    assert (found.heading.source, found.pitch.source) == ("sun", "picture")
     assert signed_angle(found.pose.heading - 10) == pytest.approx(0, abs=1)
     assert (found.pose.pitch, found.pose.roll) == pytest.approx((8, -4), abs=0.7)
     assert [notice.code for notice in found.notices] == ["levelled"]
@@ -135,7 +135,7 @@ def test_a_sphere_on_a_leaning_pole(square):
 )
 def test_an_open_horizon_shows_a_tilt_but_does_not_correct_it(lens, pose, codes):
     evidence = evidence_of(reshoot(plain(np.full(RAYS.shape[:2], 160)), lens, pose), lens)
-    found = orient(evidence, lens, user=UserPose(heading=0))
+    found = orient(evidence, lens, user=CameraFields(heading=0))
     assert [notice.code for notice in found.notices] == codes
     assert found.pose == Pose()
 
@@ -144,7 +144,7 @@ def test_an_open_horizon_shows_a_tilt_but_does_not_correct_it(lens, pose, codes)
 def test_a_sweep_whose_horizon_is_off_its_middle_row_is_sent_to_horizon_row(true_row):
     lens, sea = Cylindrical(900, 400, 200, 200), plain(np.full(RAYS.shape[:2], 160))
     evidence = evidence_of(reshoot(sea, Cylindrical(900, 400, 200, true_row), Pose()), lens)
-    (notice,) = orient(evidence, lens, user=UserPose(heading=0)).notices
+    (notice,) = orient(evidence, lens, user=CameraFields(heading=0)).notices
     assert "horizon_row" in notice.message
 
 

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from horizon.mapping import merge_with_line
 from horizon.obstacles.marks import Marks
-from horizon.scene.occluders import Block, Crown, Point
-from horizon.scene.reproject import passes_behind, redraw
-from horizon.scene.scene import Scene, Thing, regions_of, take_apart
+from horizon.scene.occluders import Block, Crown, Occluder, Point
+from horizon.scene.scene import CAMERA, Scene
 from horizon.skymap import ALTITUDES, AZIMUTHS, SkyMap, cell_of
 from samples import renderer
 from samples.renderer import Building, Finish, true_profile
@@ -25,14 +25,13 @@ def shot(shoot):
     return shoot(BUILDINGS, "equirectangular", 1800, 560, horizon_row=320)
 
 
-def scene_of(shot, surveyed):
-    regions = regions_of(shot.sky, [each.obstacle for each in surveyed])
-    return take_apart(shot.sky, regions, [each.sizes.plan for each in surveyed]), regions
+def sky_from(shot, obstacles, point):
+    return Scene.from_sky(shot.sky, obstacles).sky_at(point)
 
 
-def sky_from(shot, surveyed, point):
-    scene, regions = scene_of(shot, surveyed)
-    return redraw(shot.sky, scene, point, regions=regions, errors=[0.03] * len(regions))[-1]
+def behind(shape, point=CAMERA):
+    """How open the sky is on an open site with one shape on it."""
+    return Scene.from_sky(SkyMap.open_site()).with_occluder(0, Occluder(shape)).sky_at(point)
 
 
 def true_openness(scene, point):
@@ -51,8 +50,8 @@ def test_the_moved_profile_is_that_of_a_rendering_from_there(shot, point):
 
 
 def test_the_range_holds_what_the_photo_never_saw(shoot):
-    behind = Building((0, -26), 26, 8, 12)  # Hidden by the first, until one looks over it.
-    shot = shoot([Building((0, -6), 9, 0.3, 4.5), behind], "equirectangular", 1080, 540)
+    second = Building((0, -26), 26, 8, 12)  # Hidden by the first, until one looks over it.
+    shot = shoot([Building((0, -6), 9, 0.3, 4.5), second], "equirectangular", 1080, 540)
     point, surveyed = Point(up=3), shot.survey(Marks(azimuth=180, distance_m=5.85))
     sky, truth = sky_from(shot, surveyed, point), true_openness(shot.scene, point)
     revealed = cell_of(180, 10)
@@ -62,48 +61,52 @@ def test_the_range_holds_what_the_photo_never_saw(shoot):
     assert (sky.most_open[::4, ::4] >= truth - 0.5).mean() > 0.999
 
 
-def test_unmeasured_things_stay_where_they_are_and_widen_the_range(shot):
+def test_unmeasured_obstacles_stay_where_they_are_and_widen_the_range(shot):
     sky = sky_from(shot, shot.survey(), Point(up=3))
     assert np.allclose(sky.openness, shot.sky.openness, atol=1e-6)
     assert sky.most_open[cell_of(180, 30)] == 1 > sky.openness[cell_of(180, 30)]
 
 
-def test_from_the_camera_the_scene_is_the_photo(shot):
-    scene, _ = scene_of(shot, shot.survey(search=True))
-    assert np.allclose(scene.in_leaf(Point()), shot.sky.openness, atol=1e-6)
-    assert np.abs(scene.in_leaf(Point(up=1e-4)) - shot.sky.openness).mean() < 1e-4
+@pytest.mark.parametrize("hills", [None, SkyMap.from_profile([0, 180], [3.1, 25.3])])
+def test_from_the_camera_the_scene_is_the_photo(shot, hills):
+    sky = merge_with_line(shot.sky, hills) if hills else shot.sky
+    scene = Scene.from_sky(sky, shot.survey(search=True), hills)
+    assert scene.sky_at() is sky
+    assert np.allclose(scene.openness_by_month(CAMERA)[0], sky.openness, atol=1e-6)
+    assert np.abs(scene.sky_at(Point(up=1e-4)).openness - sky.openness).mean() < 1e-4
 
 
 def test_trimming_and_leaf_fall(shot):
-    scene, _ = scene_of(shot, shot.survey(Marks(azimuth=180, distance_m=10)))
-    thing = scene.things[0]
-    lower = scene.with_thing(0, Thing(thing.shape.trimmed(5 - 1.5))).in_leaf(Point())
+    scene = Scene.from_sky(shot.sky, shot.survey(Marks(azimuth=180, distance_m=10)))
+    wall = scene.occluders[0].shape
+    lower = scene.with_occluder(0, Occluder(wall.trimmed(5 - 1.5))).sky_at()
     truth = true_profile(renderer.Scene([replace(BUILDINGS[0], height=5)]), (0, 0, 1.5), [150, 180])
-    assert SkyMap.certain(lower).profile().altitude[[150, 180]] == pytest.approx(truth, abs=0.2)
+    assert lower.profile().altitude[[150, 180]] == pytest.approx(truth, abs=0.2)
 
-    months = scene.with_thing(0, Thing(thing.shape, frozenset({1, 12}), 0.6)).by_month(Point())
-    assert [grid[cell_of(180, 20)] for grid in months] == pytest.approx([0.6, *[0] * 10, 0.6])
-    assert months[0][cell_of(0, 10)] == 0
-    assert passes_behind(thing.shape, Point(north=-12, up=2))
-    assert not passes_behind(thing.shape, Point(north=-8))
+    deciduous = scene.with_occluder(0, Occluder(wall, frozenset({1, 12}), 0.6))
+    months = [deciduous.sky_at(CAMERA, month) for month in range(1, 13)]
+    assert [sky.openness_at(180, 20) for sky in months] == pytest.approx([0.6, *[0] * 10, 0.6])
+    assert months[0].openness_at(0, 10) == deciduous.sky_at().openness_at(180, 20) == 0
+    assert wall.hides(Point(north=-12, up=2))
+    assert not wall.hides(Point(north=-8))
 
 
 @pytest.mark.parametrize("point", [Point(), Point(3, -2, 2)])
 def test_a_planned_building_hides_what_a_built_one_does(point):
     block = Block.at(2, 14, width=12, depth=7, turn=30, top=9 - 1.5)
-    openness = Scene(SkyMap.open_site().openness, (Thing(block),)).in_leaf(point)
+    openness = behind(block, point).openness
     truth = true_openness(renderer.Scene([Building((2, 14), 12, 7, 9, 30)]), point)
     assert (np.abs(openness[::4, ::4] - truth) > 0.9).sum() <= 2 < (~truth).sum()
 
 
 def test_a_round_crown_hides_a_cone():
     ball = Crown(0, -8, radius=3, bottom=3, top=9)  # 10 m away, 36.87° up, 17.46° in radius.
-    openness = Scene(SkyMap.open_site().openness, (Thing(ball),)).in_leaf(Point())
+    openness = behind(ball).openness
     solid_angle = ((1 - openness).sum(axis=1) @ np.cos(np.radians(ALTITUDES))) * np.radians(
         0.25
     ) ** 2
     assert solid_angle == pytest.approx(2 * np.pi * (1 - np.sqrt(1 - 0.3**2)), rel=0.01)
     assert SkyMap.certain(openness).profile().altitude[180] == pytest.approx(54.33, abs=0.1)
-    beneath = Scene(SkyMap.open_site().openness, (Thing(ball),)).in_leaf(Point(north=-8))
+    beneath = behind(ball, Point(north=-8)).openness
     assert SkyMap.certain(beneath).openness[cell_of([0, 90, 200], 61)] == pytest.approx(0)
     assert SkyMap.certain(beneath).openness[cell_of([0, 90, 200], 59)] == pytest.approx(1)

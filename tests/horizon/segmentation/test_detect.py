@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from horizon.camera.fields import CameraFields
+from horizon.camera.fitting import fit_lens
 from horizon.camera.lenses import Equirectangular, Perspective
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose
-from horizon.camera.resolve import resolve_camera
 from horizon.mapping import fill_unseen, to_skymap
 from horizon.photo.decode import Photo, decode_photo
 from horizon.photo.metadata import Metadata
@@ -71,7 +71,7 @@ def test_white_walls_under_clouds_give_a_profile_within_0_3_degrees(projection, 
     shot = renderer.Camera(projection, *size, heading=170, hfov=hfov, **tilt)
     jpeg = cv2.imencode(".jpg", renderer.render(STREET, shot).rgb[..., ::-1])[1].tobytes()
     photo = decode_photo(jpeg, "street.jpg")
-    lens = resolve_camera(photo, Metadata(), CameraFields(projection, hfov=hfov)).lens
+    lens = fit_lens(photo, Metadata().optics, CameraFields(projection=projection, hfov=hfov)).lens
     seen = to_skymap(detect_sky(photo, lens), Camera(lens, Pose(170, **tilt)))
     profile, truth = fill_unseen(seen)[0].profile(), renderer.true_profile(STREET, shot.position)
     judged = profile.observed & (truth > 1)

@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 from horizon.camera.fields import CameraFields
+from horizon.camera.fitting import fit_lens
 from horizon.camera.lenses import Equirectangular
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose
-from horizon.camera.resolve import resolve_camera
 from horizon.mapping import fill_unseen, to_skymap
 from horizon.photo.decode import Photo, decode_photo
 from horizon.photo.metadata import Metadata
@@ -49,7 +49,7 @@ def test_rendered_profiles_are_within_0_3_degrees(projection, size, hfov, tilt):
     shot = renderer.Camera(projection, *size, heading=170, hfov=hfov, **tilt)
     rgb = renderer.render(YARD, shot, plain=True).rgb
     photo = decode_photo(cv2.imencode(".jpg", rgb[..., ::-1])[1].tobytes(), "yard.jpg")
-    lens = resolve_camera(photo, Metadata(), CameraFields(projection, hfov=hfov)).lens
+    lens = fit_lens(photo, Metadata().optics, CameraFields(projection=projection, hfov=hfov)).lens
     seen = to_skymap(sobel_sky(photo, lens), Camera(lens, Pose(170, **tilt)))
     profile = fill_unseen(seen)[0].profile()
     truth = renderer.true_profile(YARD, shot.position)

@@ -3,7 +3,7 @@
 import pytest
 
 from horizon.errors import ShadelineError
-from worker.pipeline.study import run_study
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 
@@ -48,3 +48,12 @@ def test_a_sound_result_or_a_message_that_names_what_is_missing(data, name):
     assert 0 <= low <= result.shading.solar_access <= high <= 1
     assert 0 < result.energy.annual_kwh < result.energy.annual_open_kwh < 2200
     assert warning in {each.code for each in result.warnings}
+
+
+@pytest.mark.parametrize("name", ["bare_trees_orient6", "chestnut_coolpix"])
+def test_a_fisheyes_assumed_field_of_view_is_recorded_as_assumed(data, name):
+    photo = Upload("up.jpg", (data / "cameras" / f"fisheye_up_{name}.jpg").read_bytes())
+    request = parse_request({"lat": 45, "lon": 8, "heading": 0})
+    result = run_study(request, Uploads((photo,))).result
+    assert "hfov_assumed" in [warning.code for warning in result.warnings]
+    assert (result.inputs["hfov"].value, result.inputs["hfov"].source) == (180, "default")

@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 from horizon.errors import ShadelineError
-from worker.pipeline.study import run_study
-from worker.reports.files import study_files
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import from_text, parse_request
 from worker.schemas.uploads import Upload, Uploads
 
@@ -129,7 +128,7 @@ def test_a_horizon_whose_convention_cannot_be_told_asks_for_it():
 def test_exports_come_back_unchanged_and_the_hours_sum_to_the_year(latitude):
     site = {"lat": latitude, "lon": 22}
     first = study(Uploads(horizon=Upload("hill.csv", f"azimuth,altitude\n{HILL}".encode())), **site)
-    files = study_files(first)
+    files = first.files()
     for name in ("pvgis.txt", "pvsyst.csv", "pvsol_meteonorm.hor", "suneye.csv"):
         export = Upload(f"horizon_{name}", files[f"horizon_{name}"]())
         assert study(Uploads(horizon=export), **site).result.profile == first.result.profile

@@ -9,7 +9,7 @@ import pytest
 from horizon.errors import ShadelineError
 from samples import renderer
 from samples.renderer import Building, Finish, Scene, Sky
-from worker.pipeline.study import run_study
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from worker.pipeline.study import run_study
-from worker.reports.files import study_files
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 
@@ -15,7 +14,7 @@ CHARTS = ("sun-paths.png", "orientations.png", "monthly-yield.png", "shade-table
 
 def overlay_of(path):
     study = run_study(parse_request({}), Uploads((Upload(path.name, path.read_bytes()),)))
-    return np.asarray(Image.open(BytesIO(study_files(study)["overlay.jpg"]())), int)
+    return np.asarray(Image.open(BytesIO(study.files()["overlay.jpg"]())), int)
 
 
 def days_path_passes(overlay, x, y, *, degrees):
@@ -47,7 +46,7 @@ def test_charts_are_drawn_anywhere(site, wall):
     rows = "".join(f"{azimuth},{wall}\n" for azimuth in range(0, 360, 10))
     line = Upload("wall.csv", f"azimuth,altitude\n{rows}".encode())
     request = parse_request({"lat": site[0], "lon": site[1]})
-    files = study_files(run_study(request, Uploads(horizon=line)))
+    files = run_study(request, Uploads(horizon=line)).files()
     assert "overlay.jpg" not in files
     for name in CHARTS:
         picture = Image.open(BytesIO(files[name]()))

@@ -3,8 +3,7 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from worker.pipeline.study import run_study
-from worker.reports.files import study_files
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 
@@ -14,7 +13,7 @@ HILL = "".join(f"{azimuth},{30 if 150 <= azimuth <= 200 else 0}\n" for azimuth i
 def report(file_name="hill.csv", **fields):
     line = Upload(file_name, f"azimuth,altitude\n{HILL}".encode())
     study = run_study(parse_request({"lat": 40.45, "lon": -3.55} | fields), Uploads(horizon=line))
-    return study.result, study_files(study)["report.pdf"]()
+    return study.result, study.files()["report.pdf"]()
 
 
 def words(pdf):

@@ -1,6 +1,6 @@
 import pytest
 
-from worker.pipeline.study import run_study
+from worker.pipeline.run import run_study
 from worker.schemas.design_request import parse_design
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads

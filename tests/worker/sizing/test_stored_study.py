@@ -13,7 +13,7 @@ from energy.sizing.resource import SolarResource
 from energy.sizing.rows import Row, RowLayout, row_loss
 from energy.weather.monthly import weather_from_monthly
 from horizon.skymap import ALTITUDES, SHAPE, SkyMap
-from worker.pipeline.study import run_study
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 from worker.sizing.stored_study import read_study, rebuild_hours

@@ -11,7 +11,7 @@ from horizon import panorama as first_stage
 from horizon.errors import ShadelineError
 from tests.worker.tasks.photos import MADRID, horizon_csv, yard
 from worker.logs import JsonLines
-from worker.pipeline.study import run_study
+from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 from worker.settings import Settings
@@ -96,8 +96,44 @@ def test_the_sky_is_found_again_when_it_could_differ(store, decodes, monkeypatch
     for path in tmp_path.rglob("*.npz"):
         path.write_bytes(path.read_bytes()[:50])
     assert [decodes_again(), decodes_again()] == [True, False]
-    monkeypatch.setattr(masks, "detector_version", lambda: "other weights")
-    assert decodes_again()
+    upgrade_detector(monkeypatch)
+    assert [decodes_again(), decodes_again()] == [True, False]
+
+
+def upgrade_detector(monkeypatch):
+    """To one that sees no obstacle above the horizon."""
+
+    def detect(photo, *arguments, real=first_stage.detect_sky, **options):
+        mask = real(photo, *arguments, **options)
+        mask.sky[: len(mask.sky) // 2] = 255
+        return mask
+
+    monkeypatch.setattr(first_stage, "detect_sky", detect)
+    for module in (first_stage, masks):
+        monkeypatch.setattr(module, "detector_version", lambda: "newer")
+
+
+def test_a_new_detector_never_takes_an_old_mask_for_its_own(store, monkeypatch, tmp_path):
+    first = submit(store, ANN, MADRID | {"heading": 0}, Uploads((Upload("yard.png", yard()),)))
+    run(store, first)
+    old = json.loads(store.studies.result(first))
+    (stored,) = tmp_path.rglob("*.npz")
+    assert old["camera"]["detector"] in stored.name
+    upgrade_detector(monkeypatch)
+    # Not even when its file is named as the new one's would be.
+    stored.with_name(stored.name.replace(old["camera"]["detector"], "newer")).write_bytes(
+        stored.read_bytes()
+    )
+    second = revised(store, first)
+    run(store, second)
+    new = json.loads(store.studies.result(second))
+    assert new["camera"]["detector"] == "newer"
+    assert old["profile"]["altitude"][180] > 40 > 1 > new["profile"]["altitude"][180]
+
+    # The old result's files are still made, and from its own mask.
+    assert run(store, first, "profile.csv").status == "done"
+    profile = store.files.read(f"studies/{first}/profile.csv").decode().splitlines()
+    assert float(profile[181].split(",")[1]) == pytest.approx(old["profile"]["altitude"][180])
 
 
 def test_a_revision_can_leave_out_an_upload_but_not_name_a_path(store, tmp_path):

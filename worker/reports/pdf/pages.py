@@ -1,9 +1,12 @@
 """What stands on each page of the report."""
 
 from collections.abc import Callable, Mapping, Sequence
+from io import BytesIO
 from itertools import accumulate
 
-from reportlab.platypus import Flowable, Spacer
+from reportlab.lib.pagesizes import A4
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable, Frame, KeepInFrame, Spacer
 
 from worker.reports.design_tables import Table, design_tables
 from worker.reports.pdf import wording
@@ -11,8 +14,12 @@ from worker.reports.pdf.typeset import (
     BULLET,
     FIGURE,
     HEADING,
+    MARGIN,
     MISSING,
+    MUTED,
     NOTE,
+    REGULAR,
+    RULE,
     TITLE,
     WIDTH,
     facts,
@@ -33,7 +40,35 @@ _LISTED = 8
 _COLUMN = WIDTH / 2 - 12
 
 
-def pages(result: Result, pictures: Pictures) -> list[Page]:
+def write_report(result: Result, pictures: Pictures) -> bytes:
+    """Make the PDF, with the charts that `pictures` makes by file name. It is reproducible."""
+    buffer = BytesIO()
+    canvas = Canvas(buffer, A4, invariant=True, initialFontName=REGULAR.fontName, lang="en")
+    canvas.setTitle(printable(result.name or "Shade report"))
+    canvas.setAuthor("Shadeline")
+    canvas.setSubject("Shade report")
+    content, height = _pages(result, pictures), A4[1] - 2 * MARGIN
+    for number, page in enumerate(content, 1):
+        # An overfull page is set smaller, so that nothing is cut and the page count holds.
+        frame = Frame(MARGIN, MARGIN, WIDTH, height, 0, 0, 0, 0)
+        frame.add(KeepInFrame(WIDTH, height, page, mode="shrink", hAlign="CENTER"), canvas)
+        _footer(canvas, f"Page {number} of {len(content)}")
+        canvas.showPage()
+    canvas.save()
+    return buffer.getvalue()
+
+
+def _footer(canvas: Canvas, place: str) -> None:
+    line = 0.8 * MARGIN
+    canvas.setStrokeColor(RULE)
+    canvas.line(MARGIN, line, MARGIN + WIDTH, line)
+    canvas.setFont(REGULAR.fontName, 7.5)
+    canvas.setFillColor(MUTED)
+    canvas.drawString(MARGIN, line - 11, "Shadeline shade report")
+    canvas.drawRightString(MARGIN + WIDTH, line - 11, place)
+
+
+def _pages(result: Result, pictures: Pictures) -> list[Page]:
     """Three pages, and a fourth where there is a roof or a design."""
     year = [*_year(result, pictures), *_what_if(result)]
     plans = [*_roof(result, pictures), *_design(result)]

@@ -1,0 +1,147 @@
+"""Studies and designs from Python. The command line calls these too.
+
+The pipeline is imported on first use, so that the command line starts quickly.
+"""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from horizon.errors import ShadelineError
+from worker.disk import File, read_json_file, read_upload
+from worker.schemas.parsing import parse_request
+from worker.schemas.result import Result
+from worker.schemas.uploads import WEATHER_SOURCES, Uploads, field_naming
+
+if TYPE_CHECKING:
+    from worker.pipeline.reports import Study
+    from worker.schemas.design_result import DesignResult
+
+_MAX_LOADS_BYTES = 1_000_000
+
+
+def analyze(*photo: File | Sequence[File], **fields: Any) -> "Study":
+    """Find the shading, the best orientation and the yearly yield where photos were taken.
+
+    Parameters
+    ----------
+    *photo
+        Up to 12 photos from one point, each a path, bytes or an open file. With none, the sky is
+        that of the `horizon` file, or else open.
+    **fields
+        Any request field, such as ``kwp=5``. `shadeline analyze --help` lists them with their
+        units. `horizon` and `weather` take a file in the same three forms.
+
+    Returns
+    -------
+    The study, with its `result`, its `hourly` table and its `sky`. `save` writes its files.
+
+    Raises
+    ------
+    ShadelineError
+        For input that cannot be used. It has a `code`, a `message` and the `field` at fault.
+    """
+    files: list[Any] = []
+    for each in photo:
+        files += each if isinstance(each, list | tuple) else [each]
+    return analyze_files(files, fields)
+
+
+def analyze_files(
+    photos: Sequence[File],
+    fields: Mapping[str, Any],
+    on_progress: Callable[[str], object] = lambda progress: None,
+) -> "Study":
+    """As `analyze`, with the `on_progress` that `run_study` takes."""
+    files = {name: fields[name] for name in ("horizon", "weather") if fields.get(name) is not None}
+    if isinstance(weather := files.get("weather"), str) and weather in WEATHER_SOURCES:
+        del files["weather"]
+    named = {name: read_upload(file, name) for name, file in files.items()}
+    names = {name: field_naming(upload.name) for name, upload in named.items()}
+    request = parse_request(_plain({**fields, **names}))
+    uploads = Uploads(tuple(read_upload(file, "photo") for file in photos), **named)
+    from worker.pipeline.run import run_study
+
+    return run_study(request, uploads, on_progress=on_progress)
+
+
+def design(request: Mapping[str, Any] | File | None = None, /, **fields: Any) -> "DesignResult":
+    """Size modules, strings, batteries, cables and rows under a site's shaded light.
+
+    Parameters
+    ----------
+    request
+        The design request of docs/design.md, as a dict or as a JSON file. Paths in a file count
+        from its folder. Its `study` may be a `Study`, whose own hours are then used, or a result,
+        or the path of a result.json or of the folder that holds one.
+    **fields
+        Fields of the request, which override those in it.
+
+    Returns
+    -------
+    An answer for each section of the request, as `shadeline design --json` prints it.
+
+    Raises
+    ------
+    ShadelineError
+        For input that cannot be used. A design that cannot be built is an answer, not an error.
+    """
+    from worker.schemas.design_request import parse_design
+    from worker.sizing.run import run_design
+
+    folder = Path(request).parent if isinstance(request, str | os.PathLike) else Path()
+    if request is not None:
+        fields = dict(request if isinstance(request, Mapping) else read_json_file(request)) | fields
+    study, assessment = fields.get("study"), None
+    if yields := getattr(study, "yields", None):
+        study, assessment = yields.result, yields.assessment
+    elif isinstance(study, str | os.PathLike) and study:
+        study = _read_result(folder, os.fspath(study))
+    if isinstance(study, Result):
+        study = study.model_dump()
+    asked = parse_design(_plain(_with_loads(fields, folder) | {"study": study}))
+    return run_design(asked, assessment=assessment)
+
+
+def _plain(value: Any, depth: int = 8) -> Any:
+    """NumPy's and pandas' values, and tuples, as the lists and numbers of a JSON request."""
+    if not depth:  # No field is nested this deep, so the request will refuse it.
+        return value
+    if isinstance(value, Mapping):
+        return {name: _plain(each, depth - 1) for name, each in value.items()}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return [_plain(each, depth - 1) for each in value] if isinstance(value, list | tuple) else value
+
+
+def _with_loads(fields: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Read the file that `loads_csv` names. A CSV's own text has several lines, and a path one."""
+    section = fields.get("off_grid")
+    if not isinstance(section, Mapping):
+        return fields
+    file: Any = section.get("loads_csv")
+    if isinstance(file, os.PathLike) or (isinstance(file, str) and len(file.splitlines()) == 1):
+        file = folder / file
+    elif not (isinstance(file, bytes) or hasattr(file, "read")):
+        return fields
+    from worker.sizing.loads import loads_text
+
+    text = loads_text(read_upload(file, "loads_csv", limit=_MAX_LOADS_BYTES).data)
+    return fields | {"off_grid": {**section, "loads_csv": text}}
+
+
+def _read_result(folder: Path, name: str) -> dict[str, Any]:
+    path = folder / name
+    with suppress(OSError):
+        if path.is_dir():
+            return read_json_file(path / "result.json")
+        if path.is_file():
+            return read_json_file(path)
+    message = (
+        f"study is {name[:80]!r}, but there is no such file in {folder}. Give the path of a "
+        "result.json. Python and the command line cannot look up a study's id: save its result "
+        "from /v1/studies/ID/files/result.json."
+    )
+    raise ShadelineError("study_unknown", message, "study")

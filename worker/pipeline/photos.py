@@ -1,0 +1,102 @@
+"""Stage 2, photos: each photo gets its sky mask and its pose, and together they give a sky map."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from energy.site import Site
+from energy.solarposition import sun_position
+from horizon.camera.model import Camera
+from horizon.io.write import warn_about_overhangs
+from horizon.mapping import map_sky
+from horizon.orientation.clues import SunPosition
+from horizon.panorama import Features, OrientedPhoto, PhotoFile, level_on_reference, orient_photo
+from horizon.segmentation.mask import SkyMask, correct_mask
+from horizon.skymap import SkyMap
+from worker.pipeline.inputs import Inputs
+from worker.provenance import Provenance
+
+#: The sun's altitude at the end of civil twilight, in degrees.
+_NIGHT_ALTITUDE = -6.0
+
+Extractor = Callable[[PhotoFile], Features]
+
+
+@dataclass(frozen=True, eq=False)
+class Photos:
+    """The oriented photos, and the sky at the camera with any horizon file merged in.
+
+    `uncorrected` is that sky without the user's corrections to the masks, if there are any.
+    """
+
+    inputs: Inputs
+    oriented: tuple[OrientedPhoto, ...]
+    sky: SkyMap
+    uncorrected: SkyMap | None
+    provenance: Provenance
+
+
+def orient_photos(inputs: Inputs, extract: Extractor) -> Photos:
+    """Find the sky, the level and north in each photo, and map the sky that they show.
+
+    Parameters
+    ----------
+    inputs
+        The value of stage 1.
+    extract
+        `horizon.panorama.extract_features`, or a cache in front of it.
+
+    Returns
+    -------
+    The photos and their sky map. With no photo, the sky is the horizon file's, or else open.
+    """
+    provenance = inputs.provenance.copy()
+    if not inputs.photos:
+        if inputs.terrain is None:
+            message = "With no photo or horizon file, the site is taken as unshaded."
+            provenance.warn("site_open", message)
+        return Photos(inputs, (), inputs.terrain or SkyMap.open_site(), None, provenance)
+
+    photos = [
+        orient_at_site(file, extract(file), inputs.site, provenance) for file in inputs.photos
+    ]
+    reference, camera_height = inputs.obstacles.reference, inputs.obstacles.camera_height
+    if reference and camera_height is not None:
+        index = reference.photo
+        photos[index] = level_on_reference(photos[index], reference, camera_height)
+    for photo in photos:
+        provenance.extend(photo.all_notices)
+    for name, each in photos[0].geometry.items():
+        provenance.record(name, each.value, each.source)
+
+    corrected = tuple(
+        replace(photo, mask=correct_mask(photo.mask, photo.camera.lens, own)) if own else photo
+        for photo, own in zip(photos, inputs.corrections, strict=True)
+    )
+    sky, notices = map_sky(_views(corrected), inputs.terrain)
+    provenance.extend(filter(None, [*notices, warn_about_overhangs(sky)]))
+    uncorrected = None
+    if any(inputs.corrections):
+        uncorrected, _ = map_sky(_views(photos), inputs.terrain, require_sky=False)
+    return Photos(inputs, corrected, sky, uncorrected, provenance)
+
+
+def orient_at_site(
+    file: PhotoFile, features: Features, site: Site, provenance: Provenance
+) -> OrientedPhoto:
+    """Orient one photo, with the help of where the sun stood when it was taken."""
+    sun = None
+    if file.taken_at:
+        position = sun_position(site, [file.taken_at])
+        sun = SunPosition(float(position.azimuth[0]), float(position.altitude[0]))
+        if sun.altitude < _NIGHT_ALTITUDE:
+            provenance.warn(
+                "taken_at_night",
+                f"It was night at the site when {file.name} was taken "
+                f"({file.taken_at:%Y-%m-%d %H:%M}). A night photo cannot be trusted. If it shows "
+                "daylight, check `taken_at`, `lat` and `lon`.",
+            )
+    return orient_photo(file, features, site=(site.latitude, site.longitude), sun=sun)
+
+
+def _views(photos: Sequence[OrientedPhoto]) -> list[tuple[SkyMask, Camera]]:
+    return [(photo.mask, photo.camera) for photo in photos]

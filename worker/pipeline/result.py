@@ -1,0 +1,196 @@
+"""The end of stage 4: the libraries' values, put into the shape of a `Result`."""
+
+from collections.abc import Sequence
+from statistics import fmean
+from typing import Any, cast
+
+import numpy as np
+import shapely
+
+from energy.assessment import Assessment, PointYield
+from horizon.camera.model import Camera
+from horizon.obstacles.marks import foot_pixels
+from horizon.obstacles.measure import MeasuredObstacle
+from horizon.obstacles.metrology import Size
+from horizon.panorama import OrientedPhoto
+from horizon.scene.occluders import Point
+from worker.pipeline.inputs import ArrayInputs
+from worker.pipeline.scene import Scenes
+from worker.provenance import Provenance
+from worker.schemas import result
+
+#: Square degrees. Smaller holes in an outline are gaps between leaves.
+_LEAST_RING = 1.0
+#: The parts that an assessment has under the same names, and with the same fields.
+_ASSESSED = (
+    "array",
+    "shading",
+    "irradiation",
+    "energy",
+    "optimum",
+    "optimum_open",
+    "optimum_monthly",
+    "peak_sun_hours",
+    "loss_breakdown",
+)
+
+
+def build_result(
+    scenes: Scenes,
+    assessment: Assessment,
+    viewpoint: Point,
+    *,
+    obstacles: list[result.Obstacle],
+    what_if: result.WhatIf | None,
+    roof: result.Roof | None,
+    provenance: Provenance,
+) -> result.Result:
+    """Join the parts of a result."""
+    weather, profile = assessment.light.weather, scenes.headline.sky_at(viewpoint).profile()
+    cameras = [_camera(photo) for photo in scenes.photos]
+    parts = {
+        "name": scenes.inputs.name,
+        "site": weather.site,
+        "camera": cameras[0] if cameras else None,
+        "cameras": cameras,
+        "viewpoint": viewpoint._asdict() if any(viewpoint) else None,
+        "profile": result.Profile(
+            azimuth=profile.azimuth.tolist(),
+            altitude=profile.altitude.round(2).tolist(),
+            observed=profile.observed.tolist(),
+        ),
+        "obstacles": obstacles,
+        **{name: getattr(assessment, name) for name in _ASSESSED},
+        "what_if": what_if,
+        "roof": roof,
+        "weather": result.Weather(
+            source=weather.source,
+            ghi_kwh_m2=weather.ghi_kwh_m2,
+            coldest_c=None if weather.temp_air_assumed else weather.temp_air.min(),
+            hottest_c=None if weather.temp_air_assumed else weather.temp_air.max(),
+        ),
+        "inputs": provenance.inputs,
+        "warnings": provenance.warnings,
+    }
+    return result.Result.model_validate(parts, from_attributes=True)
+
+
+def _camera(photo: OrientedPhoto) -> result.Camera:
+    return result.Camera(
+        photo=photo.file.name,
+        width=photo.camera.lens.width,
+        height=photo.camera.lens.height,
+        **{name: each.value for name, each in photo.geometry.items()},
+        heading_source=cast(Any, photo.geometry["heading"].source),
+        taken_at=photo.file.taken_at,
+        sun_pixel=photo.sun_pixel,
+        detector=photo.detector,
+    )
+
+
+def name_obstacles(scenes: Scenes, losses: Sequence[float]) -> list[str]:
+    """A name for each occluder: the user's, or else its rank by cost and its direction."""
+    given = scenes.inputs.obstacles
+    ranks = np.argsort(np.argsort(np.negative(losses), kind="stable")) + 1
+    names = []
+    for rank, measured in zip(ranks.tolist(), scenes.obstacles, strict=True):
+        start, end = measured.obstacle.span
+        where = result.compass_point((start + end) / 2) if end - start < 360 else "all round"
+        own = None if measured.entry is None else given.entries[measured.entry].name
+        kind = "Overhang" if measured.obstacle.overhang else "Obstacle"
+        names.append(own or f"{kind} {rank} ({where})")
+    planned = (each.name or f"Planned {each.kind} {n}" for n, each in enumerate(given.planned, 1))
+    return [*names, *planned]
+
+
+def describe_obstacles(
+    scenes: Scenes, names: Sequence[str], losses: Sequence[float]
+) -> list[result.Obstacle]:
+    """The photographed obstacles, the costliest first."""
+    camera = scenes.photos[0].camera if scenes.photos else None
+    listed = [
+        _obstacle(*each, camera) for each in zip(scenes.obstacles, names, losses, strict=False)
+    ]
+    return sorted(listed, key=lambda obstacle: -obstacle.loss_kwh)
+
+
+def _obstacle(
+    measured: MeasuredObstacle, name: str, loss: float, camera: Camera | None
+) -> result.Obstacle:
+    obstacle, sizes = measured.obstacle, measured.sizes
+    rings = shapely.get_rings(shapely.get_parts(obstacle.outline))
+    named: dict[result.SizeName, Size] = {
+        "distance_m": sizes.distance,
+        "height_m": sizes.height,
+        "width_m": sizes.width,
+    }
+    return result.Obstacle(
+        name=name,
+        entry=measured.entry,
+        azimuth_from=obstacle.azimuth_from,
+        azimuth_to=obstacle.azimuth_to,
+        altitude=round(obstacle.altitude, 2),
+        **{field: _to_millimetres(size.metres) for field, size in named.items()},
+        sizes={
+            field: result.Basis(
+                source=size.source,
+                uncertainty_m=_to_millimetres(size.uncertainty),
+                reason=size.reason,
+            )
+            for field, size in named.items()
+        },
+        footprint=sizes.footprint.corners.round(3).tolist() if sizes.footprint else None,
+        foot_pixels=foot_pixels(sizes, camera).round(1).tolist() if camera else [],
+        loss_kwh=loss,
+        outline=[
+            np.round(ring.coords, 2).tolist()
+            for index, ring in enumerate(rings)
+            if index == 0 or shapely.Polygon(ring).area >= _LEAST_RING
+        ],
+    )
+
+
+def _to_millimetres(metres: float | None) -> float | None:
+    return None if metres is None else round(metres, 3)
+
+
+def describe_roof(
+    system: ArrayInputs,
+    yields: Sequence[PointYield],
+    assessment: Assessment,
+    provenance: Provenance,
+) -> result.Roof | None:
+    """The roof's modules, from the whole array's yield under the sky of each."""
+    if (layout := system.layout) is None:
+        return None
+    point = "the `viewpoint`" if system.viewpoint else "the module nearest their mean yield"
+    provenance.warn(
+        "mismatch_not_modelled",
+        "Each module of the roof is judged at its centre, on its own. Electrical mismatch is not "
+        "modelled: in a string without optimisers, a shaded module holds back the others, and the "
+        f"yield is lower. The headline figures are for the whole array under the sky of {point}.",
+    )
+    modules = [
+        result.RoofModule(
+            number=number,
+            **Point(*corners.mean(axis=0).round(3).tolist())._asdict(),
+            corners=corners[:, :2].round(3).tolist(),
+            solar_access=each.solar_access,
+            tsrf=each.solar_access * assessment.shading.tof,
+            annual_kwh=each.annual_kwh / len(yields),
+        )
+        for number, (corners, each) in enumerate(zip(layout.corners, yields, strict=True), 1)
+    ]
+    worst = min(modules, key=lambda module: module.tsrf)
+    return result.Roof(
+        outline=layout.roof.outline,
+        keep_outs=layout.roof.keep_outs,
+        mounting=layout.mounting,
+        module_count=len(modules),
+        kwp=system.array.kwp,
+        annual_kwh=fmean(each.annual_kwh for each in yields),
+        solar_access=fmean(module.solar_access for module in modules),
+        worst_module=worst.number,
+        worst_tsrf=worst.tsrf,
+        modules=modules,
+    )

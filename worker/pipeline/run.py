@@ -1,0 +1,45 @@
+"""The five stages of a study, in order."""
+
+from collections.abc import Callable
+
+from horizon.panorama import extract_features
+from worker.pipeline.inputs import read_inputs
+from worker.pipeline.photos import Extractor, orient_photos
+from worker.pipeline.reports import Study
+from worker.pipeline.scene import build_scenes
+from worker.pipeline.yields import compute_yields
+from worker.schemas.request import Request
+from worker.schemas.uploads import Uploads
+
+
+def run_study(
+    request: Request,
+    uploads: Uploads,
+    *,
+    on_progress: Callable[[str], object] = lambda progress: None,
+    extract: Extractor = extract_features,
+) -> Study:
+    """Run one study. Python, the command line and the workers all call this.
+
+    Parameters
+    ----------
+    request, uploads
+        What the study is asked, and the bytes of its files.
+    on_progress
+        Called with `reading`, `sky` and `energy` as each part of the work begins.
+    extract
+        Finds a photo's lens and sky. A service gives one that stores what it finds.
+
+    Raises
+    ------
+    ShadelineError
+        For input that cannot be used.
+    """
+    on_progress("reading")
+    inputs = read_inputs(request, uploads)
+    on_progress("sky")
+    photos = orient_photos(inputs, extract)
+    on_progress("energy")
+    scenes = build_scenes(photos)
+    yields = compute_yields(scenes)
+    return Study(yields)

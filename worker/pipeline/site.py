@@ -1,0 +1,158 @@
+"""The site's part of stage 1: where the study is, its horizon file, and its weather."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from energy.irradiance import IrradianceComponents, SkyModel, gather_light
+from energy.site import Site
+from energy.weather.estimate import estimate_weather
+from energy.weather.monthly import weather_from_monthly
+from energy.weather.online import default_source, fetch_weather
+from energy.weather.read import WeatherFile, open_weather
+from horizon.errors import ShadelineError
+from horizon.io.line import Convention, HorizonLine
+from horizon.io.read import read_horizon
+from horizon.photo.metadata import Metadata, Position
+from horizon.provenance import Source
+from worker.provenance import Provenance
+from worker.schemas.request import SiteFields
+from worker.schemas.uploads import WEATHER_SOURCES, Upload
+
+#: Two positions further apart than this are different places. No phone's fix is that far off.
+_ELSEWHERE_KM = 1.0
+_FILE_OPTIONS = ("weather_utc_offset", "monthly_unit", "monthly_model", "diffuse_model")
+
+# A revision mostly keeps its study's weather, so each costly step caches its last answer.
+_cached = lru_cache(maxsize=1)
+_open_weather, _weather_of_file = _cached(open_weather), _cached(WeatherFile.weather)
+_weather_from_monthly, _estimate_weather = _cached(weather_from_monthly), _cached(estimate_weather)
+_gather_light = _cached(gather_light)
+
+
+def locate_site(
+    given: SiteFields, tags: Sequence[Metadata], file: WeatherFile | None, provenance: Provenance
+) -> Site:
+    """Take each coordinate from the user, else from the photos' tags, else from the weather file.
+
+    The elevation falls back on a world map. Raises `ShadelineError` if nothing names the site.
+    """
+    positions = [metadata.position for metadata in tags]
+    places: list[tuple[Source, Position | Site]] = [
+        ("metadata", position) for position in positions if position.latitude is not None
+    ]
+    if not places and (given.lat is None or given.lon is None):
+        unusable = [notice for position in positions for notice in position.notices]
+        if not (file and file.site):
+            raise _site_unknown(given, [notice.message for notice in unusable], bool(positions))
+        provenance.extend(unusable)
+        if positions:
+            provenance.warn(
+                "site_from_weather",
+                "The photo has no usable position, so the site is the weather file's. Give "
+                "`lat` and `lon` if the photo was taken elsewhere.",
+            )
+    if file and file.site:
+        places.append(("weather", file.site))
+
+    def first(name: str, *found: tuple[Source, float | None]) -> float:
+        candidates: list[tuple[Source, float | None]] = [("user", getattr(given, name)), *found]
+        return next(provenance.record(name, v, source) for source, v in candidates if v is not None)
+
+    latitude = first("lat", *((source, place.latitude) for source, place in places))
+    longitude = first("lon", *((source, place.longitude) for source, place in places))
+    ground = Site.on_the_ground(latitude, longitude)
+    heights = [(s, p.elevation) for s, p in places if _distance_km(ground, p) < _ELSEWHERE_KM]
+    elevation = first("elevation", *heights, ("default", ground.elevation))
+    for position in positions:
+        if (distance := _distance_km(ground, position)) > _ELSEWHERE_KM:
+            provenance.warn(
+                "site_differs",
+                f"A photo's GPS position is {distance:,.0f} km from the site that was used. Check "
+                "`lat` and `lon` (south and west are negative), and where each photo was taken.",
+            )
+    return Site(latitude, longitude, elevation)
+
+
+def _distance_km(site: Site, place: Position | Site) -> float:
+    if place.latitude is None or place.longitude is None:
+        return 0.0
+    return float(site.distance_km(place.latitude, place.longitude))
+
+
+def _site_unknown(given: SiteFields, causes: list[str], has_photo: bool) -> ShadelineError:
+    missing = [name for name in ("lat", "lon") if getattr(given, name) is None]
+    names = " and ".join(f"`{name}`" for name in missing)
+    cause = "The photo has no GPS position. " if has_photo else ""
+    cure = f"{cause}Give {names} in degrees, or a `weather` file that names the site."
+    return ShadelineError(
+        "site_unknown", f"The site is unknown. {causes[0] if causes else cure}", missing[0]
+    )
+
+
+def load_horizon(
+    file: Upload, site: Site, convention: Convention | None, provenance: Provenance
+) -> HorizonLine:
+    """Read a horizon file, and warn if it names a place other than the site."""
+    line = read_horizon(file.data, file.name, convention=convention, latitude=site.latitude)
+    provenance.extend(line.notices)
+    provenance.record("horizon", f"{file.name} ({line.format})", "user")
+    provenance.record("horizon_convention", line.convention, "user" if convention else "file")
+    if line.site and (distance := float(site.distance_km(*line.site))) > _ELSEWHERE_KM:
+        message = f"{file.name} is for a place {distance:,.0f} km away. Check `lat` and `lon`."
+        provenance.warn("horizon_elsewhere", message)
+    return line
+
+
+def open_weather_file(
+    given: SiteFields, file: Upload | None, provenance: Provenance
+) -> WeatherFile | None:
+    """Parse the weather file, unless the request names other weather, as a revision may."""
+    if file and (given.monthly_ghi or given.weather in WEATHER_SOURCES):
+        message = f"{file.name} was not used, since the request asks for other weather."
+        provenance.warn("weather_file_unused", message)
+        return None
+    return _open_weather(file.data, file.name) if file else None
+
+
+def load_light(
+    given: SiteFields,
+    site: Site,
+    file: WeatherFile | None,
+    provenance: Provenance,
+    *,
+    sky_model: SkyModel,
+    has_horizon: bool,
+) -> IrradianceComponents:
+    """Prepare the year's light from a file, monthly means, an online source or the climate.
+
+    `has_horizon` says that the study knows its own hills, so an online source must leave them out.
+    """
+    if file:
+        weather = _weather_of_file(
+            file,
+            site,
+            split=given.diffuse_model,
+            utc_offset=given.weather_utc_offset,
+            monthly_unit=given.monthly_unit,
+            monthly_model=given.monthly_model,
+        )
+    elif given.monthly_ghi:
+        weather = _weather_from_monthly(
+            site,
+            tuple(given.monthly_ghi),
+            unit=given.monthly_unit,
+            model=given.monthly_model,
+            split=given.diffuse_model,
+        )
+    elif (source := given.weather or default_source()) == "estimate":
+        weather = _estimate_weather(site)
+    else:
+        weather = fetch_weather(source, site, with_terrain=not has_horizon)
+    is_chosen = file or given.monthly_ghi or given.weather
+    provenance.record("weather", weather.source, "user" if is_chosen else "default")
+    for name in (name for name in _FILE_OPTIONS if name in given.model_fields_set):
+        provenance.record_field(given, name)
+        if not (file or given.monthly_ghi):
+            message = f"`{name}` was not used: it applies to a weather file or to `monthly_ghi`."
+            provenance.warn("field_unused", message)
+    return _gather_light(weather, site, sky_model=sky_model)

@@ -1,0 +1,278 @@
+"""Stage 4, yields: the year's light is laid over the scenes.
+
+Every figure here is an array's yield in one scene, or the difference between two scenes.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from energy.assessment import Assessment, PointYield, annual_yields, assess
+from energy.layout import Layout
+from energy.pvsystem import Array
+from horizon.obstacles.measure import MeasuredObstacle
+from horizon.panorama import OrientedPhoto
+from horizon.scene.occluders import Billboard, Point
+from horizon.scene.scene import CAMERA, NEAREST_UNMEASURED, PatchCache, Scene
+from horizon.skymap import SkyMap
+from worker.pipeline.inputs import Inputs, within_design
+from worker.pipeline.result import build_result, describe_obstacles, describe_roof, name_obstacles
+from worker.pipeline.scene import Change, Scenes, apply_changes
+from worker.provenance import Provenance
+from worker.schemas import result
+from worker.sizing.run import run_design
+
+#: On a roof, each obstacle and each change is evaluated at this many points.
+_ROOF_CLUSTERS = 8
+#: Unmeasured obstacles that cost more than this share of the open yield are worth a warning.
+_NOTABLE_LOSS = 0.01
+_NAMED_IN_WARNING = 3
+
+Weights = dict[Point, float]
+"""The share of the array that each point stands for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Yields:
+    """The result, with the values that its files are drawn from. `sky` has every tree in leaf."""
+
+    result: result.Result
+    assessment: Assessment
+    sky: SkyMap
+    photos: tuple[OrientedPhoto, ...]
+    obstacles: tuple[MeasuredObstacle, ...]
+
+
+def compute_yields(scenes: Scenes) -> Yields:
+    """Find the shading, the best plane, the yield, and what each obstacle and change is worth.
+
+    The light is transposed with the chosen sky model, and the power follows PVWatts or the module's
+    data sheet. See `energy.assessment`.
+
+    Parameters
+    ----------
+    scenes
+        The value of stage 3.
+
+    Returns
+    -------
+    The result, in AC kWh a year, with a sized system if the request has a design.
+    """
+    inputs, provenance, scene = scenes.inputs, scenes.provenance.copy(), scenes.headline
+    layout, point = inputs.system.layout, inputs.system.viewpoint
+    modules = _module_yields(inputs, scene)
+    if layout and point is None:
+        point = _typical_module(layout, modules)
+        provenance.record("viewpoint", point._asdict(), "derived")
+    point = point or CAMERA
+    assessment = _assess(inputs, scene, point, provenance)
+
+    # A typical module may lie at an edge of the roof, and would overrate whatever stands there.
+    array, weights = assessment.array, _roof_weights(layout) if layout else {point: 1.0}
+    removals = (Change("remove", index, None) for index in range(len(scenes.obstacles)))
+    losses = [max(kwh, 0.0) for kwh in _gains(inputs, array, scene, removals, weights)]
+    names = name_obstacles(scenes, losses)
+    warn_about_viewpoint(scenes, point, names, losses, assessment, provenance)
+    what_if = _what_if(scenes, assessment, weights, modules, names, provenance)
+    found = build_result(
+        scenes,
+        assessment,
+        point,
+        obstacles=describe_obstacles(scenes, names, losses),
+        what_if=what_if,
+        roof=describe_roof(inputs.system, modules, assessment, provenance),
+        provenance=provenance,
+    )
+    if inputs.design:
+        with within_design():
+            design = run_design(inputs.design, found, assessment)
+        found = found.model_copy(update={"design": design.model_dump(mode="json")})
+    return Yields(found, assessment, scene.sky_at(point), scenes.photos, scenes.obstacles)
+
+
+def _assess(inputs: Inputs, scene: Scene, point: Point, provenance: Provenance) -> Assessment:
+    system = inputs.system
+    assessment = assess(
+        inputs.light,
+        scene.sky_at(point),
+        by_month=[scene.sky_at(point, month) for month in range(1, 13)],
+        shading=system.shading,
+        **vars(system.array) | dict.fromkeys(system.optimize),
+    )
+    provenance.extend(assessment.notices)
+    for name in ("tilt", "azimuth"):
+        value = getattr(assessment.array, name)
+        provenance.record(name, value, "best" if name in system.optimize else "user")
+    return assessment
+
+
+def _annual_kwh(
+    inputs: Inputs, array: Array, scenes: Sequence[Scene], weights: Weights
+) -> list[float]:
+    """The array's yield in each scene."""
+
+    def at(point: Point) -> list[float]:
+        patches: PatchCache = {}
+        skies = (scene.openness_by_month(point, patches=patches) for scene in scenes)
+        found = annual_yields(inputs.light, array, skies, shading=inputs.system.shading)
+        return [each.annual_kwh for each in found]
+
+    return np.average(list(map(at, weights)), axis=0, weights=list(weights.values())).tolist()
+
+
+def _gains(
+    inputs: Inputs, array: Array, scene: Scene, changes: Iterable[Change], weights: Weights
+) -> list[float]:
+    """The kWh a year that each change to a scene gains, on its own."""
+    changed = [apply_changes(scene, [change]) for change in changes]
+    if not changed:
+        return []
+    before, *after = _annual_kwh(inputs, array, [scene, *changed], weights)
+    return [kwh - before for kwh in after]
+
+
+def _module_yields(inputs: Inputs, scene: Scene) -> list[PointYield]:
+    """The yield under the sky at each module's centre. Without a roof there are none."""
+    system = inputs.system
+    if system.layout is None:
+        return []
+    skies = (scene.openness_by_month(Point(*at)) for at in system.layout.centres.tolist())
+    return annual_yields(inputs.light, system.array, skies, shading=system.shading)
+
+
+def _mean_kwh(modules: Iterable[PointYield]) -> float:
+    return fmean(each.annual_kwh for each in modules)
+
+
+def _typical_module(layout: Layout, modules: list[PointYield]) -> Point:
+    """The module nearest the mean yield, and of equal ones the nearest to the middle."""
+    misses = np.abs(np.subtract([each.annual_kwh for each in modules], _mean_kwh(modules))).round(3)
+    off_centre = np.linalg.norm(layout.centres - layout.centres.mean(axis=0), axis=1)
+    return Point(*layout.centres[np.lexsort((off_centre, misses))[0]].tolist())
+
+
+def _roof_weights(layout: Layout) -> Weights:
+    middles, shares = layout.clusters(_ROOF_CLUSTERS)
+    return {Point(*at): share for at, share in zip(middles.tolist(), shares.tolist(), strict=True)}
+
+
+def _what_if(
+    scenes: Scenes,
+    assessment: Assessment,
+    weights: Weights,
+    modules: list[PointYield],
+    names: list[str],
+    provenance: Provenance,
+) -> result.WhatIf | None:
+    """Compare leaf fall with the photo, and each proposal with the site as it stands."""
+    inputs, array, changes = scenes.inputs, assessment.array, []
+    if scenes.uncorrected:
+        pair = scenes.uncorrected, scenes.photographed
+        before, after = _annual_kwh(inputs, array, pair, {CAMERA: 1.0})
+        name, kwh = "Mask corrections", after - before
+        changes.append(result.Change(kind="corrections", name=name, kwh=kwh, in_headline=True))
+    for base, group, in_headline in (
+        (scenes.photographed, scenes.leaf_fall, True),
+        (scenes.today, scenes.proposals, inputs.obstacles.apply_proposals),
+    ):
+        changes += [
+            result.Change(
+                kind=change.kind,
+                name=names[change.index],
+                kwh=kwh,
+                in_headline=in_headline,
+                footprint=_planned_footprint(change),
+            )
+            for change, kwh in zip(group, _gains(inputs, array, base, group, weights), strict=True)
+        ]
+    if not changes:
+        return None
+
+    def total(scene: Scene) -> float:
+        if scene is scenes.headline:
+            return _mean_kwh(modules) if modules else assessment.energy.annual_kwh
+        if modules:
+            return _mean_kwh(_module_yields(inputs, scene))
+        return _annual_kwh(inputs, array, [scene], weights)[0]
+
+    today, proposed = total(scenes.today), total(scenes.proposed)
+    _warn_about_changes(scenes, today, proposed, provenance)
+    return result.WhatIf(changes=changes, annual_kwh_without=today, annual_kwh_with=proposed)
+
+
+def _planned_footprint(change: Change) -> list[tuple[float, float]] | None:
+    if change.occluder is None or isinstance(shape := change.occluder.shape, Billboard):
+        return None
+    return np.round(shape.footprint.exterior.coords, 3).tolist()
+
+
+def _warn_about_changes(
+    scenes: Scenes, today: float, proposed: float, provenance: Provenance
+) -> None:
+    given = scenes.inputs.obstacles
+    if scenes.proposals:
+        message = (
+            "The headline figures include removed, trimmed and planned obstacles, so they are not "
+            f"those of the site today, which yields {today:,.0f} kWh a year."
+            if given.apply_proposals
+            else "The headline figures are those of the site today. With the removed, trimmed and "
+            f"planned obstacles it would yield {proposed:,.0f} kWh a year."
+        )
+        if any(change.kind != "planned" for change in scenes.proposals):
+            message += " The photo cannot show what stands behind a cut, so the gain may be less."
+        provenance.warn("what_if_applied" if given.apply_proposals else "what_if_compared", message)
+    bare = {month for entry in given.entries for month in entry.leafless_months}
+    if any(file.taken_at and file.taken_at.month in bare for file in scenes.inputs.photos):
+        provenance.warn(
+            "photographed_leafless",
+            "The photo was taken in one of the `leafless_months`, so it lacks the summer's leaves "
+            "and their shade. Paint the crown in with `corrections`.",
+        )
+
+
+def warn_about_viewpoint(
+    scenes: Scenes,
+    viewpoint: Point,
+    names: list[str],
+    losses: list[float],
+    assessment: Assessment,
+    provenance: Provenance,
+) -> None:
+    """Say what was assumed in finding the sky at points where the camera never stood."""
+    layout = scenes.inputs.system.layout
+    points = [viewpoint, *(Point(*at) for at in (layout.centres.tolist() if layout else ()))]
+    if not any(map(any, points)):
+        return
+    billboards = {
+        index: occluder.shape
+        for index, occluder in enumerate(scenes.headline.occluders)
+        if occluder and isinstance(occluder.shape, Billboard)
+    }
+
+    def listed(indices: list[int]) -> str:
+        return ", ".join(names[index] for index in indices[:_NAMED_IN_WARNING])
+
+    if any(each.footprint for each in billboards.values()):
+        provenance.warn(
+            "surfaces_unseen",
+            "The sky was worked out for a point where the camera did not stand. Each measured "
+            "obstacle is taken as a flat outline standing on its foot, with only a low, distant "
+            "skyline behind it. A sloping roof, a side wall or a house behind it would shade more, "
+            "and the range of solar access allows for them. A photo from that point settles it.",
+        )
+    far = sorted((i for i, b in billboards.items() if not b.footprint), key=lambda i: -losses[i])
+    if (kwh := sum(losses[i] for i in far)) > _NOTABLE_LOSS * assessment.energy.annual_open_kwh:
+        provenance.warn(
+            "obstacles_taken_as_far",
+            f"Obstacles with no distance count as far away, and so did not move. They cost "
+            f"{kwh:,.0f} kWh a year, most of all {listed(far)}. Give each its `foot` or "
+            f"`distance_m` in `obstacles`. The range allows for them at {NEAREST_UNMEASURED:g} m.",
+        )
+    if passed := [i for i, each in billboards.items() if any(map(each.hides, points))]:
+        provenance.warn(
+            "viewpoint_hidden",
+            f"The panels lie behind {listed(passed)}, where the photo shows nothing. Do not trust "
+            "the figures. If that is the building that they stand on, give it `remove`.",
+        )

@@ -1,0 +1,184 @@
+"""Plans from above, with north up: the site, the roof's modules, and an object's shadow."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Polygon, Wedge
+
+from worker.reports import style
+from worker.reports.geography import Feature, Kind, site_features
+from worker.schemas.design_result import DesignResult, Outline, ShadowHour
+from worker.schemas.result import Obstacle, Result, compass_point
+
+_STYLES: dict[Kind, tuple[str, dict[str, Any]]] = {
+    "obstacle": ("Measured face", {"color": style.OBSTACLE, "lw": 4, "solid_capstyle": "butt"}),
+    "planned": ("Planned", {"color": style.TODAY, "lw": 1.6, "ls": "--"}),
+    "roof": ("Roof", {"color": style.INK, "lw": 1}),
+    "keep_out": ("Keep-out", {"color": style.DOUBT, "lw": 1}),
+    "module": ("Modules", {"color": style.BLUE, "lw": 0.6}),
+    "viewpoint": ("Viewpoint", {"color": style.SUN, "marker": "*", "ms": 13, "ls": ""}),
+    "camera": ("Camera", {"color": style.INK, "marker": "o", "ms": 6, "ls": ""}),
+}
+_LONGEST_NAME = 28
+_LABELLED = 12
+#: Metres. A hill beyond this is left off the plan, so that the houses keep their size.
+_FURTHEST = 300
+#: More modules than this leave no room for a figure on each.
+_MOST_LABELLED = 120
+#: The colours span at least this many points, so that slight shade does not look deep.
+_LEAST_SPAN = 15
+
+
+def draw_site_plan(result: Result) -> bytes:
+    """A PNG of the measured and planned obstacles, the roof, and where the camera stood."""
+    figure, axes = style.chart("Site plan", height=8.5)
+    features = site_features(result)
+    shown: set[Kind] = set()
+    for feature in features:
+        label, line = _STYLES[feature.kind]
+        east, north = shapely.get_coordinates(feature.shape).T
+        axes.plot(east, north, label=None if feature.kind in shown else label, **line)
+        shown.add(feature.kind)
+    corners = shapely.get_coordinates([feature.shape for feature in features])
+    away = np.hypot(*corners.T)
+    reach = max(1.25 * away[away <= max(_FURTHEST, np.median(away))].max(), 5)
+    for kind in ("obstacle", "planned"):
+        for feature in [each for each in features if each.kind == kind][:_LABELLED]:
+            _label_feature(axes, feature)
+    _draw_unmeasured(axes, [each for each in result.obstacles if not each.footprint], reach)
+    axes.set(xlim=(-1.05 * reach, 1.05 * reach), ylim=(-1.05 * reach, 1.05 * reach))
+    _label_map(axes)
+    style.add_legend(figure, columns=4)
+    return style.encoded(figure)
+
+
+def _label_map(axes: Axes) -> None:
+    axes.set(xlabel="Metres east of the camera", ylabel="Metres north", aspect="equal")
+    axes.grid(color=style.RULE, lw=0.5)
+    axes.set_axisbelow(True)
+
+
+def _label_feature(axes: Axes, feature: Feature) -> None:
+    """Label it on the side away from the camera. A user's name is never read as mathtext."""
+    name, height = " ".join(feature.properties["name"].split()), feature.properties.get("height_m")
+    text = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    if distance := feature.properties.get("distance_m"):
+        text += f"\n{distance:.1f} m away" + (f", {height:.1f} m high" if height else "")
+    line = feature.kind == "obstacle"
+    place = feature.shape.interpolate(0.5, normalized=True) if line else feature.shape.centroid
+    outwards = np.array([place.x, place.y]) / max(np.hypot(place.x, place.y), 1e-6) * line
+    axes.annotate(
+        style.printable(text),
+        (place.x, place.y),
+        tuple(8 * outwards),
+        textcoords="offset points",
+        ha=("right", "center", "left")[round(outwards[0]) + 1],
+        va=("top", "center", "bottom")[round(outwards[1]) + 1],
+        fontsize=8,
+        color=style.INK,
+        parse_math=False,
+        in_layout=False,
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1},
+    )
+
+
+def _draw_unmeasured(axes: Axes, obstacles: list[Obstacle], reach: float) -> None:
+    """Draw them as arcs round the rim, since only their direction is known."""
+    for obstacle in obstacles:
+        angles = 90 - obstacle.azimuth_to, 90 - obstacle.azimuth_from
+        axes.add_patch(Wedge((0, 0), reach, *angles, width=0.025 * reach, color=style.UNSEEN))
+    if obstacles:
+        axes.plot([], [], color=style.UNSEEN, lw=6, label="Distance unknown")
+
+
+def draw_roof_shade(result: Result) -> bytes:
+    """A PNG of the roof's modules, coloured by their solar access."""
+    roof, array = result.roof, result.array
+    assert roof is not None
+    width, depth = np.ptp(roof.outline, axis=0)
+    figure, axes = style.chart(
+        f"Solar access of {roof.module_count} modules: {roof.annual_kwh:,.0f} kWh a year",
+        height=float(np.clip(8 * depth / width + 1.8, 4, 9.5)),
+    )
+    axes.add_patch(Polygon(roof.outline, facecolor=style.SKY, edgecolor=style.INK, label="Roof"))
+    for index, outline in enumerate(roof.keep_outs):
+        label = None if index else "Keep-out"
+        axes.add_patch(Polygon(outline, fill=False, hatch="///", color=style.MUTED, label=label))
+    access = 100 * np.array([module.solar_access for module in roof.modules])
+    lowest = min(5 * (access.min() // 5), 100 - _LEAST_SPAN)
+    corners = [module.corners for module in roof.modules]
+    cells = PolyCollection(corners, array=access, cmap="cividis", edgecolors="white", lw=0.8)
+    cells.set_clim(lowest, 100)
+    axes.add_collection(cells)
+    figure.colorbar(cells, ax=axes, label="Solar access (%)", shrink=0.8)
+    label = f"Worst: no. {roof.worst_module}, TSRF {roof.worst_tsrf:.0%}"
+    worst = corners[roof.worst_module - 1]
+    axes.add_patch(Polygon(worst, fill=False, color=style.TODAY, lw=2.2, label=label, zorder=3))
+    if roof.module_count <= _MOST_LABELLED:
+        for module, share in zip(roof.modules, access, strict=True):
+            ink = style.INK if share > (lowest + 100) / 2 else "white"
+            where = module.east, module.north
+            axes.text(*where, f"{share:.0f}", ha="center", va="center", size=8, color=ink)
+    axes.autoscale_view()
+    _label_map(axes)
+    axes.set_xlabel(
+        f"{axes.get_xlabel()}\nTilt {array.tilt:g}°, facing {array.azimuth:g}° "
+        f"({compass_point(array.azimuth)}). Electrical mismatch is not modelled."
+    )
+    style.add_legend(figure, columns=3)
+    return style.encoded(figure)
+
+
+def shadow_png(result: DesignResult) -> bytes | None:
+    """A PNG of a design's shadow, or None if none was asked for or the sun casts none."""
+    plan = result.shadow
+    if not (plan and plan.outline and plan.footprint and plan.date):
+        return None
+    title = f"Shadow of an object {plan.height_m:g} m high, {plan.date.day} {plan.date:%B}"
+    figure, axes = style.chart(title, height=6)
+    axes.fill(
+        *np.transpose(plan.outline), color=style.UNSEEN, label="Shaded between 9 and 15 solar time"
+    )
+    cast = [(hour, hour.outline) for hour in plan.hours if hour.outline]
+    for number, (hour, outline) in enumerate(cast):
+        label = None if number else "On the hour"
+        axes.fill(*np.transpose(outline), fc=(style.BLUE, 0.16), ec=style.BLUE, lw=0.8, label=label)
+        _label_hour(axes, hour, outline)
+    axes.fill(*np.transpose(plan.footprint), color=style.OBSTACLE, label="The object")
+    axes.set(xlabel="Metres east", ylabel="Metres north", axisbelow=True)
+    _frame_shadow(axes, plan.outline)
+    axes.grid(color=style.RULE, linewidth=0.6)
+    style.add_legend(figure, columns=3)
+    return style.encoded(figure)
+
+
+def _frame_shadow(axes: Axes, outline: Outline) -> None:
+    """Fit the axes to one scale both ways, with room for the labels."""
+    low, high = np.min(outline, axis=0), np.max(outline, axis=0)
+    shape = np.array([1.9, 1])
+    half = 0.66 * ((high - low) / shape).max() * shape
+    east, north = np.transpose([(low + high) / 2 - half, (low + high) / 2 + half])
+    axes.set(xlim=east, ylim=north, aspect="equal")
+
+
+def _label_hour(axes: Axes, hour: ShadowHour, outline: Outline) -> None:
+    """Label an hour's shadow beyond the middle of its far end."""
+    bearing = np.radians(hour.sun_azimuth + 180)
+    along = np.array([np.sin(bearing), np.cos(bearing)])
+    across = np.array([along[1], -along[0]])
+    reach, side = np.array(outline) @ along, np.array(outline) @ across
+    tip = along * reach.max() + across * (side.min() + side.max()) / 2
+    axes.annotate(
+        f"{hour.solar_hour}:00\n{hour.length_m:.1f} m",
+        tuple(tip),
+        xytext=tuple(20 * along),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        color=style.INK,
+        fontsize=9,
+        bbox={"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.75},
+    )

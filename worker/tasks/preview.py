@@ -1,0 +1,142 @@
+"""The job that stores what the check page draws: the photos, masks, cameras and sun paths.
+
+It also serves a study that failed for want of its site, its lens or north, so that the user can
+supply them on the photo.
+"""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, replace
+from datetime import date
+from typing import Any
+
+import cv2
+import numpy as np
+
+from energy.site import Site
+from energy.solarposition import sun_position
+from horizon.camera.pose import Pose
+from horizon.errors import ShadelineError
+from horizon.panorama import Features, PhotoFile, orient_photo
+from horizon.photo.decode import decode_photo
+from horizon.photo.metadata import read_metadata
+from horizon.segmentation.mask import SkyMask
+from worker.pipeline.inputs import find_site, photo_file
+from worker.pipeline.photos import Extractor, orient_at_site
+from worker.provenance import Provenance
+from worker.reports.sun_paths import SEASONS, path_on
+from worker.schemas.parsing import parse_request
+from worker.schemas.uploads import Upload
+from worker.storage import records
+from worker.storage.files import Files
+from worker.storage.records import Record
+
+#: Long sides, in pixels. Some phones draw no picture larger than the first.
+_PICTURE, _MASK, _THUMBNAIL = 4096, 2400, 720
+_MINUTES_APART = 4
+
+
+def store_preview(files: Files, record: Record, extract: Extractor) -> None:
+    """Write each photo's reduced copies and mask, and one JSON file that describes them all."""
+    request, uploads = parse_request(record.fields), records.load_uploads(files, record)
+    site = None
+    with suppress(ShadelineError):
+        site = find_site(request, uploads)
+    photos = []
+    for number, upload in enumerate(uploads.photos, 1):
+        if files.read(records.thumbnail_path(record, number)) is None:
+            picture, thumbnail = _reduced_jpegs(upload)
+            files.write(records.picture_path(record, number), picture)
+            files.write(records.thumbnail_path(record, number), thumbnail)
+        described = dict.fromkeys(("lens", "pose", "problem", "taken_at", "day", "sun"))
+        try:
+            metadata = read_metadata(upload.data, upload.name)
+            given = request.fields_of_photo(number - 1)
+            file = photo_file(upload, metadata, given, site, Provenance())
+            features = extract(file)
+        except ShadelineError as error:
+            photos.append(described | {"has_north": False, "problem": vars(error)})
+            continue
+        files.write(records.mask_path(record, number), _mask_png(features.mask))
+        photos.append(described | _camera(file, features, site) | _sun(file, site))
+    scene = {
+        "latitude": site.latitude if site else None,
+        "utc_offset": site.utc_offset if site else None,
+        "seasons": [_path(site, day, name) for name, day in SEASONS.items()] if site else [],
+        "photos": photos,
+    }
+    files.write(records.scene_path(record), json.dumps(scene).encode())
+
+
+def _camera(file: PhotoFile, features: Features, site: Site | None) -> dict[str, Any]:
+    """The lens and as much of the pose as is known. Without north, the heading means nothing."""
+
+    def pose_of(file: PhotoFile) -> Pose:
+        if site is None:
+            return orient_photo(file, features).camera.pose
+        return orient_at_site(file, features, site, Provenance()).camera.pose
+
+    given, lens, problem = file.fields, features.fitted.lens, None
+    try:
+        pose = pose_of(file)
+    except ShadelineError as error:
+        pose, problem = Pose(0.0, given.pitch or 0.0, given.roll or 0.0), error
+        # The level does not depend on north.
+        any_north = replace(
+            given, heading=0, heading_ref="true", sun_pixel=None, bearing_pixel=None, bearing=None
+        )
+        with suppress(ShadelineError):
+            pose = pose_of(replace(file, fields=any_north))
+    return {
+        "lens": asdict(lens) | {"projection": lens.projection},
+        "pose": asdict(pose),
+        "has_north": problem is None,
+        # Without the site, north may only seem to be missing.
+        "problem": vars(problem) if problem and site else None,
+    }
+
+
+def _sun(file: PhotoFile, site: Site | None) -> dict[str, Any]:
+    """When the photo was taken, the sun then as [azimuth, altitude], and its path that day."""
+    if site is None or (when := file.taken_at) is None:
+        return {}
+    sun = sun_position(site, [when])
+    return {
+        "taken_at": f"{when:%Y-%m-%dT%H:%M}",
+        "sun": [float(sun.azimuth[0]), float(sun.altitude[0])],
+        "day": _path(site, when.date(), f"{when.day} {when:%B %Y}"),
+    }
+
+
+def _path(site: Site, day: date, name: str) -> dict[str, Any]:
+    """The sun's path on a day, as [azimuth, altitude]. A null point is night."""
+    path = path_on(site, day)
+    points = np.column_stack([path.azimuth, path.altitude]).round(2)
+    return {
+        "name": name,
+        "points": [None if np.isnan(p[0]) else p.tolist() for p in points[::_MINUTES_APART]],
+        "hours": [[hour, *points[index].tolist()] for index, hour in path.hours.items()],
+    }
+
+
+def _reduced_jpegs(upload: Upload) -> tuple[bytes, bytes]:
+    """The upright photo and its thumbnail, with no tags."""
+    bgr = cv2.cvtColor(decode_photo(upload.data, upload.name).rgb, cv2.COLOR_RGB2BGR)
+    picture, thumbnail = (
+        cv2.imencode(".jpg", _reduced(bgr, side), [cv2.IMWRITE_JPEG_QUALITY, 82])[1].tobytes()
+        for side in (_PICTURE, _THUMBNAIL)
+    )
+    return picture, thumbnail
+
+
+def _mask_png(mask: SkyMask) -> bytes:
+    """Red is sky, green is uncertain and blue is padding."""
+    bgr = np.dstack([~mask.valid, mask.doubtful, mask.sky > 127]).view(np.uint8) * np.uint8(255)
+    return cv2.imencode(".png", _reduced(bgr, _MASK))[1].tobytes()
+
+
+def _reduced(pixels: np.ndarray, long_side: int) -> np.ndarray:
+    height, width = pixels.shape[:2]
+    scale = min(long_side / max(width, height), 1)
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+    return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)

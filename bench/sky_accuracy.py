@@ -20,7 +20,7 @@ import numpy as np
 from horizon.camera.lenses import Equirectangular
 from horizon.photo.decode import decode_photo
 from horizon.segmentation.detect import Method, detect_sky
-from worker.reports.masks import sky_picture
+from worker.reports.pictures import sky_picture
 from worker.schemas.uploads import Upload
 
 

@@ -174,7 +174,7 @@ def power_of(plane: PoaIrradiance, array: Array, *, temp_air: Floats, wind_speed
 
 @dataclass(frozen=True)
 class LossStep:
-    """`kwh` a year is left after this step: the step before's, times `factor`.
+    """One step of the losses. `kwh` is the yearly energy of the step before, times `factor`.
 
     Light counts at the modules' rated efficiency, so each kWh/m² is one kWh for each kWp.
     """

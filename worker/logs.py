@@ -7,13 +7,14 @@ home's coordinates. Only their types, templates and places in the code are writt
 import json
 import logging
 import traceback
+import warnings
 from datetime import UTC, datetime
 
 _log = logging.getLogger("shadeline")
 
 
 def log(event: str, *, error: BaseException | None = None, **facts: object) -> None:
-    """`facts` are written as they are: give ids, codes and counts, and nothing a user typed."""
+    """Log an event. `facts` are written as they are, so give nothing that a user typed."""
     _log.log(
         logging.ERROR if error else logging.INFO, event, exc_info=error, extra={"facts": facts}
     )
@@ -37,7 +38,7 @@ class JsonLines(logging.Formatter):
 
 
 def _event(record: logging.LogRecord) -> str:
-    """A template as it is. A message that came filled in has its particulars after a colon."""
+    """A record's template. A message that came filled in is cut before its details."""
     first_line = str(record.msg).partition("\n")[0]
     return first_line if record.args else first_line.partition(": ")[0]
 
@@ -48,3 +49,4 @@ def start_logging() -> None:
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     _log.setLevel(logging.INFO)
     logging.captureWarnings(True)
+    warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin")

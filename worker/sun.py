@@ -1,109 +1,34 @@
 """The sun at one place and time, and through that day."""
 
-from collections.abc import Mapping
-from contextlib import suppress
 from datetime import UTC, date, datetime
-from typing import Any, Literal
 from zoneinfo import ZoneInfo
-
-from pydantic import Field, field_validator
 
 from energy import solarposition
 from energy.site import Site
 from energy.solarposition import sun_position
-from horizon.errors import ShadelineError
 from horizon.io.line import Convention
 from worker.pipeline.site import load_horizon
 from worker.provenance import Provenance
 from worker.schemas import result
-from worker.schemas.fields import Number, RequestModel
-from worker.schemas.parsing import parse_fields
-from worker.schemas.result import Caveat, Input, ResultModel
+from worker.schemas.sun import BehindHorizon, Daylight, Interval, SunRequest, SunResult
 from worker.schemas.uploads import Upload
 
 
-class SunRequest(RequestModel):
-    lat: Number = Field(ge=-90, le=90)
-    lon: Number = Field(ge=-180, le=180)
-    elevation: Number | None = Field(None, ge=-500, le=9000)
-    at: datetime | date | None = None
-    """With no offset, the clock time at the site. A date means its solar noon. Default: now."""
-    horizon_convention: Convention | None = None
-
-    @field_validator("at", mode="plain")
-    @classmethod
-    def _iso_8601(cls, value: Any) -> date | None:
-        if value is None:
-            return None
-        for kind in (date, datetime):
-            with suppress(ValueError):
-                when = kind.fromisoformat(str(value).strip().upper())
-                if 1900 <= when.year <= 2100:
-                    return when
-        raise ValueError("should be from 1900 to 2100, like 2026-06-21 or 2026-06-21T14:30")
-
-
-class Daylight(ResultModel):
-    """Over a level horizon. Sunrise or sunset is null on a day that has none."""
-
-    sunrise: datetime | None
-    sunset: datetime | None
-    hours: float
-    polar: Literal["day", "night"] | None
-
-
-class Interval(ResultModel):
-    start: datetime
-    end: datetime
-
-
-class BehindHorizon(ResultModel):
-    """When the sun's centre clears the horizon file."""
-
-    convention: Convention
-    """Where the file's azimuth 0 was taken to be."""
-    first_sun: datetime | None
-    last_sun: datetime | None
-    hours: float
-    intervals: list[Interval]
-    sunlit: bool
-    """At the time that was asked for."""
-
-
-class SunResult(ResultModel):
-    """Times are on the site's clock, summer time included. The day runs between solar midnights."""
-
-    schema_version: Literal[1] = 1
-    site: result.Site
-    at: datetime
-    azimuth: float
-    altitude: float
-    """With refraction."""
-    solar_time: float
-    """Hours, with 12 at solar noon."""
-    equation_of_time: float
-    """Minutes that a sundial is ahead of mean solar time."""
-    solar_noon: datetime
-    daylight: Daylight
-    """By the sun's upper edge, with refraction."""
-    daylight_geometric: Daylight
-    """By its centre, without."""
-    behind_horizon: BehindHorizon | None
-    inputs: dict[str, Input]
-    warnings: list[Caveat]
-
-
-def parse_sun_request(fields: Mapping[str, Any]) -> SunRequest:
-    """Check plain data. Raises `ShadelineError`."""
-    for name in ("lat", "lon"):
-        if fields.get(name) is None:
-            message = "The site is unknown. Give `lat` and `lon` in degrees."
-            raise ShadelineError("site_unknown", message, name)
-    return parse_fields(SunRequest, fields)
-
-
 def describe_sun(request: SunRequest, horizon: Upload | None = None) -> SunResult:
-    """Raises `ShadelineError` for a horizon file that cannot be used."""
+    """Find the sun's position at one time, and its hours on that day.
+
+    Parameters
+    ----------
+    request
+        The place and the time.
+    horizon
+        A horizon file, for the times at which the sun clears it.
+
+    Raises
+    ------
+    ShadelineError
+        For a horizon file that cannot be used.
+    """
     provenance = Provenance()
     site = _site(request, provenance)
     zone = ZoneInfo(site.timezone)

@@ -33,7 +33,7 @@ def sky(paths: tuple[Path, ...], out: Path, method: Literal["auto", "sobel"]) ->
     write_files(out, [])
     warnings, refusals = [], []
     with progress("Starting") as show:
-        from worker.reports.masks import sky_picture
+        from worker.reports.pictures import sky_picture
 
         for path in paths:
             show(f"Finding the sky in {path.name}")

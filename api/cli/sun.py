@@ -2,16 +2,13 @@
 
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from api.cli.terminal import for_terminal, refusing_bad_input
 from worker.disk import read_upload
 from worker.schemas.result import compass_point
-
-if TYPE_CHECKING:
-    from worker.sun import BehindHorizon, Daylight, SunResult
+from worker.schemas.sun import BehindHorizon, Daylight, SunResult, parse_sun_request
 
 _POLAR = {"day": "polar day: the sun does not set", "night": "polar night: the sun does not rise"}
 
@@ -39,14 +36,14 @@ _POLAR = {"day": "polar day: the sun does not set", "night": "polar night: the s
 @refusing_bad_input()
 def sun(horizon: Path | None, as_json: bool, **flags: str | None) -> None:
     """The sun's position, solar time, and sunrise and sunset, open and behind a horizon."""
-    from worker.sun import describe_sun, parse_sun_request
+    from worker.sun import describe_sun
 
     request = parse_sun_request(flags)
     result = describe_sun(request, read_upload(horizon, "horizon") if horizon else None)
     click.echo(result.model_dump_json().encode() if as_json else _summary(result))
 
 
-def _summary(result: "SunResult") -> str:
+def _summary(result: SunResult) -> str:
     site, at, bearing = result.site, result.at, compass_point(result.azimuth)
     place = f"{site.latitude:.5f}, {site.longitude:.5f}, {site.elevation:,.0f} m"
     rows = [
@@ -64,14 +61,14 @@ def _summary(result: "SunResult") -> str:
     return "\n".join([*(f"{label:18}{text}" for label, text in rows), *warnings])
 
 
-def _day(day: "Daylight", at: datetime) -> str:
+def _day(day: Daylight, at: datetime) -> str:
     if day.polar:
         return _POLAR[day.polar]
     sunrise, sunset = _clock(day.sunrise, at), _clock(day.sunset, at)
     return f"sunrise {sunrise}, sunset {sunset} ({_length(day.hours)})"
 
 
-def _behind(horizon: "BehindHorizon", at: datetime) -> list[tuple[str, str]]:
+def _behind(horizon: BehindHorizon, at: datetime) -> list[tuple[str, str]]:
     if not horizon.intervals:
         return [("Behind horizon", "no direct sun that day")]
     first, last = _clock(horizon.first_sun, at), _clock(horizon.last_sun, at)

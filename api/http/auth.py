@@ -9,7 +9,7 @@ from flask import g, request
 from api.http.backend import LOCAL_OWNER, backend
 from api.http.problems import RateLimited
 from horizon.errors import ShadelineError
-from worker.storage.errors import StoreFull
+from worker.failures import StoreFull
 
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 

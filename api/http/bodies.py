@@ -17,9 +17,9 @@ from werkzeug.exceptions import ClientDisconnected, RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
 from horizon.errors import ShadelineError
+from worker.failures import is_disk_full
 from worker.schemas.parsing import from_text, read_json_object
 from worker.schemas.uploads import MAX_UPLOAD_BYTES, Upload, Uploads
-from worker.storage.errors import is_disk_full
 from worker.storage.records import FILE_FIELDS
 
 #: A form's files by field name, still in the temporary files that received them.

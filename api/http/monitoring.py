@@ -13,8 +13,8 @@ from prometheus_client.core import GaugeMetricFamily
 from api.http.backend import backend
 from api.http.openapi import errors
 from api.http.schemas import Health, Readiness
+from worker.failures import StoreUnavailable
 from worker.logs import log
-from worker.storage.errors import StoreUnavailable
 from worker.storage.jobs import Status
 
 monitoring = APIBlueprint("monitoring", __name__, tag="Service")

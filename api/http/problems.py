@@ -10,9 +10,8 @@ from pydantic import BaseModel, ConfigDict
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from horizon.errors import ShadelineError
+from worker.failures import INTERNAL, StoreFull, StoreUnavailable, is_disk_full, store_failure
 from worker.logs import log
-from worker.storage.errors import StoreFull, StoreUnavailable, is_disk_full
-from worker.tasks.failures import INTERNAL, store_failure
 
 MEDIA_TYPE = "application/problem+json"
 

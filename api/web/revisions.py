@@ -74,7 +74,7 @@ class Revision:
 def list_revisions(study_id: str, limit: int | None = None) -> list[Record]:
     """The revisions of one of the caller's studies, newest first. The id may be that of any."""
     check_study_id(study_id)
-    return backend().store.families.members(g.owner, study_id, limit=limit)
+    return backend().store.studies.family(g.owner, study_id, limit=limit)
 
 
 def latest_revision(study_id: str, *, wait: float = 0) -> Revision:

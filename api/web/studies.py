@@ -57,7 +57,7 @@ def index() -> str:
     store, search = backend().store, request.args.get("q", "").strip()[:200]
     page = min(max(request.args.get("page", 1, int), 1), _LAST_PAGE)
     skip = (page - 1) * _PAGE_SIZE
-    records = store.families.latest(g.owner, search=search, skip=skip, limit=_PAGE_SIZE + 1)
+    records = store.studies.latest(g.owner, search=search, skip=skip, limit=_PAGE_SIZE + 1)
     rows = [(record, store.jobs.of_study(record.id)) for record in records[:_PAGE_SIZE]]
     listed = [Revision(record, jobs[RESULT]) for record, jobs in rows if jobs]
     has_more = len(records) > _PAGE_SIZE

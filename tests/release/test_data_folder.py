@@ -1,10 +1,12 @@
 """What users stored with a release opens, whole."""
 
+import io
 import json
 import shutil
 from pathlib import Path
 
 import pytest
+from pypdf import PdfReader
 
 from tests.api.web.in_process import Service
 
@@ -45,6 +47,15 @@ def test_files_that_were_made_are_kept_and_the_others_can_still_be_made(client):
     for name in STORED["replies"][REVISION]["files"]:
         reply = client.get(f"{REVISION}/files/{name}")
         assert (name, reply.status_code, len(reply.data) > 50) == (name, 200, True)
+
+
+def test_a_report_that_is_made_now_quotes_the_stored_result(client):
+    released = STORED["replies"][REVISION]["result"]
+    pages = PdfReader(io.BytesIO(client.get(f"{REVISION}/files/report.pdf").data)).pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    # That release did not count the hills behind an obstacle, so its loss has changed since.
+    costliest = released["obstacles"][0]
+    assert f"{costliest['altitude']:.0f}° {costliest['loss_kwh']:,.0f} " in text
 
 
 def test_a_study_can_be_revised_from_its_stored_uploads(client):

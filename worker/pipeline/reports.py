@@ -57,14 +57,19 @@ class Study:
         """
         write_files(Path(folder), ((name, make()) for name, make in self.files().items()))
 
-    def files(self) -> dict[str, Callable[[], bytes]]:
-        """The name of each of the study's files, and a function that makes it."""
+    def files(self, result: Result | None = None) -> dict[str, Callable[[], bytes]]:
+        """The name of each of the study's files, and a function that makes it.
+
+        `result` is this study's result as it was stored earlier, for the files to quote.
+        """
         # Matplotlib and ReportLab are slow to import, and a caller may want only the result.
         from worker.reports.files import report_files
 
         found = self.yields
         sizes = [each.sizes for each in found.obstacles]
-        return report_files(found.result, found.sky, found.assessment, found.photos, sizes)
+        return report_files(
+            result or found.result, found.sky, found.assessment, found.photos, sizes
+        )
 
     def __repr__(self) -> str:
         energy, shading = self.result.energy, self.result.shading

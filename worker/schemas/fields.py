@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 
-def _as_typed(value: Any) -> Any:
+def _typed_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number")
     if isinstance(value, str) and re.fullmatch(r"\s*[1-9]\d{0,2},\d00\s*", value):
@@ -19,7 +19,7 @@ def _lower(value: Any) -> Any:
 
 
 def listed(value: Any) -> Any:
-    """Text as a list. Semicolons or spaces part the values where commas mark their decimals."""
+    """Text as a list. With decimal commas, semicolons or spaces separate the values."""
     if not isinstance(value, str):
         return value
     text = value.strip("[] \t\r\n;")
@@ -28,7 +28,7 @@ def listed(value: Any) -> Any:
     return [part.strip().strip('"') for part in parts]
 
 
-Number = Annotated[float, BeforeValidator(_as_typed)]
+Number = Annotated[float, BeforeValidator(_typed_number)]
 Bearing = Annotated[Number, Field(ge=-360, le=360)]
 Pixel = tuple[Number, Number]
 AnyCase = BeforeValidator(_lower)
@@ -51,7 +51,7 @@ def _name_bounds(schema: Any) -> None:
 
 
 class RequestModel(BaseModel):
-    """Refuses names it does not know, and numbers that are not finite."""
+    """Refuses unknown names, and numbers that are not finite."""
 
     model_config = ConfigDict(
         extra="forbid",
@@ -62,13 +62,13 @@ class RequestModel(BaseModel):
     )
 
 
-def _not_a_flag(value: Any) -> Any:
+def _not_a_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a whole number")
     return value
 
 
-Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+Whole = Annotated[int, BeforeValidator(_not_a_boolean)]
 Label = Annotated[str, Field(max_length=120)]
 Months = Annotated[list[Annotated[Whole, Field(ge=1, le=12)]], Field(min_length=1, max_length=12)]
 

@@ -20,7 +20,11 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xc5][\x80-\xbf]")
 
 
 def read_json_object(document: str | bytes, name: str, *, field: str = "request") -> dict[str, Any]:
-    """In UTF-8, UTF-16 or, as older Windows editors save it, code page 1252."""
+    """Parse a document that holds one JSON object, with no name repeated in it.
+
+    Bytes may be UTF-8, UTF-16 or, as older Windows editors save them, code page 1252. Other code
+    pages are refused rather than guessed, since a wrong guess would garble a name in silence.
+    """
 
     def unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         content = dict(pairs)
@@ -51,7 +55,7 @@ def parse_request(fields: Mapping[str, Any]) -> Request:
 
 
 def parse_fields(model: type[Model], fields: Mapping[str, Any]) -> Model:
-    """As `parse_request`, for any model."""
+    """Check plain data against any model. The `ShadelineError` names the field at fault."""
     known = model.model_fields
     given = {
         name: value for name, value in fields.items() if value is not None or name not in known

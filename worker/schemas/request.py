@@ -1,4 +1,4 @@
-"""Fields that describe the site: where it is, its horizon file and its weather."""
+"""A study's request. The command line's flags, the forms and the API all take it from here."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
@@ -17,6 +17,18 @@ from worker.schemas.fields import AnyCase, Bearing, Number, Pixel, RequestModel,
 HorizonConvention = Annotated[Literal["north", "south", "equator"], AnyCase]
 Split = Annotated[Literal["erbs", "ruiz-arias", "ruiz-arias-uruguay"], AnyCase]
 TwelveMonths = Annotated[list[Number], Field(min_length=12, max_length=12), BeforeValidator(listed)]
+Projection = Annotated[Literal["equirectangular", "cylindrical", "fisheye", "perspective"], AnyCase]
+Method = Annotated[Literal["auto", "sobel"], AnyCase]
+_SHARE: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(ge=0, le=1, allow_inf_nan=False)])
+MAX_ENTRIES, MAX_PLANNED = 40, 20
+MAX_CORRECTIONS, MAX_CORNERS = 200, 500
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=80)]
+Offset = Annotated[Number, Field(ge=-1000, le=1000)]
+Length = Annotated[Number, Field(ge=0.01, le=100_000)]
+Outline = Annotated[list[tuple[Offset, Offset]], Field(min_length=3, max_length=50)]
+Side = Annotated[Number, Field(ge=0.3, le=5)]
+MAX_PHOTOS = 12
 
 
 class SiteFields(RequestModel):
@@ -29,11 +41,11 @@ class SiteFields(RequestModel):
     horizon: str | None = Field(None, max_length=4096)
     """A horizon file, used instead of a photo or merged with it."""
     horizon_convention: HorizonConvention | None = None
-    """Where azimuth 0 lies in a horizon file that does not say: north and clockwise; or south, or
-    towards the equator, with west positive."""
+    """Where azimuth 0 lies in a horizon file that does not say. From north, azimuths run
+    clockwise. From south or from the equator, west is positive."""
     weather: str | None = Field(None, max_length=4096)
-    """A weather file; `pvgis` or `nasa-power` to fetch the site's; or `estimate`, the default, for
-    a year built offline."""
+    """A weather file, or `pvgis` or `nasa-power` to fetch the site's weather. The default,
+    `estimate`, builds a year offline."""
     weather_utc_offset: Number | None = Field(None, ge=-14, le=14)
     """Hours that the weather file's clock is ahead of UTC, where the file does not say."""
     monthly_ghi: TwelveMonths | None = None
@@ -46,12 +58,8 @@ class SiteFields(RequestModel):
     """How GHI is split into beam and diffuse light where the weather lacks them."""
 
 
-Projection = Annotated[Literal["equirectangular", "cylindrical", "fisheye", "perspective"], AnyCase]
-Method = Annotated[Literal["auto", "sobel"], AnyCase]
-
-
 class PhotoFields(RequestModel):
-    """What can be said of one photo. Each field overrides the photo's own tags."""
+    """The camera fields of one photo. Each field overrides the photo's own tags."""
 
     taken_at: datetime | None = None
     """When the photo was taken (ISO 8601). With no offset, the clock time at the site."""
@@ -86,7 +94,7 @@ class PhotoFields(RequestModel):
 
     @field_validator("taken_at", mode="before")
     @classmethod
-    def _a_date_and_a_time(cls, value: Any) -> Any:
+    def _check_time(cls, value: Any) -> Any:
         if value is None or isinstance(value, datetime):
             return value
         # A bare date or number would pass as midnight, or as seconds since 1970.
@@ -98,9 +106,6 @@ class PhotoFields(RequestModel):
         except ValueError:
             pass
         raise ValueError("should be a date and a time from 1900 to 2100, like 2026-06-21T14:30")
-
-
-_SHARE: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(ge=0, le=1, allow_inf_nan=False)])
 
 
 class ModuleSheet(RequestModel):
@@ -120,9 +125,9 @@ class ModuleSheet(RequestModel):
     power_coefficient: Number
     """Per cent of the power for each °C, such as -0.41."""
     length: Number
-    """Metres."""
+    """The long side in metres."""
     width: Number
-    """Metres."""
+    """The short side in metres."""
     noct: Number = 45.0
     """Nominal operating cell temperature in °C."""
     ideality: Number = 1.5
@@ -147,9 +152,9 @@ class ArrayFields(RequestModel):
     kwp: Number = Field(1.0, gt=0, le=1e6)
     """Peak DC power in kW."""
     albedo: float | str | list[float | str] = 0.2
-    """Share of light that the ground reflects, or a surface such as grass; or twelve, by month."""
+    """The share of light that the ground reflects, or a surface such as grass. Give 1 or 12."""
     losses: Number = Field(14.08, ge=0, lt=100)
-    """System losses in per cent, the inverter aside."""
+    """System losses in per cent, not counting the inverter's."""
     dc_ac_ratio: Number = Field(1.2, ge=0.2, le=5)
     """Peak DC power over the inverter's AC rating."""
     sky_model: Annotated[Literal["perez", "hdkr", "haydavies", "isotropic"], AnyCase] = "perez"
@@ -186,14 +191,6 @@ def _number_or_name(value: Any) -> float | str:
     return _SHARE.validate_python(value)
 
 
-MAX_ENTRIES, MAX_PLANNED = 40, 20
-MAX_CORRECTIONS, MAX_CORNERS = 200, 500
-
-Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=80)]
-Offset = Annotated[Number, Field(ge=-1000, le=1000)]
-Length = Annotated[Number, Field(ge=0.01, le=100_000)]
-
-
 class InPhoto(RequestModel):
     photo: int = Field(1, ge=1, le=12)
     """Which photo its pixels belong to, counted from 1."""
@@ -212,14 +209,14 @@ class Foliage(RequestModel):
     """The share of light that passes it while it is bare."""
 
     @model_validator(mode="after")
-    def _bare_at_some_time(self) -> Self:
+    def _check_months(self) -> Self:
         if "transmittance" in self.model_fields_set and not self.leafless_months:
             raise ValueError("`transmittance` needs `leafless_months`, such as [11, 12, 1, 2, 3]")
         return self
 
 
 class ObstacleEntry(Standing, Foliage):
-    """Marks on one obstacle, what is known of it, and what might become of it."""
+    """One obstacle: its marks in a photo, its known sizes, and any change to try on it."""
 
     pixel: Pixel | None = None
     """Any pixel on a found obstacle, to pick it."""
@@ -238,12 +235,12 @@ class ObstacleEntry(Standing, Foliage):
     height_m: Length | None = None
     """Its height above its foot."""
     remove: bool = False
-    """What if it were gone."""
+    """Whether to work out the yield with this obstacle gone."""
     trim_to_m: Number | None = Field(None, ge=0, le=1000)
-    """What if it were cut down to this height above its foot."""
+    """Work out the yield with it cut down to this many metres above its foot."""
 
     @model_validator(mode="after")
-    def _one_fate(self) -> Self:
+    def _check_remove(self) -> Self:
         if self.remove and (self.trim_to_m is not None or self.leafless_months):
             raise ValueError("`remove` leaves nothing to trim or to lose leaves; give one of them")
         return self
@@ -294,11 +291,11 @@ class ObstacleFields(RequestModel):
     camera_height: Number | None = Field(None, ge=0.05, le=500)
     """Metres from the ground up to the lens. Lets obstacles be measured by their feet."""
     reference: Reference | None = None
-    """An upright object as {"foot": [x, y], "top": [x, y], "height_m": 2}. Gives `camera_height`,
-    or with that, the horizon line."""
+    """An upright object as {"foot": [x, y], "top": [x, y], "height_m": 2}. It gives the camera's
+    height or, if `camera_height` is given too, the horizon line."""
     obstacles: list[ObstacleEntry] = Field([], max_length=MAX_ENTRIES)
-    """Each picks an obstacle (pixel, azimuth) or marks one (foot, top, left, right), and may give
-    its name, distance_m, height_m, remove, trim_to_m or leafless_months."""
+    """A list in which each entry picks an obstacle (pixel, azimuth) or marks one (foot, top, left,
+    right). It may give its name, distance_m, height_m, remove, trim_to_m or leafless_months."""
     viewpoint: Viewpoint | None = None
     """Where the panels are, in metres from the camera, as {"east": 0, "north": 2, "up": 3}."""
     planned: list[Planned] = Field([], max_length=MAX_PLANNED)
@@ -308,10 +305,6 @@ class ObstacleFields(RequestModel):
     what_if: Annotated[Literal["apply", "compare"], AnyCase] = "apply"
     """Whether removed, trimmed and planned obstacles count in the headline figures, or are only
     compared with them."""
-
-
-Outline = Annotated[list[tuple[Offset, Offset]], Field(min_length=3, max_length=50)]
-Side = Annotated[Number, Field(ge=0.3, le=5)]
 
 
 class Roof(RequestModel):
@@ -325,7 +318,7 @@ class Roof(RequestModel):
     up: Offset
     """Metres that its lowest point lies above the camera."""
     setback_m: Number = Field(0.3, ge=0, le=20)
-    """Kept clear along every edge, measured on the slope."""
+    """Metres that are kept clear along every edge, measured on the slope."""
     keep_outs: list[Outline] = Field([], max_length=30)
     """Outlines, like the roof's, that no module may cover."""
     module_length_m: Side = 1.72
@@ -333,24 +326,18 @@ class Roof(RequestModel):
     module_width_m: Side = 1.13
     module_watts: Number = Field(430.0, ge=1, le=2000)
     gap_m: Number = Field(0.02, ge=0, le=10)
-    """Between neighbouring modules."""
+    """Metres between neighbouring modules."""
     mounting: Annotated[Literal["portrait", "landscape"], AnyCase] | None = None
     """Default: whichever fits more."""
 
 
-class RoofFields(RequestModel):
+# Fields are listed from the last base to the first.
+class Request(ObstacleFields, ArrayFields, PhotoFields, SiteFields):
+    """Everything that a study can be told. All of it is optional."""
+
     roof: Roof | None = None
     """A roof to fill with modules: outline, tilt, azimuth and up, and optionally setback_m,
     keep_outs, module_length_m, module_width_m, module_watts, gap_m and mounting."""
-
-
-MAX_PHOTOS = 12
-
-
-# Fields are listed from the last base to the first.
-class Request(RoofFields, ObstacleFields, ArrayFields, PhotoFields, SiteFields):
-    """Everything that a study can be told. All of it is optional."""
-
     name: Name | None = None
     """What the study is called, in its result and its report."""
     photos: list[PhotoFields] = Field([], max_length=MAX_PHOTOS)

@@ -1,4 +1,4 @@
-"""What every part of a result has in common."""
+"""A study's result. Ratios run from 0 to 1, and what was not measured is null."""
 
 from datetime import datetime
 from typing import Any, Literal
@@ -7,6 +7,12 @@ from pydantic import BaseModel, ConfigDict
 
 from horizon.provenance import Source
 
+POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+SizeName = Literal["distance_m", "height_m", "width_m"]
+ChangeKind = Literal["corrections", "leafless", "remove", "trim", "planned"]
+#: Rows of [east, north], in metres from the camera.
+MapPoints = list[tuple[float, float]]
+
 
 class ResultModel(BaseModel):
     """A result never holds NaN or infinity, which JSON cannot carry."""
@@ -14,14 +20,8 @@ class ResultModel(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
 
-SizeName = Literal["distance_m", "height_m", "width_m"]
-ChangeKind = Literal["corrections", "leafless", "remove", "trim", "planned"]
-#: Rows of [east, north], in metres from the camera.
-MapPoints = list[tuple[float, float]]
-
-
 class Basis(ResultModel):
-    """What a size rests on, or why it is null."""
+    """Where a size came from and how uncertain it is, or why it is null."""
 
     source: Literal["user", "marks", "picture", "known_distance", "known_height"] | None
     uncertainty_m: float | None
@@ -30,21 +30,21 @@ class Basis(ResultModel):
 
 
 class Obstacle(ResultModel):
-    """Its angles and its outline are as the camera saw them, whatever the viewpoint."""
+    """One obstacle. Its angles and its outline are as the camera saw them, from any viewpoint."""
 
     name: str
     entry: int | None = None
     """The index in the request's `obstacles` that marked or picked it."""
     azimuth_from: float
     azimuth_to: float
-    """Clockwise from `azimuth_from`, so smaller than it where the obstacle spans north."""
+    """It lies clockwise of `azimuth_from`, so it is smaller where the obstacle spans north."""
     altitude: float
     distance_m: float | None = None
-    """Horizontal, from the camera to the marked foot, or else to the nearest point of its foot."""
+    """The level distance to the marked foot, or else to the nearest point of its foot."""
     height_m: float | None = None
-    """Above its foot."""
+    """Its height above its foot."""
     width_m: float | None = None
-    """Straight across, from one end to the other."""
+    """Its width straight across, from one end to the other."""
     sizes: dict[SizeName, Basis]
     footprint: MapPoints | None = None
     """The line on the ground of the side that faces the camera."""
@@ -76,19 +76,20 @@ class Change(ResultModel):
 
 
 class WhatIf(ResultModel):
-    """The totals leave corrections and leaf fall in, as facts, and part over the other changes."""
+    """What each change is worth. Both totals include mask corrections and leaf fall."""
 
     changes: list[Change]
     annual_kwh_without: float
+    """The yield with no obstacle removed, trimmed or planned."""
     annual_kwh_with: float
-    """With every removed, trimmed and planned obstacle, on the same plane."""
+    """The yield with every removed, trimmed and planned obstacle, on the same plane."""
 
 
 class RoofModule(ResultModel):
-    """Its centre is in metres from the camera."""
+    """One module, whose centre is in metres from the camera."""
 
     number: int
-    """From 1, row by row from the eaves."""
+    """Modules are numbered from 1, row by row from the eaves."""
     east: float
     north: float
     up: float
@@ -124,7 +125,7 @@ class Site(ResultModel):
 
 
 class Camera(ResultModel):
-    """How one photo was laid over the sky."""
+    """One photo's projection and pose, in degrees."""
 
     photo: str
     width: int
@@ -161,9 +162,9 @@ class Shading(ResultModel):
     solar_access: float
     """Shaded over open irradiation on the plane."""
     solar_access_range: tuple[float, float]
-    """With unseen and doubtful sky all blocked, and all open."""
+    """The solar access if all unseen and doubtful sky is blocked, and if it is all open."""
     solar_access_sunpath: float
-    """As shade meters count: each interval wholly or not at all."""
+    """The solar access as shade meters count it: all light is lost while the sun is hidden."""
     tof: float
     """Open irradiation on this plane over that on the best open plane."""
     tsrf: float
@@ -206,7 +207,7 @@ class PeakSunHours(ResultModel):
 
 
 class LossStep(ResultModel):
-    """`kwh` a year is left after this step: the step before's, times `factor`."""
+    """One step of the losses. `kwh` is the energy of the step before, times `factor`."""
 
     name: str
     factor: float
@@ -252,13 +253,13 @@ class Result(ResultModel):
     name: str | None = None
     site: Site
     camera: Camera | None
-    """Of the first photo."""
+    """The first photo's camera."""
     cameras: list[Camera]
     viewpoint: Viewpoint | None = None
     """Where the profile, the shading and the yield are taken. Null at the camera."""
     profile: Profile
     obstacles: list[Obstacle]
-    """The costliest first."""
+    """The obstacles, with the costliest first."""
     array: Array
     shading: Shading
     irradiation: Irradiation
@@ -268,19 +269,17 @@ class Result(ResultModel):
     optimum_monthly: MonthlyOptimum
     peak_sun_hours: PeakSunHours
     loss_breakdown: list[LossStep]
-    """From light on the horizontal to AC energy."""
+    """The steps from light on the horizontal to AC energy."""
     what_if: WhatIf | None = None
     roof: Roof | None = None
     design: dict[str, Any] | None = None
-    """The answer to the request's `design`, as `POST /v1/designs` gives it."""
+    """The answer to the request's `design`, in the form that `POST /v1/designs` gives."""
     weather: Weather
     inputs: dict[str, Input]
-    """By request field. Camera fields are the first photo's."""
+    """Each value that was used, by its request field. Camera fields are the first photo's."""
     warnings: list[Caveat]
 
 
-POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
-
-
 def compass_point(azimuth: float) -> str:
+    """The nearest of the eight compass points to an azimuth in degrees."""
     return POINTS[round(azimuth / 45) % len(POINTS)]

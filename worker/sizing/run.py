@@ -1,7 +1,6 @@
 """From a design request to its result."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from energy.assessment import Assessment
@@ -70,20 +69,13 @@ def run_design(
             answers[name] = _answer(name, section, context)
             _record_fields(section, name, context.provenance)
     return DesignResult(
-        site=_site(context),
+        site=Site.model_validate(context.site, from_attributes=True) if context.has_site else None,
         light=None if not context.used_light else "study" if context.study else "monthly",
         **answers,
         units=dict(unit for name, answer in answers.items() for unit in units_in(answer, name)),
         inputs=context.provenance.inputs,
         warnings=context.provenance.warnings,
     )
-
-
-def _site(context: DesignContext) -> Site | None:
-    if not context.has_site:
-        return None
-    site = context.site
-    return Site(**asdict(site), timezone=site.timezone, utc_offset=site.utc_offset)
 
 
 def _answer(name: str, section: Section, context: DesignContext) -> Answer:

@@ -23,8 +23,8 @@ from sqlalchemy import (
     select,
 )
 
+from worker.failures import StoreFull, StoreUnavailable
 from worker.settings import Settings, SetupError
-from worker.storage.errors import StoreFull, StoreUnavailable
 
 AnyRow = Row[*tuple[Any, ...]]
 
@@ -44,7 +44,7 @@ _POSTGRES_DISK_FULL = "53100"
 
 
 class Database:
-    """`now` is the database's own time, in SQL, so machines' clocks need not agree."""
+    """A connection pool. `now` is the database's own time, so machines' clocks need not agree."""
 
     def __init__(self, settings: Settings) -> None:
         url = _url(settings)
@@ -67,7 +67,7 @@ class Database:
         return next(iter(self.rows(query)), None)
 
     def change(self, statement: Executable) -> int:
-        """One statement in a transaction of its own. Gives the count of rows that it touched."""
+        """Run one statement in its own transaction, and return how many rows it touched."""
         with self.transaction() as connection:
             return connection.execute(statement).rowcount
 
@@ -97,7 +97,7 @@ class Database:
                 raise SetupError(message) from error
 
     def erase_deleted(self) -> None:
-        """SQLite's log would keep a deleted study's rows until they are overwritten."""
+        """Empty SQLite's log, which would keep deleted rows until they are overwritten."""
         if self._is_sqlite:
             with suppress(exc.OperationalError), self.engine.connect() as connection:
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
@@ -107,7 +107,7 @@ class Database:
 
     def _use_write_ahead_log(self) -> None:
         path = Path(self.engine.url.database or "")
-        # SQLite does not wait its turn for this one change.
+        # For this one change, SQLite fails rather than waits if the database is busy.
         with Path(f"{path}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not path.exists():

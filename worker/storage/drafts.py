@@ -18,19 +18,19 @@ _NAMES = "names.json"
 
 
 def _folder(owner: str, token: str) -> str:
-    """A digest, so that a token is worth nothing to another owner and can never be a path."""
+    """Named by a digest, so that a token is of no use to another owner and is never a path."""
     return f"drafts/{digest_of(json.dumps([owner, token]))}"
 
 
 @dataclass(frozen=True)
 class Drafts:
-    """A draft is discarded from the start, so the sweeper removes it when its time is up."""
+    """Each draft is marked as discarded from the start, so the sweeper removes it in time."""
 
     db: Database
     files: Files
 
     def keep(self, owner: str, uploads: Uploads) -> str:
-        """Gives the draft's token."""
+        """Store a form's files, and return the draft's token."""
         token, slots = secrets.token_hex(16), by_slot(uploads)
         folder = _folder(owner, token)
         self.db.change(insert(discards).values(folder=folder, due_at=self.db.now + _KEPT_SECONDS))

@@ -10,8 +10,8 @@ from pathlib import Path
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
+from worker.failures import StoreFull, StoreUnavailable, is_disk_full
 from worker.settings import Settings
-from worker.storage.errors import StoreFull, StoreUnavailable, is_disk_full
 
 #: Left free on a disk, so that the database can still finish and delete studies.
 _RESERVE_BYTES = 64_000_000
@@ -42,13 +42,14 @@ class Files:
                 raise StoreUnavailable("storage")
 
     def read(self, path: str) -> bytes | None:
+        """A file's bytes, or None if there is no such file."""
         with _as_store_errors(), suppress(FileNotFoundError):
             return self._fs.cat_file(f"{self._root}/{path}")
-        self.check()  # A share that is not mounted has not lost the file.
+        self.check()  # The file may only seem to be missing because its share is not mounted.
         return None
 
     def write(self, path: str, data: bytes) -> None:
-        """Whole or not at all, and safe from a power cut once this returns."""
+        """Write a file whole or not at all. Once this returns, a power cut cannot lose it."""
         with _as_store_errors():
             if self._is_local:
                 self.check()

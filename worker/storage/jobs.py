@@ -21,7 +21,7 @@ RESULT = "result.json"
 PREVIEW = "preview"
 
 _WAITING = and_(jobs.c.status == "queued", jobs.c.wanted)
-_LET_GO = {"holder": None, "held_until": None, "stage": None}
+_RELEASED = {"holder": None, "held_until": None, "stage": None}
 
 
 class JobId(NamedTuple):
@@ -31,7 +31,7 @@ class JobId(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    """`error` is why it failed, or while it is unfinished, why the last try did."""
+    """A job's state. `error` is why it failed or, while it is unfinished, why its last try did."""
 
     status: Status
     stage: str | None
@@ -53,7 +53,7 @@ def add_job(connection: Connection, db: Database, job: JobId, *, wanted: bool) -
 
 
 def _lock_study(connection: Connection, study_id: str) -> bool:
-    """False if it is gone. Deleting locks a study and then its jobs, so all else must too."""
+    """Lock a study's row, if it exists. Deletion locks it before its jobs, so everything must."""
     query = select(studies.c.id).where(studies.c.id == study_id).with_for_update()
     return connection.scalar(query) is not None
 
@@ -77,12 +77,12 @@ class Jobs:
     max_attempts: int
 
     def of_study(self, study_id: str) -> dict[str, Job]:
-        """The jobs of its files, by name."""
+        """The jobs of a study's files, by name."""
         query = select(jobs).where(jobs.c.study_id == study_id, jobs.c.name != PREVIEW)
         return {row.name: Job.of(row) for row in self.db.rows(query.order_by(jobs.c.name))}
 
     def ask_for(self, job: JobId) -> Job | None:
-        """The job as it stands, added if it is new. None if its study is gone."""
+        """Return a job, which is added if it is new. Return None if its study is gone."""
         query = select(jobs).where(_is(job))
         if row := self.db.row(query):
             return Job.of(row)
@@ -94,12 +94,13 @@ class Jobs:
             return Job.of(connection.execute(query).one())
 
     def claim(self, job: JobId, holder: str) -> bool:
-        """False if it is finished, deleted or in another worker's hands."""
+        """Take a queued job. Return False if it is finished, deleted or held by another worker."""
         taken = {"status": "running", "holder": holder, "attempts": jobs.c.attempts + 1}
         queued = update(jobs).where(_is(job), jobs.c.status == "queued")
         return bool(self.db.change(queued.values(**taken, held_until=self._lease_end())))
 
     def renew(self, job: JobId, holder: str, stage: str | None = None) -> None:
+        """Extend the lease, and record the stage that the job has reached."""
         values = {"held_until": self._lease_end(), "stage": stage or jobs.c.stage}
         self.db.change(update(jobs).where(_held(job, holder)).values(values))
 
@@ -107,7 +108,7 @@ class Jobs:
         self, job: JobId, holder: str, *, result: str | None = None, files: Iterable[str] = ()
     ) -> bool:
         """Mark it done. The result and the jobs of its files appear in the same instant."""
-        done = update(jobs).where(_held(job, holder)).values(status="done", error=None, **_LET_GO)
+        done = update(jobs).where(_held(job, holder)).values(status="done", error=None, **_RELEASED)
         with self.db.transaction() as connection:
             _lock_study(connection, job.study_id)
             if not connection.execute(done).rowcount:
@@ -120,8 +121,8 @@ class Jobs:
         return True
 
     def fail(self, job: JobId, holder: str, error: ShadelineError) -> bool:
-        """For good: another try would end the same way."""
-        return self._let_go(_held(job, holder), error, status="failed")
+        """Fail a job for good, since another try would end the same way."""
+        return self._release(_held(job, holder), error, status="failed")
 
     def retry(self, job: JobId, holder: str, error: ShadelineError) -> bool:
         """Queue it again, or fail it with `error` if that was its last try."""
@@ -130,7 +131,7 @@ class Jobs:
     def postpone(self, job: JobId, holder: str, error: ShadelineError) -> bool:
         """Queue it for later without using up a try, since the fault was not the job's."""
         values = {"status": "queued", "attempts": jobs.c.attempts - 1, "sent_at": self.db.now}
-        return self._let_go(_held(job, holder), error, **values)
+        return self._release(_held(job, holder), error, **values)
 
     def retry_abandoned(self, error: ShadelineError) -> list[JobId]:
         """Take back the jobs whose leases have run out."""
@@ -138,13 +139,17 @@ class Jobs:
         return [job for job in self._ids(lapsed) if self._retry(and_(_is(job), lapsed), error)]
 
     def want(self, job: JobId) -> None:
+        """Have a file made now, rather than when the workers are idle."""
         self.db.change(update(jobs).where(_is(job)).values(wanted=True))
 
     def want_a_file_if_idle(self, *, quiet_seconds: float) -> None:
-        """One at a time, and not right after a result, when the next revision is most likely."""
+        """If no job is waiting or running, ask for one file that nobody has asked for yet.
+
+        It waits for `quiet_seconds` after a result, when the next revision is most likely.
+        """
         busy = select(jobs.c.name).where(jobs.c.status.in_(["queued", "running"]), jobs.c.wanted)
-        is_rested = jobs.c.created_at <= self.db.now - quiet_seconds
-        spare = select(*jobs.c["study_id", "name"], is_rested)
+        is_old_enough = jobs.c.created_at <= self.db.now - quiet_seconds
+        spare = select(*jobs.c["study_id", "name"], is_old_enough)
         spare = spare.where(jobs.c.status == "queued", ~jobs.c.wanted)
         newest = spare.where(~busy.correlate(None).exists()).order_by(jobs.c.created_at.desc())
         if (row := self.db.row(newest.limit(1))) and row[-1]:
@@ -154,7 +159,7 @@ class Jobs:
         return self.db.rows(select(func.count()).where(_WAITING))[0][0]
 
     def take_to_send(self, *, resend_after: float | None = None) -> list[JobId]:
-        """Waiting jobs that were never sent, or not in the last `resend_after` seconds."""
+        """Mark as sent, and return, the waiting jobs that were not sent within `resend_after`."""
         due: ColumnElement[bool] = jobs.c.sent_at.is_(None)
         if resend_after is not None:
             due |= jobs.c.sent_at <= self.db.now - resend_after
@@ -186,8 +191,12 @@ class Jobs:
 
     def _retry(self, condition: ColumnElement[bool], error: ShadelineError) -> bool:
         status = case((jobs.c.attempts >= self.max_attempts, "failed"), else_="queued")
-        return self._let_go(condition, error, status=status, sent_at=None)
+        return self._release(condition, error, status=status, sent_at=None)
 
-    def _let_go(self, condition: ColumnElement[bool], error: ShadelineError, **values: Any) -> bool:
-        statement = update(jobs).where(condition).values(error=_as_json(error), **_LET_GO, **values)
+    def _release(
+        self, condition: ColumnElement[bool], error: ShadelineError, **values: Any
+    ) -> bool:
+        statement = (
+            update(jobs).where(condition).values(error=_as_json(error), **_RELEASED, **values)
+        )
         return bool(self.db.change(statement))

@@ -1,4 +1,4 @@
-"""API keys, and the count of each one's requests."""
+"""API keys, and the browsers that have signed in with one. Only their digests are stored."""
 
 import hashlib
 import secrets
@@ -11,6 +11,7 @@ from worker.storage.database import Database
 from worker.storage.tables import api_keys, sessions
 
 _MINUTE = 60
+SESSION_SECONDS = 30 * 86_400
 
 
 @dataclass(frozen=True)
@@ -31,14 +32,14 @@ class Keys:
     db: Database
 
     def create(self, name: str) -> tuple[str, str]:
-        """The new key's id, and its secret, which is not kept."""
+        """Make a key, and return its id and its secret, which is not kept."""
         key_id, secret = secrets.token_hex(6), f"shl_{secrets.token_urlsafe(32)}"
         row = {"id": key_id, "name": name, "digest": digest_of(secret), "created_at": self.db.now}
         self.db.change(insert(api_keys).values(**row, minute_from=0, requests=0))
         return key_id, secret
 
     def all(self) -> Sequence[Key]:
-        """Oldest first, the revoked ones too."""
+        """Every key, oldest first, including the revoked ones."""
         query = select(*api_keys.c["id", "name", "created_at", "revoked_at"])
         return [Key(*row) for row in self.db.rows(query.order_by(api_keys.c.created_at))]
 
@@ -56,7 +57,7 @@ class Keys:
         return row.id if row else None
 
     def count_request(self, key_id: str) -> tuple[int, float]:
-        """The requests in the key's current minute, this one too, and the seconds left of it."""
+        """Count a request. Return the count in the key's current minute, and the seconds left."""
         now, start, count = self.db.now, api_keys.c.minute_from, api_keys.c.requests
         is_over = start <= now - _MINUTE
         statement = (
@@ -73,9 +74,6 @@ class Keys:
         return requests, seconds_left
 
 
-SESSION_SECONDS = 30 * 86_400
-
-
 def new_token() -> str:
     return secrets.token_urlsafe(32)
 
@@ -85,7 +83,7 @@ class Sessions:
     db: Database
 
     def open(self, key_id: str) -> str:
-        """Gives the token for the browser to present."""
+        """Start a session, and return the token for the browser to present."""
         token = new_token()
         row = {"digest": digest_of(token), "key_id": key_id}
         with self.db.transaction() as connection:

@@ -22,7 +22,7 @@ from horizon.errors import Notice
 from horizon.orientation.clues import Evidence
 from horizon.panorama import Features, PhotoFile, detector_version, extract_features
 from horizon.segmentation.mask import SkyMask
-from worker.storage.errors import StoreFull
+from worker.failures import StoreFull
 from worker.storage.files import Files
 
 _LAYERS = [field.name for field in fields(SkyMask) if field.name != "notices"]

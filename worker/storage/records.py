@@ -14,7 +14,7 @@ FILE_FIELDS = ("horizon", "weather")
 
 @dataclass(frozen=True)
 class Record:
-    """`upload_names` has the user's name for the file in each slot (`photo-1`, `horizon`)."""
+    """A stored study. `upload_names` has the user's name for each slot, such as `photo-1`."""
 
     id: str
     owner: str
@@ -30,7 +30,7 @@ class Record:
 
 
 def folded(text: str) -> str:
-    """Without case, accents or control characters, so that a search need not match them."""
+    """Text without case, accents or control characters, so that a search need not match them."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(char for char in letters if unicodedata.category(char) not in ("Mn", "Cc", "Cs"))
 

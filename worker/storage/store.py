@@ -1,17 +1,17 @@
 """The parts of the store, opened together."""
 
+from worker.failures import StoreFull, StoreUnavailable
 from worker.settings import Settings, SetupError
 from worker.storage.database import Database
 from worker.storage.drafts import Drafts
-from worker.storage.errors import StoreFull, StoreUnavailable
 from worker.storage.files import Files
 from worker.storage.jobs import Jobs
 from worker.storage.keys import Keys, Sessions
-from worker.storage.studies import Families, Studies
+from worker.storage.studies import Studies
 
 
 class Store:
-    """Connects when first used. It may be shared between threads, but not across a fork."""
+    """The database and the files. It may be shared between threads, but not across a fork."""
 
     def __init__(self, settings: Settings) -> None:
         self.db = Database(settings)
@@ -19,13 +19,12 @@ class Store:
         self.keys = Keys(self.db)
         self.jobs = Jobs(self.db, settings.lease_seconds, settings.max_attempts)
         self.studies = Studies(self.db, self.files, settings.time_limit_seconds + 60)
-        self.families = Families(self.db)
         self.drafts = Drafts(self.db, self.files)
         self.sessions = Sessions(self.db)
 
 
 def prepare_store(settings: Settings) -> Store:
-    """As a command starts: with its schema up to date, or a `SetupError` that says what to mend."""
+    """Open the store and bring its schema up to date, or raise a `SetupError` with the cure."""
     try:
         store = Store(settings)
         store.db.migrate()

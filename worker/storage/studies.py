@@ -1,4 +1,4 @@
-"""Adding, finding and deleting studies, such that rows and files never part ways.
+"""Adding, finding and deleting studies, so that their rows and files always agree.
 
 Files are written before their row and removed after it. In between, their folder is listed in
 `discards`, where the sweeper finds it if this process dies.
@@ -15,9 +15,9 @@ from typing import Any
 from sqlalchemy import Connection, and_, delete, func, insert, select, tuple_
 
 from horizon.errors import ShadelineError
+from worker.failures import StoreFull, StoreUnavailable
 from worker.schemas.uploads import Uploads
 from worker.storage.database import Database
-from worker.storage.errors import StoreFull, StoreUnavailable
 from worker.storage.files import Files
 from worker.storage.jobs import RESULT, Job, JobId, add_job
 from worker.storage.records import Record, by_slot, folded, output_folder, upload_folder
@@ -25,13 +25,14 @@ from worker.storage.tables import discards, jobs, studies
 
 #: How long writing a study's uploads may take before they count as abandoned.
 _WRITING_SECONDS = 900
-RECORD_COLUMNS = [studies.c[field.name] for field in fields(Record)]
+_RECORD_COLUMNS = [studies.c[field.name] for field in fields(Record)]
 _WITH_STATUS = studies.join(jobs, and_(jobs.c.study_id == studies.c.id, jobs.c.name == RESULT))
+_NEWEST_FIRST = studies.c.created_at.desc(), studies.c.id.desc()
 
 
 @dataclass(frozen=True)
 class Submission:
-    """Who asks for a study, and on what terms. `retry_key` makes asking twice safe."""
+    """Who asks for a study, with their idempotency key and their limit of unfinished studies."""
 
     owner: str
     retry_key: str | None = None
@@ -46,20 +47,23 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def record_of(row: Any) -> Record:
-    return Record(*row[: len(RECORD_COLUMNS)])
+def _record_of(row: Any) -> Record:
+    return Record(*row[: len(_RECORD_COLUMNS)])
 
 
 @dataclass(frozen=True)
 class Studies:
-    """`linger_seconds` is how long a worker may go on writing for a study that was deleted."""
+    """The stored studies. A study and its revisions, which share their uploads, are a family.
+
+    `linger_seconds` is how long a worker may go on writing for a study that was deleted.
+    """
 
     db: Database
     files: Files
     linger_seconds: float
 
     def add(self, submission: Submission, given: dict[str, Any], uploads: Uploads) -> str:
-        """Store the uploads and queue the study. Gives its id, or that of the one it repeats."""
+        """Store the uploads and queue the study. Return its id, or that of the study it repeats."""
         slots = by_slot(uploads)
         names = {slot: file.name for slot, file in slots.items()}
         contents = [hashlib.sha256(file.data).hexdigest() for file in slots.values()]
@@ -105,47 +109,76 @@ class Studies:
             return self._insert(connection, record, submission, fingerprint)
 
     def find(self, study_id: str) -> Record | None:
-        """Whoever owns it. A caller's request goes through `get`."""
-        row = self.db.row(select(*RECORD_COLUMNS).where(studies.c.id == study_id))
-        return record_of(row) if row else None
+        """Any owner's study. A caller's request must go through `get`."""
+        row = self.db.row(select(*_RECORD_COLUMNS).where(studies.c.id == study_id))
+        return _record_of(row) if row else None
 
     def get(self, owner: str, study_id: str) -> Record:
-        """Another owner's study is refused exactly as one that does not exist."""
+        """An owner's study. Another owner's is refused exactly as one that does not exist."""
         record = self.find(study_id)
         if record is None or record.owner != owner:
             raise no_such_study()
         return record
 
     def result(self, study_id: str) -> str | None:
+        """The result as the JSON text that was stored, if the study is done."""
         row = self.db.row(select(studies.c.result).where(studies.c.id == study_id))
         return row.result if row else None
 
     def page(
         self, owner: str, *, limit: int, before: tuple[float, str] | None = None
     ) -> list[tuple[Record, Job]]:
-        """Newest first, from the one after the study whose time and id are `before`."""
-        query = select(*RECORD_COLUMNS, *jobs.c["status", "stage", "error", "wanted"])
+        """An owner's studies, newest first, after the one whose time and id are `before`."""
+        query = select(*_RECORD_COLUMNS, *jobs.c["status", "stage", "error", "wanted"])
         query = query.select_from(_WITH_STATUS).where(studies.c.owner == owner)
         if before:
             query = query.where(tuple_(studies.c.created_at, studies.c.id) < before)
-        query = query.order_by(studies.c.created_at.desc(), studies.c.id.desc()).limit(limit)
-        return [(record_of(row), Job.of(row)) for row in self.db.rows(query)]
+        query = query.order_by(*_NEWEST_FIRST).limit(limit)
+        return [(_record_of(row), Job.of(row)) for row in self.db.rows(query)]
+
+    def family(self, owner: str, study_id: str, *, limit: int | None = None) -> list[Record]:
+        """A study and all its revisions, newest first. `study_id` may be that of any of them."""
+        named = studies.alias()
+        its_folder = select(named.c.upload_folder).where(named.c.id == study_id).scalar_subquery()
+        related = studies.c.upload_folder == func.coalesce(its_folder, upload_folder(study_id))
+        query = select(*_RECORD_COLUMNS, studies.c.owner == owner).where(related)
+        rows = self.db.rows(query.order_by(*_NEWEST_FIRST).limit(limit))
+        # Filtering by owner in SQL would make the planner scan all of the owner's studies.
+        if not rows or not all(row[-1] for row in rows):
+            raise no_such_study()
+        return [_record_of(row) for row in rows]
+
+    def latest(self, owner: str, *, search: str, skip: int, limit: int) -> list[Record]:
+        """Each family's last revision, newest first, if its names hold every word of `search`."""
+        later = studies.alias()
+        is_superseded = select(later.c.id).where(
+            later.c.upload_folder == studies.c.upload_folder,
+            tuple_(later.c.created_at, later.c.id) > tuple_(studies.c.created_at, studies.c.id),
+        )
+        words = folded(search).split()
+        query = select(*_RECORD_COLUMNS).where(
+            studies.c.owner == owner,
+            ~is_superseded.exists(),
+            *(studies.c.search_text.contains(word, autoescape=True) for word in words),
+        )
+        rows = self.db.rows(query.order_by(*_NEWEST_FIRST).offset(skip).limit(limit))
+        return [_record_of(row) for row in rows]
 
     def older_than(self, seconds: float) -> list[Record]:
-        """Some of the finished studies that were accepted longer ago than that."""
+        """Up to 200 finished studies that were accepted more than `seconds` ago."""
         old = studies.c.created_at < self.db.now - seconds, jobs.c.status.in_(["done", "failed"])
-        query = select(*RECORD_COLUMNS).select_from(_WITH_STATUS).where(*old).limit(200)
-        return [record_of(row) for row in self.db.rows(query)]
+        query = select(*_RECORD_COLUMNS).select_from(_WITH_STATUS).where(*old).limit(200)
+        return [_record_of(row) for row in self.db.rows(query)]
 
     def delete(self, record: Record) -> None:
-        """With its files. The uploads go with the last study that shares them."""
+        """Delete a study and its files. The uploads go with the last study that shares them."""
         try:
-            folders = self._forget(record)
-        except StoreFull:  # Then the files go first, to make room for noting that they went.
+            folders = self._delete_rows(record)
+        except StoreFull:  # Removing the files first makes room for the database to change.
             with self.db.transaction(lock=record.owner) as connection:
                 for folder in _own_folders(connection, record):
                     self.files.remove(folder)
-            folders = self._forget(record)
+            folders = self._delete_rows(record)
         self.db.erase_deleted()
         with suppress(StoreUnavailable):  # The sweeper tries again.
             for folder in folders:
@@ -156,13 +189,13 @@ class Studies:
             self.files.remove(folder)
 
     def remove_discarded(self) -> None:
-        """Remove, for the last time, the folders that nobody can still be writing to."""
+        """Remove the discarded folders that nobody can still be writing to."""
         for row in self.db.rows(select(discards).where(discards.c.due_at <= self.db.now)):
             self.files.remove(row.folder)
             self.db.change(delete(discards).where(discards.c.folder == row.folder))
 
-    def _forget(self, record: Record) -> list[str]:
-        """Deletes its rows, and gives the folders that are left with no owner."""
+    def _delete_rows(self, record: Record) -> list[str]:
+        """Delete a study's rows, and return the folders that are left with no owner."""
         with self.db.transaction(lock=record.owner) as connection:
             if not connection.execute(delete(studies).where(studies.c.id == record.id)).rowcount:
                 return []
@@ -213,42 +246,6 @@ def _admit(connection: Connection, submission: Submission, fingerprint: str) -> 
     return None
 
 
-_NEWEST_FIRST = studies.c.created_at.desc(), studies.c.id.desc()
-
-
 def family_id(record: Record) -> str:
     """The first study's id. It names the family even after that study is deleted."""
     return record.upload_folder.removeprefix(upload_folder(""))
-
-
-@dataclass(frozen=True)
-class Families:
-    db: Database
-
-    def members(self, owner: str, study_id: str, *, limit: int | None = None) -> list[Record]:
-        """Newest first. `study_id` is the family's or any member's."""
-        named = studies.alias()
-        its_folder = select(named.c.upload_folder).where(named.c.id == study_id).scalar_subquery()
-        related = studies.c.upload_folder == func.coalesce(its_folder, upload_folder(study_id))
-        query = select(*RECORD_COLUMNS, studies.c.owner == owner).where(related)
-        rows = self.db.rows(query.order_by(*_NEWEST_FIRST).limit(limit))
-        # Filtering by owner in SQL would tempt the planner to walk all of the owner's studies.
-        if not rows or not all(row[-1] for row in rows):
-            raise no_such_study()
-        return [record_of(row) for row in rows]
-
-    def latest(self, owner: str, *, search: str, skip: int, limit: int) -> list[Record]:
-        """Each family's last revision, newest first, where its names hold every word sought."""
-        later = studies.alias()
-        is_superseded = select(later.c.id).where(
-            later.c.upload_folder == studies.c.upload_folder,
-            tuple_(later.c.created_at, later.c.id) > tuple_(studies.c.created_at, studies.c.id),
-        )
-        words = folded(search).split()
-        query = select(*RECORD_COLUMNS).where(
-            studies.c.owner == owner,
-            ~is_superseded.exists(),
-            *(studies.c.search_text.contains(word, autoescape=True) for word in words),
-        )
-        rows = self.db.rows(query.order_by(*_NEWEST_FIRST).offset(skip).limit(limit))
-        return [record_of(row) for row in rows]

@@ -1,4 +1,4 @@
-"""The broker, as those who send jobs see it."""
+"""The message broker, and the sweeper that keeps it in step with the jobs in SQL."""
 
 from collections.abc import Callable
 from threading import Event, Thread
@@ -7,17 +7,19 @@ from celery import Celery
 from kombu import Queue
 from redis import Redis, RedisError
 
+from worker.failures import WORKER_LOST
 from worker.logs import log
 from worker.settings import Settings
 from worker.storage.jobs import RESULT, JobId
 from worker.storage.store import Store
-from worker.tasks.failures import WORKER_LOST
 
 TASK = "shadeline.run"
 #: Workers take from each in turn, so a file that is asked for need not wait for every study.
 _STUDIES, _FILES = "shadeline.studies", "shadeline.files"
 _WORKER_SEEN, _WORKER_SEEN_SECONDS = "shadeline.worker-seen", 15
 _TIMEOUTS = {"socket_timeout": 3, "socket_connect_timeout": 3}
+_DISPATCH_SECONDS, _TIDY_SECONDS, _RESEND_SECONDS = 1.0, 5.0, 3.0
+_QUIET_SECONDS, _DAY = 3.0, 86_400
 
 
 def _url(settings: Settings) -> str:
@@ -25,6 +27,7 @@ def _url(settings: Settings) -> str:
 
 
 def celery_app(settings: Settings, **transport_options: object) -> Celery:
+    """The Celery app, which sends JSON and keeps no results."""
     app = Celery("shadeline", set_as_current=False)
     app.conf.update(
         # `broker_url` would give way to another program's CELERY_BROKER_URL.
@@ -40,7 +43,7 @@ def celery_app(settings: Settings, **transport_options: object) -> Celery:
 
 
 class Broker:
-    """Gives up at once when the broker is down, since the sweeper will send again."""
+    """Sends jobs. It gives up at once when the broker is down, since the sweeper sends again."""
 
     def __init__(self, settings: Settings) -> None:
         self._app = celery_app(settings, max_retries=0, **_TIMEOUTS)
@@ -65,11 +68,9 @@ class Broker:
             return {"broker": False, "worker": False}
 
 
-_DISPATCH_SECONDS, _TIDY_SECONDS, _RESEND_SECONDS = 1.0, 5.0, 3.0
-_QUIET_SECONDS, _DAY = 3.0, 86_400
-
-
 class Sweeper:
+    """Sends waiting jobs, takes back abandoned ones, and removes what has expired."""
+
     def __init__(self, settings: Settings, store: Store, broker: Broker) -> None:
         self._settings, self._store, self._broker = settings, store, broker
         self._new_work = Event()
@@ -83,17 +84,19 @@ class Sweeper:
         self._new_work.set()
 
     def dispatch(self) -> None:
+        """Queue again the jobs whose workers are gone, and send the waiting jobs to the broker."""
         jobs = self._store.jobs
         for job in jobs.retry_abandoned(WORKER_LOST):
             log("job_abandoned", study=job.study_id, job=job.name)
         if self._settings.draw_ahead:
             jobs.want_a_file_if_idle(quiet_seconds=_QUIET_SECONDS)
-        # Only a broker with too few messages has lost some. So a long queue is not sent anew.
+        # Jobs are sent again only if the broker has too few messages, not for a long queue.
         has_lost_some = self._broker.count_messages() < jobs.count_waiting()
         for job in jobs.take_to_send(resend_after=_RESEND_SECONDS if has_lost_some else None):
             self._broker.send(job)
 
     def tidy(self) -> None:
+        """Delete the studies that are past their retention, and the folders that nothing owns."""
         studies = self._store.studies
         if days := self._settings.retention_days:
             for record in studies.older_than(days * _DAY):

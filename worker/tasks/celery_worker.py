@@ -2,6 +2,8 @@
 
 import ctypes
 import gc
+import io
+import os
 import sys
 import warnings
 from contextlib import closing, suppress
@@ -14,28 +16,28 @@ from celery.exceptions import SecurityWarning, TimeLimitExceeded
 from celery.worker.request import Request
 
 from horizon.errors import ShadelineError
+from worker.failures import TIME_LIMIT, WORKER_LOST, StoreUnavailable
 from worker.logs import log, start_logging
 from worker.settings import Settings, read_settings
 from worker.storage.database import Database
-from worker.storage.errors import StoreUnavailable
 from worker.storage.jobs import JobId, Jobs
 from worker.storage.store import Store
 from worker.tasks.broker import TASK, Broker, Sweeper, celery_app, repeat
-from worker.tasks.failures import TIME_LIMIT, WORKER_LOST
-from worker.tasks.warm_up import warm_up
 
 if TYPE_CHECKING:
     from worker.tasks.runner import Runner
 
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")
+
 
 class WatchedRequest(Request):
-    """In the pool's parent: hands a job back as soon as its process is killed or dies."""
+    """Runs in the pool's parent, and queues a job again as soon as its process dies."""
 
     def on_failure(self, exc_info: Any, *args: Any, **kwargs: Any) -> None:
-        self._hand_back(TIME_LIMIT if exc_info.type is TimeLimitExceeded else WORKER_LOST)
+        self._requeue(TIME_LIMIT if exc_info.type is TimeLimitExceeded else WORKER_LOST)
         super().on_failure(exc_info, *args, **kwargs)
 
-    def _hand_back(self, reason: ShadelineError) -> None:
+    def _requeue(self, reason: ShadelineError) -> None:
         settings, job = self.task.settings, JobId(*self.args)
         # The parent forks again later, so it keeps no connection. Failing this, the lease runs out.
         with closing(Database(settings)) as db, suppress(StoreUnavailable):
@@ -61,28 +63,28 @@ def _run(task: Task, study_id: str, name: str) -> None:
     except StoreUnavailable as error:  # SQL still has the job as queued, or its lease runs out.
         log("job_postponed", study=study_id, job=name, error=error)
     sweeper.wake()
-    release_free_memory()
+    _release_free_memory()
 
 
 def _set_up_logging(**_: Any) -> None:
-    """In place of Celery's own. The pool keeps its logger apart, and would write plain text."""
+    """Replace Celery's logging. The pool has a logger of its own, which would write plain text."""
     start_logging()
     get_logger().propagate = True
 
 
 def run_worker(settings: Settings, processes: int) -> int:
-    """Until SIGTERM or SIGINT, after which running jobs finish. Gives the exit status."""
+    """Run jobs until SIGTERM or SIGINT, let the running ones finish, and return the exit status."""
     start_logging()
     # Celery warns root of pickled messages, and only JSON is accepted.
     warnings.simplefilter("ignore", SecurityWarning)
-    warm_up()
-    release_free_memory()
-    gc.freeze()  # The libraries stay for good, and collections need not walk them again.
+    _warm_up()
+    _release_free_memory()
+    gc.freeze()  # The libraries are never freed, so the collector need not visit them again.
     app = celery_app(settings)
     app.conf.update(
         task_acks_late=True,
         # A job is taken only when a process is free. A prefetch count would do that too, but each
-        # acknowledgement that fails while the broker is down would use up one of it for good.
+        # acknowledgement that fails while the broker is down would lower that count for good.
         worker_disable_prefetch=True,
         worker_prefetch_multiplier=0,
         # The hard limit, since the soft one cannot interrupt OpenCV.
@@ -111,7 +113,31 @@ def run_worker(settings: Settings, processes: int) -> int:
     return worker.exitcode or 0
 
 
-def release_free_memory() -> None:
+def _warm_up() -> None:
+    """Run one small study. Call it before NumPy or OpenCV is imported, as a fork loses threads."""
+    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    import cv2
+    from PIL import Image
+
+    cv2.setNumThreads(0)
+
+    import worker.tasks.runner  # noqa: F401
+    from worker.pipeline.run import run_study
+    from worker.schemas.parsing import parse_request
+    from worker.schemas.uploads import Upload, Uploads
+
+    sphere, png = Image.new("RGB", (512, 256), "olive"), io.BytesIO()
+    sphere.paste("skyblue", (0, 0, 512, 120))
+    sphere.save(png, "PNG")
+    request = parse_request({"lat": 48, "lon": 8, "heading": 0, "weather": "estimate"})
+    try:
+        run_study(request, Uploads((Upload("sphere.png", png.getvalue()),))).files()
+    except Exception as error:  # Real studies then say what is wrong, each with its own id.
+        log("warm_up_failed", error=error)
+
+
+def _release_free_memory() -> None:
+    """Give the memory that a job has freed back to the system, so that a worker stays small."""
     gc.collect()  # A figure's pixels hang in reference cycles.
     # glibc keeps what small arrays freed, yet maps each large one anew, so the two would add up.
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):

@@ -22,7 +22,7 @@ _NOT_A_HORIZON = ("horizon_empty", "horizon_format", "horizon_too_large")
 def submit(
     store: Store, submission: Submission, fields: Mapping[str, Any], uploads: Uploads
 ) -> str:
-    """Gives the study's id. Raises `ShadelineError`, and then nothing is kept."""
+    """Check and store a new study, and return its id. On `ShadelineError`, nothing is kept."""
     if uploads.weather and fields.get("weather") in WEATHER_SOURCES:
         message = "`weather` names a source, and a weather file came too. Give one or the other."
         raise ShadelineError("invalid_field", message, "weather")
@@ -34,7 +34,7 @@ def submit(
 
 
 def revise(store: Store, submission: Submission, parent: Record, changes: Mapping[str, Any]) -> str:
-    """Each change replaces a whole field, and null returns it to its default."""
+    """Store a revision, and return its id. Each change replaces a field, and null resets it."""
     request = parse_request({**parent.fields, **changes})
     given = _given(request)
     check_study(request, load_uploads(store.files, replace(parent, fields=given)))

@@ -10,7 +10,6 @@ from dataclasses import asdict, replace
 from datetime import date
 from typing import Any
 
-import cv2
 import numpy as np
 
 from energy.site import Site
@@ -18,21 +17,17 @@ from energy.solarposition import sun_position
 from horizon.camera.pose import Pose
 from horizon.errors import ShadelineError
 from horizon.panorama import Features, PhotoFile, orient_photo
-from horizon.photo.decode import decode_photo
 from horizon.photo.metadata import read_metadata
-from horizon.segmentation.mask import SkyMask
 from worker.pipeline.inputs import find_site, photo_file
 from worker.pipeline.photos import Extractor, orient_at_site
 from worker.provenance import Provenance
+from worker.reports.pictures import mask_png, reduced_jpegs
 from worker.reports.sun_paths import SEASONS, path_on
 from worker.schemas.parsing import parse_request
-from worker.schemas.uploads import Upload
 from worker.storage import records
 from worker.storage.files import Files
 from worker.storage.records import Record
 
-#: Long sides, in pixels. Some phones draw no picture larger than the first.
-_PICTURE, _MASK, _THUMBNAIL = 4096, 2400, 720
 _MINUTES_APART = 4
 
 
@@ -45,7 +40,7 @@ def store_preview(files: Files, record: Record, extract: Extractor) -> None:
     photos = []
     for number, upload in enumerate(uploads.photos, 1):
         if files.read(records.thumbnail_path(record, number)) is None:
-            picture, thumbnail = _reduced_jpegs(upload)
+            picture, thumbnail = reduced_jpegs(upload)
             files.write(records.picture_path(record, number), picture)
             files.write(records.thumbnail_path(record, number), thumbnail)
         described = dict.fromkeys(("lens", "pose", "problem", "taken_at", "day", "sun"))
@@ -57,7 +52,7 @@ def store_preview(files: Files, record: Record, extract: Extractor) -> None:
         except ShadelineError as error:
             photos.append(described | {"has_north": False, "problem": vars(error)})
             continue
-        files.write(records.mask_path(record, number), _mask_png(features.mask))
+        files.write(records.mask_path(record, number), mask_png(features.mask))
         photos.append(described | _camera(file, features, site) | _sun(file, site))
     scene = {
         "latitude": site.latitude if site else None,
@@ -117,26 +112,3 @@ def _path(site: Site, day: date, name: str) -> dict[str, Any]:
         "points": [None if np.isnan(p[0]) else p.tolist() for p in points[::_MINUTES_APART]],
         "hours": [[hour, *points[index].tolist()] for index, hour in path.hours.items()],
     }
-
-
-def _reduced_jpegs(upload: Upload) -> tuple[bytes, bytes]:
-    """The upright photo and its thumbnail, with no tags."""
-    bgr = cv2.cvtColor(decode_photo(upload.data, upload.name).rgb, cv2.COLOR_RGB2BGR)
-    picture, thumbnail = (
-        cv2.imencode(".jpg", _reduced(bgr, side), [cv2.IMWRITE_JPEG_QUALITY, 82])[1].tobytes()
-        for side in (_PICTURE, _THUMBNAIL)
-    )
-    return picture, thumbnail
-
-
-def _mask_png(mask: SkyMask) -> bytes:
-    """Red is sky, green is uncertain and blue is padding."""
-    bgr = np.dstack([~mask.valid, mask.doubtful, mask.sky > 127]).view(np.uint8) * np.uint8(255)
-    return cv2.imencode(".png", _reduced(bgr, _MASK))[1].tobytes()
-
-
-def _reduced(pixels: np.ndarray, long_side: int) -> np.ndarray:
-    height, width = pixels.shape[:2]
-    scale = min(long_side / max(width, height), 1)
-    size = max(round(width * scale), 1), max(round(height * scale), 1)
-    return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)

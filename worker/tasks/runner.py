@@ -10,16 +10,16 @@ from threading import Event, Thread
 from typing import Any
 
 from horizon.errors import ShadelineError
+from worker.failures import INTERNAL, StoreUnavailable, store_failure
 from worker.logs import log
 from worker.pipeline.reports import Study
 from worker.pipeline.run import run_study
 from worker.schemas.parsing import parse_request
-from worker.storage.errors import StoreUnavailable
+from worker.schemas.result import Result
 from worker.storage.jobs import PREVIEW, RESULT, JobId
 from worker.storage.masks import StoredMasks
 from worker.storage.records import Record, load_uploads, output_folder
 from worker.storage.store import Store
-from worker.tasks.failures import INTERNAL, store_failure
 from worker.tasks.preview import store_preview
 
 
@@ -74,8 +74,9 @@ class Runner:
     def _make_file(self, record: Record, job: JobId, holder: str) -> bool:
         stored = self._stored_result(record)
         study = self._last.get(record.id) or self._study(record, self._masks_behind(record, stored))
-        make = study.files().get(job.name)
-        if make is None or not _agrees(study, stored):
+        # A later release may correct a detail, but the files must show the stored ones.
+        files = study.files(Result.model_validate(stored)) if _agrees(study, stored) else {}
+        if (make := files.get(job.name)) is None:
             message = (
                 "This study no longer works out as it did, so the file would not match its result. "
                 "An empty revision gives a new result with all its files."

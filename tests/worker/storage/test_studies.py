@@ -8,8 +8,8 @@ import pytest
 from sqlalchemy import event, update
 
 from horizon.errors import ShadelineError
+from worker.failures import StoreFull
 from worker.schemas.uploads import Upload, Uploads
-from worker.storage.errors import StoreFull
 from worker.storage.jobs import RESULT, JobId
 from worker.storage.records import load_uploads, output_folder
 from worker.storage.studies import Submission

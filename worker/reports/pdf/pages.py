@@ -72,7 +72,7 @@ def _pages(result: Result, pictures: Pictures) -> list[Page]:
     """Three pages, and a fourth where there is a roof or a design."""
     year = [*_year(result, pictures), *_what_if(result)]
     plans = [*_roof(result, pictures), *_design(result)]
-    every = [_summary(result, pictures), year, _grounds(result), plans]
+    every = [_summary(result, pictures), year, _obstacles_and_method(result), plans]
     return [page for page in every if page]
 
 
@@ -103,7 +103,7 @@ def _headline(result: Result) -> Flowable:
         ),
         "Solar access": (
             f"{shading.solar_access:.1%}",
-            "Of the light on this plane, what the shade leaves",
+            "The share of this plane's light that shade leaves",
         ),
         "TSRF": (f"{shading.tsrf:.1%}", "Against the best plane with no shade"),
         "Best orientation": (
@@ -163,7 +163,7 @@ def _year(result: Result, pictures: Pictures) -> Page:
     ]
 
 
-def _grounds(result: Result) -> Page:
+def _obstacles_and_method(result: Result) -> Page:
     page = [text("Obstacles, by what they cost", HEADING), *_obstacles(result.obstacles)]
     origins = wording.sources(result)
     page += [text("Where the inputs came from", HEADING), facts(origins)]
@@ -191,7 +191,7 @@ def _obstacles(obstacles: Sequence[Obstacle]) -> Page:
         return [text("None was found.")]
     measured = any(obstacle.distance_m for obstacle in obstacles[:_LISTED])
     sizes = {"Distance": "distance_m", "Height": "height_m"} if measured else {}
-    # The rank is an obstacle's mark on the chart.
+    # The chart marks each obstacle with its rank, so the table must show that too.
     names_hold_ranks = all(f" {rank} (" in each.name for rank, each in enumerate(obstacles, 1))
     rows = [["", "Azimuth", "Up to", *sizes, "kWh a year"]]
     for rank, obstacle in enumerate(obstacles[:_LISTED], 1):
@@ -248,7 +248,7 @@ def _what_if(result: Result) -> Page:
 
 
 def _design(result: Result) -> Page:
-    """In two columns of about the same length."""
+    """The design, in two columns of about the same length."""
     if not result.design:
         return []
     tables = design_tables(DesignResult.model_validate(result.design))

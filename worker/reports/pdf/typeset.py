@@ -46,7 +46,7 @@ _LABEL, _CELL = _style(8, textColor=MUTED), _style(8)
 
 
 def printable(words: str) -> str:
-    """With a mark for each character that the font lacks, or that would be set the wrong way."""
+    """Text with a mark for each character that the font lacks, or that runs right to left."""
 
     def prints(character: str) -> bool:
         right_to_left = unicodedata.bidirectional(character) in ("R", "AL")
@@ -62,7 +62,7 @@ def text(words: str, look: ParagraphStyle = BODY) -> Paragraph:
 
 
 def picture(data: bytes, *, height_mm: float) -> Flowable:
-    """As wide as the page, unless that would make it higher than this."""
+    """A picture as wide as the page, unless that would make it higher than `height_mm`."""
     return Image(BytesIO(data), WIDTH, height_mm * mm, kind="proportional")
 
 

@@ -32,6 +32,7 @@ _LEVEL = {
     "user": "given by the surveyor",
     "picture": "from the upright edges in the photo",
     "metadata": "from the camera's sensors",
+    "derived": "from an object of known height",
 }
 _SITE = {"user": "as given", "metadata": "from the photo", "weather": "from the weather file"}
 _SKY_MODELS = {
@@ -59,7 +60,7 @@ _FIELDS = {
 
 
 def without_field_names(message: str) -> str:
-    """A customer has never seen the request."""
+    """A message with the request's field names in plain words, for a customer to read."""
     return re.sub(
         "`([^`]+)`", lambda name: _FIELDS.get(name[1], name[1].replace("_", " ")), message
     )
@@ -70,7 +71,7 @@ def plane(of: Array | Optimum) -> str:
 
 
 def setting(result: Result) -> list[tuple[str, str]]:
-    """Site, date and array."""
+    """The rows that state the site, the date and the array."""
     site, camera = result.site, result.camera
     place = (
         f"{abs(site.latitude):.5f}° {'NS'[site.latitude < 0]}, "
@@ -125,6 +126,7 @@ def _north(camera: Camera) -> str:
 
 
 def assumptions(result: Result) -> list[str]:
+    """The models and options behind the figures, as sentences."""
     used = {name: given.value for name, given in result.inputs.items()}
     albedo = "by month" if isinstance(used["albedo"], list) else used["albedo"]
     shaded = "the sun's beam alone" if used["shading"] == "beam" else "direct and diffuse light"

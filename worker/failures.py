@@ -1,7 +1,21 @@
-"""Why a job ended badly, when its input was not plainly at fault."""
+"""The ways in which the service fails when the input is not at fault."""
+
+import errno
 
 from horizon.errors import ShadelineError
-from worker.storage.errors import StoreFull, StoreUnavailable
+
+
+class StoreUnavailable(Exception):
+    """The database or the file storage does not answer. Trying later may work."""
+
+
+class StoreFull(StoreUnavailable):
+    """The database or the file storage has no room left."""
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
 
 WORKER_LOST = ShadelineError(
     "worker_lost",
@@ -19,6 +33,7 @@ INTERNAL = ShadelineError(
 
 
 def store_failure(error: StoreUnavailable) -> ShadelineError:
+    """The error that a caller gets when the database or the storage has failed."""
     if isinstance(error, StoreFull):
         message = "The service's disk is full. Delete some studies, or try again later."
         return ShadelineError("storage_full", message)

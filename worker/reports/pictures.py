@@ -1,0 +1,43 @@
+"""Photos and their sky masks as plain pictures, with nothing drawn on them."""
+
+import cv2
+import numpy as np
+
+from horizon.panorama import find_sky_mask
+from horizon.photo.decode import decode_photo
+from horizon.segmentation.detect import Method
+from horizon.segmentation.mask import SkyMask
+from worker.schemas.uploads import Upload
+
+#: Long sides, in pixels. Some phones draw no picture larger than the first.
+_PICTURE, _MASK, _THUMBNAIL = 4096, 2400, 720
+
+
+def sky_picture(upload: Upload, method: Method) -> tuple[bytes, list[str]]:
+    """A PNG of the photo's size, 255 where it shows sky and 0 elsewhere, and any warnings."""
+    is_sky, notices = find_sky_mask(upload.data, upload.name, method)
+    png = cv2.imencode(".png", is_sky * np.uint8(255))[1]
+    return png.tobytes(), [notice.message for notice in notices]
+
+
+def reduced_jpegs(upload: Upload) -> tuple[bytes, bytes]:
+    """The upright photo and its thumbnail, with no tags."""
+    bgr = cv2.cvtColor(decode_photo(upload.data, upload.name).rgb, cv2.COLOR_RGB2BGR)
+    picture, thumbnail = (
+        cv2.imencode(".jpg", _reduced(bgr, side), [cv2.IMWRITE_JPEG_QUALITY, 82])[1].tobytes()
+        for side in (_PICTURE, _THUMBNAIL)
+    )
+    return picture, thumbnail
+
+
+def mask_png(mask: SkyMask) -> bytes:
+    """The mask for a browser: red is sky, green is doubtful and blue is padding."""
+    bgr = np.dstack([~mask.valid, mask.doubtful, mask.sky > 127]).view(np.uint8) * np.uint8(255)
+    return cv2.imencode(".png", _reduced(bgr, _MASK))[1].tobytes()
+
+
+def _reduced(pixels: np.ndarray, long_side: int) -> np.ndarray:
+    height, width = pixels.shape[:2]
+    scale = min(long_side / max(width, height), 1)
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+    return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)

@@ -41,10 +41,9 @@ def fit_coefficients(table: Floats) -> list[float]:
     grid = climate.nodes()
     sites = list(map(Site.on_the_ground, grid.latitude.tolist(), grid.longitude.tolist()))
     terms = np.array(list(map(climate.fit_terms, sites, grid.clearness, grid.spread)))
-    above = climate.monthly_extraterrestrial(grid.latitude)
-    in_kwh = terms * (above * DAYS_IN_MONTH * 24 / 1000)[..., None]
+    in_kwh = terms * climate.extraterrestrial_kwh(grid.latitude)[..., None]
     truth = np.array([at_corner(table, site) for site in sites])
-    lit = above > climate.DARK
+    lit = climate.monthly_extraterrestrial(grid.latitude) > climate.DARK
     year = truth.sum(axis=1, keepdims=True)
     design, target = (in_kwh / year[..., None])[lit], (truth / year)[lit]
     weights = np.ones(len(target))
@@ -56,7 +55,7 @@ def fit_coefficients(table: Floats) -> list[float]:
 
 def fit_antarctica(table: Floats) -> tuple[list[float], float]:
     """Least squares over the months of Antarctic places, and the mean error of the years."""
-    # Fewer places on the shorter circles, so that each stands for a like area.
+    # Fewer places on the shorter circles, so that each stands for about the same area.
     places = (
         Site(lat, lon)
         for lat in range(-89, climate.ANTARCTIC, 2)
@@ -67,11 +66,11 @@ def fit_antarctica(table: Floats) -> tuple[list[float], float]:
         for site in places
         if site.latitude <= climate.ICE_SHELVES or not site.timezone.startswith("Etc/")
     ]
-    above = climate.monthly_extraterrestrial(np.array([site.latitude for site in sites]))
+    latitudes = np.array([site.latitude for site in sites])
     terms = np.array([climate.antarctic_terms(site) for site in sites])
-    in_kwh = terms * (above * DAYS_IN_MONTH * 24 / 1000)[..., None]
+    in_kwh = terms * climate.extraterrestrial_kwh(latitudes)[..., None]
     truth = np.array([at_corner(table, site) for site in sites])
-    lit = above > climate.DARK
+    lit = climate.monthly_extraterrestrial(latitudes) > climate.DARK
     coefficients = np.linalg.lstsq(in_kwh[lit], truth[lit])[0].round(5).tolist()
     years = np.array([climate.antarctic_ghi(site, coefficients).sum() for site in sites])
     return coefficients, round(float(np.abs(years / truth.sum(axis=1) - 1).mean()), 3)

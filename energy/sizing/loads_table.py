@@ -1,14 +1,21 @@
-"""A list of loads from CSV text, as a spreadsheet saves it."""
+"""A list of electrical loads from a table, as a spreadsheet saves it."""
 
-import csv
 import re
-import unicodedata
 from dataclasses import dataclass
-from itertools import zip_longest
+from math import isnan
 from typing import Any
 
 from energy.errors import EnergyError
-from energy.weather.text import folded
+from horizon.tables import (
+    Table,
+    TableError,
+    decimal_marks,
+    find_headings,
+    fold,
+    is_ambiguous,
+    parse_number,
+    words,
+)
 
 FIELD = "off_grid.loads_csv"
 #: The first pattern that a heading fits names its column. Headings may be English or Spanish.
@@ -32,8 +39,6 @@ _UNITS: dict[str, dict[str, float]] = {
     "surge": {"x": 1},
     "start_hour": {"h": 1},
 }
-_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_HEAD_LINES = 30
 
 
 @dataclass(frozen=True)
@@ -45,139 +50,132 @@ class LoadsTable:
 
 
 def read_loads(text: str) -> LoadsTable:
-    """Empty cells are left out. Raises `EnergyError` for a cell that is unclear."""
-    text = unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\0", "")
-    lines = re.split(r"\r\n|\r|\n", text.replace("\x1a", ""))
-    at, separator = _heading_line(lines)
-    headings = _cells(lines[at], separator)
+    """Read a table of loads that has headings for at least the power and the hours a day.
+
+    Returns
+    -------
+    The fields of each row whose cells are not empty, with power in W and time in hours.
+
+    Raises
+    ------
+    EnergyError
+        If there are no such headings, or a cell is unclear. The message names its line.
+    """
+    table, top = _find_headings(text.replace("\0", ""))
+    headings = with_units = table.cells(top)
     columns = _columns(headings)
-    unused = [cell for i, cell in enumerate(headings) if cell and i not in columns.values()]
     body: dict[int, dict[str, str]] = {}
-    for number, line in enumerate(lines[at + 1 :], at + 2):
-        cells = _cells(line, separator)
+    for index in range(top + 1, len(table.lines)):
+        line, cells = table.line_numbers[index], table.cells(index)
         row = {name: cells[i] for name, i in columns.items() if i < len(cells)}
         row = {name: cell for name, cell in row.items() if cell.strip("-–—")}
-        if not body and _words(row.get("power_w", "")) in _UNITS["power_w"] and _no_figures(row):
-            headings = [" ".join(pair) for pair in zip_longest(headings, cells, fillvalue="")]
-        elif _is_load(row, cells, headings):
+        if not body and _is_units(row):
+            with_units = table.headings(top, units_at=index)
+        elif cells != headings and _is_load(row, cells):
             if any(cells[len(headings) :]):
-                raise _error(
-                    f"Line {number} of the loads has more cells than the heading. Put quotes "
-                    f"around any name or number that holds {separator!r}."
+                raise loads_error(
+                    f"Line {line} of the loads has more cells than the heading. Put quotes "
+                    f"around any name or number that holds {table.separator!r}."
                 )
-            body[number] = row
-    figures = [cell for row in body.values() for name, cell in row.items() if name in _UNITS]
-    marks = _decimal_marks(figures)
+            body[line] = row
+    marks = decimal_marks(row[name] for row in body.values() for name in row if name in _UNITS)
     rows = {
-        number: {
-            name: _value(name, cell, headings[columns[name]], marks, number)
-            for name, cell in row.items()
+        line: {
+            name: _value(name, row[name], with_units[columns[name]], marks, line) for name in row
         }
-        for number, row in body.items()
+        for line, row in body.items()
     }
+    unused = [cell for i, cell in enumerate(headings) if cell and i not in columns.values()]
     return LoadsTable(rows, unused)
 
 
-def _error(message: str) -> EnergyError:
+def loads_error(message: str) -> EnergyError:
+    """The error for a table of loads that cannot be used."""
     return EnergyError("loads_unreadable", message, FIELD)
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    # A spreadsheet that expects another separator keeps each line whole, in one quoted cell.
-    if cells and cells[0].count(separator) > 1 and not any(cells[1:]):
-        cells = next(csv.reader([cells[0]], delimiter=separator))
-    return [cell.strip().lstrip("'") if cell[1:2].isdigit() else cell.strip() for cell in cells]
-
-
 def _words(heading: str) -> str:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading[:100])
-    return " ".join(re.findall(r"[a-z]+", folded(spaced)))
+    """A heading's words without digits, with camel case such as `hoursPerDay` taken apart."""
+    return words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|\d", " ", heading[:100]))
 
 
 def _columns(headings: list[str]) -> dict[str, int]:
-    """Of two headings that fit, the first counts, unless it is a total."""
+    """Where each field stands. Of two headings that fit, the first counts, unless it is a total."""
     columns: dict[str, int] = {}
-    for at, words in enumerate(map(_words, headings[:50])):
-        name = next((name for name, form in _HEADINGS.items() if re.search(form, words)), None)
-        other_period = re.search(r"week|seman|year|anual|per month|standby", words)
-        if name and name != "energy" and "total" not in words and not other_period:
+    for at, heading in enumerate(map(_words, headings[:50])):
+        name = next((name for name, form in _HEADINGS.items() if re.search(form, heading)), None)
+        other_period = re.search(r"week|seman|year|anual|per month|standby", heading)
+        if name and name != "energy" and "total" not in heading and not other_period:
             columns.setdefault(name, at)
     return columns
 
 
-def _heading_line(lines: list[str]) -> tuple[int, str]:
-    filled = [at for at, line in enumerate(lines) if line.strip(" \t,;")][:_HEAD_LINES]
-    for at in filled:
-        found = {mark: _columns(_cells(lines[at], mark)) for mark in ";\t|,"}
-        separator = max(found, key=lambda mark: len(found[mark]))
-        if {"power_w", "hours_per_day"} <= found[separator].keys():
-            return at, separator
-    raise _error(
+def _find_headings(text: str) -> tuple[Table, int]:
+    def count_columns(cells: list[str]) -> int:
+        columns = _columns(cells)
+        return len(columns) if {"power_w", "hours_per_day"} <= columns.keys() else 0
+
+    try:
+        if found := find_headings(text, "the loads", count_columns):
+            return found
+    except TableError as error:
+        raise loads_error(error.message) from error
+    raise loads_error(
         "The loads have no heading with a power and hours a day. Give the CSV's text, with a "
         "first line such as name,power_w,hours_per_day,type."
     )
 
 
-def _no_figures(row: dict[str, str]) -> bool:
-    """As in a line of units under the heading."""
-    return not re.search(r"\d", "".join(row.values()))
+def _is_units(row: dict[str, str]) -> bool:
+    has_digits = re.search(r"\d", "".join(row.values()))
+    return not has_digits and _words(row.get("power_w", "")) in _UNITS["power_w"]
 
 
-def _is_load(row: dict[str, str], cells: list[str], headings: list[str]) -> bool:
-    """Not a comment, a sum, a repeated heading, or a caption with no figures."""
-    first = folded(next((cell for cell in cells if cell), "#"))
-    if re.match(r"#(?!\d)|(sub|grand )?(totals?|sum|suma)\b", first) or cells == headings:
+def _is_load(row: dict[str, str], cells: list[str]) -> bool:
+    """Whether a row is a load, rather than a comment, a sum or a caption."""
+    first = fold(next((cell for cell in cells if cell), "#"))
+    if re.match(r"#(?!\d)|(sub|grand )?(totals?|sum|suma)\b", first):
         return False
     return any(name in row for name in _UNITS)
 
 
-def _decimal_marks(cells: list[str]) -> set[str]:
-    """Those that some figure shows beyond doubt."""
-    figures = (figure for cell in cells for figure in re.findall(r"[\d.,]+", cell)[:1])
-    clear = (
-        re.search(r"([.,])\d+$", each[:30]) for each in figures if not _GROUPED.fullmatch(each)
-    )
-    return {found[1] for found in clear if found}
-
-
 def _value(name: str, cell: str, heading: str, marks: set[str], line: int) -> Any:
+    """A cell as its field's value. `marks` are the decimal marks that the table shows."""
     if name == "name":
         return cell
     if name == "type":
-        return _SUPPLIES.get(folded(cell).replace(".", ""), cell)
+        return _SUPPLIES.get(fold(cell).replace(".", ""), cell)
     if name == "months":
         return _months(cell, line)
-    where, text = f"Line {line} of the loads has {cell[:40]!r} for {name}", folded(cell[:40])
+    where, text = f"Line {line} of the loads has {cell[:40]!r} for {name}", fold(cell[:40])
     if "hour" in name and (clock := re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", text)):
         return int(clock[1]) + int(clock[2]) / 60
     units = _UNITS[name]
     found = re.fullmatch(r"\+?([.,]?\d[\d.,' ]*(?:e[-+]?\d\d?)?) ?([a-z]*)", text)
     if not found or (found[2] and found[2] not in units):
-        raise _error(f"{where}, where a number of 0 or more belongs. Correct it.")
+        raise loads_error(f"{where}, where a number of 0 or more belongs. Correct it.")
     unit = found[2] or next((word for word in _words(heading).split() if word in units), "")
     figure = re.sub("[' ]", "", found[1])
-    if name == "power_w" and unit != "kw" and _GROUPED.fullmatch(figure):
+    if name == "power_w" and unit != "kw" and is_ambiguous(figure):
         if len(marks) != 1:
-            raise _error(f"{where}: the mark could be for thousands or decimals. Leave it out.")
+            raise loads_error(
+                f"{where}: the mark could be for thousands or decimals. Leave it out."
+            )
         figure = figure if figure[-4] in marks else figure[:-4] + figure[-3:]
-    elif re.fullmatch(r"\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+", figure):
-        figure = re.sub(r"[.,](?=.*[.,])", "", figure)
-    try:
-        return float(figure.replace(",", ".")) * units.get(unit, 1)
-    except ValueError:
-        raise _error(f"{where}, where a number belongs. Correct it.") from None
+    if isnan(number := parse_number(figure)):
+        raise loads_error(f"{where}, where a number belongs. Correct it.")
+    return number * units.get(unit, 1)
 
 
 def _months(cell: str, line: int) -> list[int]:
-    """Numbers and spans, such as `11-3` for the northern winter."""
+    """Months from numbers and spans, such as `11-3` for the northern winter."""
     month = r"(1[0-2]|0?[1-9])"
     spans = [re.fullmatch(rf"{month}(?:[-–]{month})?", part) for part in re.split(r"[ ,;]+", cell)]
     months: set[int] = set()
     for span in spans:
         if not span:
             message = f"Line {line} of the loads has {cell[:40]!r} for months. Write them like 5-9."
-            raise _error(message)
+            raise loads_error(message)
         first, last = int(span[1]), int(span[2] or span[1])
         months |= {(first - 1 + step) % 12 + 1 for step in range((last - first) % 12 + 1)}
     return sorted(months)

@@ -1,1 +1,1 @@
-"""A year of weather: read from a file, checked, and moved to the site."""
+"""A year of weather from a file, monthly means, a service or the offline climate."""

@@ -1,7 +1,7 @@
-"""Monthly GHI for a place, from the MERRA-2 grid in gsee-climate-data.
+"""The offline climate: monthly GHI from the MERRA-2 grid in gsee-climate-data, and assumed air.
 
-The grid runs sunny, so its clearness index goes through a fit to NASA's SSE table, which
-`training/climate.py` makes.
+The grid is too sunny, so its clearness index is calibrated to NASA's SSE table.
+`training/climate.py` fits the calibration.
 """
 
 import json
@@ -14,21 +14,25 @@ import numpy as np
 import pandas as pd
 from pvlib import clearsky, irradiance, solarposition
 
-from energy.arrays import Floats
+from energy.arrays import Floats, Times
 from energy.site import DAYS_IN_MONTH, REFERENCE_YEAR, Site
+from energy.solarposition import day_of_year, hour_angle_and_declination
 
-#: Up to here a site is among the nodes, and up to there the nearest nodes beat a latitude's mean.
+#: Beyond the first distance from a node, an estimate is less sure. Beyond the second, the mean of
+#: the nodes at the site's latitude is better than the nearest ones.
 NEAR_KM, REMOTE_KM = 250, 750
-#: W/m² above the air, below which a month is too dark to have a clearness index.
+#: Extraterrestrial W/m² below which a month is too dark to have a clearness index.
 DARK = 30.0
 #: The latitude south of which the grid has no land.
 ANTARCTIC = -60
 #: South of here, land and ice shelves may have no time zone, which elsewhere marks the sea.
 ICE_SHELVES = -69
-#: The fit runs too low at its northern edge, where the table stays near this clearness.
+#: The Antarctic fit is too low at the coast, where the table stays near this clearness.
 _DULLEST_COAST = 0.38
 _POLE_METRES = 2835
 _NEAREST_NODES, _BAND_DEGREES = 4, 3
+#: m/s at 10 m: a light breeze.
+ASSUMED_WIND = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +91,8 @@ def nodes() -> Nodes:
 def monthly_extraterrestrial(latitudes: Floats) -> Floats:
     """Each month's mean W/m² on the horizontal above the atmosphere, a row for each latitude."""
     days = np.arange(1, 366)
-    latitude, declination = (
-        np.radians(latitudes)[:, None],
-        solarposition.declination_spencer71(days),
-    )
+    latitude = np.radians(latitudes)[:, None]
+    declination = solarposition.declination_spencer71(days)
     sunset = np.arccos(np.clip(-np.tan(latitude) * np.tan(declination), -1, 1))
     height = np.cos(latitude) * np.cos(declination) * np.sin(sunset)
     height += np.sin(latitude) * np.sin(declination) * sunset
@@ -98,8 +100,13 @@ def monthly_extraterrestrial(latitudes: Floats) -> Floats:
     return np.add.reduceat(daily, DAYS_IN_MONTH.cumsum() - DAYS_IN_MONTH, axis=1) / DAYS_IN_MONTH
 
 
+def extraterrestrial_kwh(latitudes: Floats) -> Floats:
+    """`monthly_extraterrestrial` as each month's sum in kWh/m²."""
+    return monthly_extraterrestrial(latitudes) * DAYS_IN_MONTH * 24 / 1000
+
+
 def fit_terms(site: Site, clearness: Floats, spread: Floats) -> Floats:
-    """12 × 6: what the calibrated clearness index is a weighted sum of.
+    """The six terms for each month, whose weighted sum is the calibrated clearness index.
 
     The grid errs most where days vary and the air is hazy, by pvlib's map of Linke turbidity.
     """
@@ -118,14 +125,14 @@ def distance_to_data(site: Site) -> float:
 
 
 def monthly_ghi(site: Site, coefficients: list[float]) -> Floats:
-    """kWh/m² in each month."""
+    """Each month's GHI in kWh/m², from the nearest nodes and the weights of `fit_terms`."""
     weights = _node_weights(site)
     terms = fit_terms(site, weights @ nodes().clearness, weights @ nodes().spread)
     return _in_kwh(site, terms @ coefficients)
 
 
 def antarctic_terms(site: Site) -> Floats:
-    """12 × 6: the sky clears on the high plateau, towards the pole, and with a higher sun."""
+    """Six terms for each month. The sky is clearer high up, near the pole and under a high sun."""
     out, around = (90 + site.latitude) / 30, np.radians(site.longitude)
     # pvlib's map of heights ends at 85° S, so from there the ground rises evenly to the pole's.
     edge = Site.on_the_ground(max(site.latitude, -84.5), site.longitude).elevation
@@ -136,19 +143,12 @@ def antarctic_terms(site: Site) -> Floats:
 
 
 def antarctic_ghi(site: Site, coefficients: list[float]) -> Floats:
-    """kWh/m² in each month, south of `ANTARCTIC`."""
+    """Each month's GHI in kWh/m² south of `ANTARCTIC`, from the weights of `antarctic_terms`."""
     return _in_kwh(site, np.maximum(antarctic_terms(site) @ coefficients, _DULLEST_COAST))
 
 
 def _in_kwh(site: Site, clearness: Floats) -> Floats:
-    clearness = np.clip(clearness, 0.15, 0.8)
-    return (
-        clearness
-        * monthly_extraterrestrial(np.array([site.latitude]))[0]
-        * DAYS_IN_MONTH
-        * 24
-        / 1000
-    )
+    return np.clip(clearness, 0.15, 0.8) * extraterrestrial_kwh(np.array([site.latitude]))[0]
 
 
 def _node_weights(site: Site) -> Floats:
@@ -162,3 +162,18 @@ def _node_weights(site: Site) -> Floats:
         reach = np.partition(distance, _NEAREST_NODES)[_NEAREST_NODES] + 1
         weights = (np.maximum(reach - distance, 0) / (distance + 1)) ** 2
     return weights / weights.sum()
+
+
+def assumed_temperature(site: Site, times: Times) -> Floats:
+    """Air temperature in °C at UTC `times`, by a rule of thumb for weather that has none.
+
+    It falls with latitude and elevation, and has a yearly and a daily cycle.
+    An error of 5 °C moves the yield by about 2 %.
+    """
+    latitude = abs(site.latitude)
+    mean = 27 - 0.55 * max(latitude - 18, 0) - 0.004 * site.elevation
+    # The southern seasons are reversed, and damped by its oceans.
+    swing = min(0.23 * latitude, 13) * (1 if site.latitude >= 0 else -0.65)
+    season = np.cos(2 * np.pi * (day_of_year(times) - 203) / 365)
+    hour_angle, _ = hour_angle_and_declination(site, times)
+    return mean + swing * season + 4 * np.cos(hour_angle - np.radians(40))

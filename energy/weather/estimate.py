@@ -10,15 +10,26 @@ from energy.weather.synthesis import year_from_monthly
 from horizon.errors import Notice
 
 SOURCE = "estimate (MERRA-2 climate, calibrated to NASA SSE)"
-#: Of yearly GHI against real weather files, as `bench/energy_accuracy.py` measures it.
+#: The error of yearly GHI against real weather files, as `bench/energy_accuracy.py` measures it.
 MEAN_ERROR, WORST_ERROR = 0.073, 0.262
 ANTARCTIC_SOURCE = "estimate (Antarctic fit to NASA SSE)"
 
 
 def estimate_weather(site: Site) -> Weather:
-    """A typical year with clear and dull days, the same on every run.
+    """Estimate a typical year offline, with clear and dull days. It is the same on every run.
 
-    Raises `EnergyError` on the open ocean, which the data does not reach.
+    Returns
+    -------
+    8,760 hours with assumed temperature and wind. The notices give the expected error.
+
+    Raises
+    ------
+    EnergyError
+        On the open ocean, which the data does not reach.
+
+    References
+    ----------
+    NASA's MERRA-2 daily GHI for 2011 to 2015, calibrated to NASA's SSE table: docs/weather.md.
     """
     distance, fit = climate.distance_to_data(site), climate.calibration()
     at_sea = site.timezone.startswith("Etc/") and site.latitude > climate.ICE_SHELVES

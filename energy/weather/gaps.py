@@ -1,4 +1,4 @@
-"""A year's gaps filled, and the light that a file lacks worked out."""
+"""Filling the gaps in a year of weather, and deriving the quantities that a file lacks."""
 
 from collections import Counter
 
@@ -7,14 +7,16 @@ import numpy as np
 from energy.arrays import Flags, Floats, Times
 from energy.site import Site
 from energy.solarposition import extraterrestrial
-from energy.weather.air import ASSUMED_WIND, assumed_temperature
-from energy.weather.record import QUANTITIES, Rows
+from energy.weather.climate import ASSUMED_WIND, assumed_temperature
+from energy.weather.series import QUANTITIES
 from energy.weather.split import Split, closed, diffuse_part
+from energy.weather.years import Rows
 from horizon.errors import Notice
 
+AIR = ("temp_air", "wind_speed")
 #: The cosine of the zenith angle under which a missing value is darkness.
 DUSK = 0.02
-#: Clearness is interpolated over a gap up to this long. Cloud forgets itself in a few hours.
+#: Clearness is interpolated over a gap up to this long. Cloud cover changes within hours.
 _BRIEF_MINUTES = 180
 #: Temperature and wind are interpolated when no more than this share of a year's days lack them.
 _FILLABLE = 0.05
@@ -23,10 +25,10 @@ _FILLABLE = 0.05
 Tally = Counter[tuple[str, str]]
 
 
-def filled(
+def fill_gaps(
     year: Rows, site: Site, times: Times, cos_zenith: Floats, *, split: Split
 ) -> tuple[dict[str, Floats], Tally]:
-    """All five quantities with no NaN. `times` are the rows' instants in UTC."""
+    """All five quantities with no NaN, and what was filled. `times` are the rows' UTC instants."""
     tally: Tally = Counter()
     night = cos_zenith <= DUSK
     ghi, dni, dhi = (year.values[name] for name in ("ghi", "dni", "dhi"))
@@ -35,7 +37,7 @@ def filled(
     ghi = np.where(np.isnan(ghi), summed, ghi)
     tally["ghi", "taken as dark, at night"] = _count(np.isnan(ghi) & night)
     tally["ghi", "taken from the hours or days around"] = _count(np.isnan(ghi) & ~night)
-    ghi = _whole_ghi(ghi, extraterrestrial(times) * cos_zenith, night, year.step_minutes)
+    ghi = _fill_ghi(ghi, extraterrestrial(times) * cos_zenith, night, year.step_minutes)
 
     no_dni, no_dhi = np.isnan(dni), np.isnan(dhi)
     tally["dni", "worked out from GHI and DHI"] = _count(no_dni & ~no_dhi & ~night)
@@ -47,14 +49,14 @@ def filled(
         dni, dhi = np.where(no_dni, closed(ghi, dhi, cos_zenith, times), (dni, dhi))
 
     values = {"ghi": ghi, "dni": dni, "dhi": dhi}
-    for name in ("temp_air", "wind_speed"):
-        values[name], how = _whole_air(name, year.values[name], night, site, times)
+    for name in AIR:
+        values[name], how = _fill_air(name, year.values[name], night, site, times)
         tally[name, how] = _count(np.isnan(year.values[name]))
     return values, +tally
 
 
-def notices_of(tally: Tally, *, absent: set[str]) -> list[Notice]:
-    """What was filled. `absent` names the quantities that the file lacks altogether."""
+def gap_notices(tally: Tally, *, absent: set[str], omitted: tuple[str, ...]) -> list[Notice]:
+    """Say what was filled. The file lacks `absent` altogether, and `omitted` on purpose."""
     notices = []
     for (name, how), count in tally.items():
         what, were = ("DNI and DHI", "were") if name == "both" else (QUANTITIES[name], "was")
@@ -64,14 +66,12 @@ def notices_of(tally: Tally, *, absent: set[str]) -> list[Notice]:
                 "light on a tilted plane are less sure than with measured ones."
             )
             notices.append(Notice("weather_split", message))
-        elif name in absent:
-            code = (
-                "weather_air_assumed" if name in ("temp_air", "wind_speed") else "weather_derived"
-            )
-            notices.append(Notice(code, f"The weather file has no {what}, so it was {how}."))
-        else:
+        elif name not in absent:
             message = f"In {count:,} of the weather file's rows, missing {what} {were} {how}."
             notices.append(Notice("weather_filled", message))
+        elif name not in omitted:
+            code = "weather_air_assumed" if name in AIR else "weather_derived"
+            notices.append(Notice(code, f"The weather file has no {what}, so it was {how}."))
     return notices
 
 
@@ -79,12 +79,12 @@ def _count(rows: Flags) -> int:
     return int(rows.sum())
 
 
-def _whole_ghi(ghi: Floats, above_air: Floats, night: Flags, step_minutes: int) -> Floats:
-    """A long gap copies the nearest day, since a smooth line would be neither clear nor dull."""
+def _fill_ghi(ghi: Floats, ghi_extra: Floats, night: Flags, step_minutes: int) -> Floats:
+    """Interpolate clearness over brief gaps. Long ones copy the nearest day, to keep its cloud."""
     missing = np.isnan(ghi) & ~night
     if not missing.any():
         return np.nan_to_num(ghi)
-    clearness = np.where(night, np.nan, np.minimum(ghi / np.maximum(above_air, 1), 1))
+    clearness = np.where(night, np.nan, np.minimum(ghi / np.maximum(ghi_extra, 1), 1))
     rows, known = np.arange(len(ghi)), ~np.isnan(clearness)
     gap = np.cumsum(~missing)
     long = missing & (np.bincount(gap, missing)[gap] * step_minutes > _BRIEF_MINUTES)
@@ -93,13 +93,13 @@ def _whole_ghi(ghi: Floats, above_air: Floats, night: Flags, step_minutes: int) 
         other_day = np.roll(clearness, days * 1440 // step_minutes)
         copied = np.where(long & np.isnan(copied), other_day, copied)
     copied = np.where(np.isnan(copied), np.interp(rows, rows[known], clearness[known]), copied)
-    return np.where(missing, copied * above_air, np.nan_to_num(ghi))
+    return np.where(missing, copied * ghi_extra, np.nan_to_num(ghi))
 
 
-def _whole_air(
+def _fill_air(
     name: str, values: Floats, night: Flags, site: Site, times: Times
 ) -> tuple[Floats, str]:
-    """Temperature or wind with its gaps filled, since neither moves the yield much."""
+    """Temperature or wind with its gaps filled, and how. Neither moves the yield much."""
     missing = np.isnan(values)
     filling: Floats
     if missing[~night].mean() <= _FILLABLE:

@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from energy.arrays import Floats
-from energy.errors import EnergyError
+from energy.errors import EnergyError, require_one_of
 from energy.site import DAYS_IN_MONTH, Site
-from energy.weather.climate import monthly_extraterrestrial
+from energy.weather.climate import extraterrestrial_kwh
 from energy.weather.series import Weather
 from energy.weather.split import Split
 from energy.weather.synthesis import year_from_monthly, year_of_mean_days
-from energy.weather.text import folded
 from horizon.errors import Notice
+from horizon.tables import fold
 
 MonthlyModel = Literal["varied-days", "mean-day"]
 
-#: What turns a value into the month's kWh/m².
+#: The factors that turn each unit into the month's kWh/m².
 MONTHLY_UNITS = {
     f"{energy}/m2/{period}": kwh * days
     for energy, kwh in (("kWh", 1), ("Wh", 1e-3), ("MJ", 1 / 3.6))
@@ -31,7 +31,7 @@ _UNIT = re.compile(
     r"(?<![a-z])(kwh|wh|mj|w(?= ?/ ?m))(?![a-z])(?:[ /_.·*(-]*m\^?-?[2²])?"
     r"(?:[ /_.·*)-]*(?:per |por |al |a )?(?:(day|daily|dia|diari\w+|d)|(month|mes|mo))(?![a-z]))?"
 )
-#: A year's GHI over that above the air, a little beyond the dullest and the clearest places.
+#: The range of a year's clearness index, a little beyond the dullest and the clearest places.
 _PLAUSIBLE = (0.22, 0.85)
 
 
@@ -45,23 +45,35 @@ def weather_from_monthly(
     source: str = "monthly GHI",
     heading: str | None = None,
 ) -> Weather:
-    """An hourly year from twelve values, January first.
+    """Model an hourly year from twelve monthly means of GHI.
 
-    `unit` is one of `MONTHLY_UNITS`, or only its energy. What it leaves open is taken from a
-    file's `heading`, or else inferred where just one unit gives a climate that exists.
+    Parameters
+    ----------
+    site, monthly_ghi
+        The site, and its twelve values, January first.
+    unit
+        One of `MONTHLY_UNITS`, or only its energy, such as ``kWh``. What it leaves open is
+        inferred, if just one unit gives a plausible climate.
+    model, split
+        The model of the days, and the model that splits GHI into beam and diffuse.
+    source, heading
+        The name to give the weather, and for values from a file, the text that may name their unit.
+
+    Raises
+    ------
+    EnergyError
+        If a value is missing or impossible, or the unit cannot be told.
     """
     field = "monthly_ghi" if heading is None else "weather"
     values = np.asarray(monthly_ghi, float)
     if values.shape != (12,):
         message = f"There are {values.size} monthly values of GHI. Give twelve, January first."
         raise EnergyError("weather_value", message, field)
-    if not (sound := np.isfinite(values) & (values >= 0)).all():
-        message = f"The GHI of month {sound.argmin() + 1} is missing or negative. Give all twelve."
+    if not (valid := np.isfinite(values) & (values >= 0)).all():
+        message = f"The GHI of month {valid.argmin() + 1} is missing or negative. Give all twelve."
         raise EnergyError("weather_value", message, field)
-    if model not in get_args(MonthlyModel):
-        message = f"monthly_model is {model!r}. Give {' or '.join(get_args(MonthlyModel))}."
-        raise EnergyError("invalid_field", message, "monthly_model")
-    if unit is not None and not _UNIT.match(folded(unit).strip()):
+    require_one_of("monthly_model", model, get_args(MonthlyModel))
+    if unit is not None and not _UNIT.match(fold(unit).strip()):
         message = f"monthly_unit is {unit[:40]!r}. Give one of {', '.join(MONTHLY_UNITS)}."
         raise EnergyError("invalid_field", message, "monthly_unit")
     kwh, notices = _in_kwh(site, values, _units_named(unit or heading or ""))
@@ -82,7 +94,7 @@ def weather_from_monthly(
 
 def _units_named(words: str) -> dict[str, Floats]:
     """The units that the words leave possible."""
-    if not (found := _UNIT.search(folded(words))):
+    if not (found := _UNIT.search(fold(words))):
         return MONTHLY_UNITS
     if found[1] == "w":
         return _MEAN_WATTS
@@ -91,7 +103,7 @@ def _units_named(words: str) -> dict[str, Floats]:
 
 
 def _in_kwh(site: Site, values: Floats, units: dict[str, Floats]) -> tuple[Floats, list[Notice]]:
-    available = monthly_extraterrestrial(np.array([site.latitude]))[0] @ DAYS_IN_MONTH * 24 / 1000
+    available = extraterrestrial_kwh(np.array([site.latitude])).sum()
     sums = {unit: float(values @ kwh) for unit, kwh in units.items()}
     low, high = (share * available for share in _PLAUSIBLE)
     fitting = [unit for unit in units if low <= sums[unit] <= high]
@@ -111,6 +123,5 @@ def _in_kwh(site: Site, values: Floats, units: dict[str, Floats]) -> tuple[Float
         f"The monthly GHI was read as {unit}, the only unit that is plausible here. That makes "
         f"{sums[unit]:,.0f} kWh/m² a year. Give `monthly_unit` to be sure."
     )
-    return values * units[unit], [Notice("weather_unit_inferred", message)] if units.keys() - {
-        unit
-    } else []
+    notices = [Notice("weather_unit_inferred", message)] if len(units) > 1 else []
+    return values * units[unit], notices

@@ -1,31 +1,62 @@
-"""What each weather service is asked, and where."""
+"""Weather from PVGIS and NASA POWER, with retries and a cache.
+
+The site's coordinates go to the service alone: never into a log, a message or a file's name.
+"""
 
 import hashlib
+import logging
 import os
 import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
-from http.client import HTTPException, HTTPResponse
 from pathlib import Path
-from urllib.error import HTTPError, URLError
-from urllib.parse import urlencode, urlsplit
-from urllib.request import Request, urlopen
+from urllib.parse import unquote, urlencode, urlsplit
+from urllib.request import getproxies, proxy_bypass
 
+import urllib3
 from platformdirs import user_cache_path
+from urllib3.exceptions import HTTPError, InvalidHeader, MaxRetryError, NewConnectionError
 
 from energy.errors import EnergyError
 from energy.site import Site
-from energy.weather.read import read_weather
+from energy.weather.read import open_weather
+from energy.weather.record import Record
 from energy.weather.series import Weather
 from horizon.errors import ShadelineError
+
+#: The services revise their data about once a year.
+KEPT_DAYS, MOST_REPLIES = 180, 200
+#: 529 is PVGIS's "overloaded, repeat after a while".
+_WORTH_RETRYING = (408, 429, 500, 502, 503, 504, 529)
+_OTHERWISE = "give a `weather` file, or set `weather` to estimate"
+
+# urllib3 logs the addresses that it asks for, so its logs are muted during our own requests.
+_downloading = ContextVar("downloading", default=False)
+for _module in ("connection", "connectionpool", "poolmanager", "response", "util.retry"):
+    logging.getLogger(f"urllib3.{_module}").addFilter(lambda _: not _downloading.get())
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The limits of one download. Times are in seconds."""
+
+    attempts: int = 3
+    #: For connecting, and for each silence after that.
+    silence: float = 30
+    #: For all attempts, with the waits between them.
+    total: float = 90
+    #: Doubled at each retry, unless the service names its own wait.
+    first_wait: float = 1
+    reply_bytes: int = 20_000_000
 
 
 @dataclass(frozen=True)
 class Service:
+    """A weather service, and what it is asked for a site."""
+
     title: str
     #: The environment variable that replaces `base_url`.
     variable: str
@@ -88,135 +119,6 @@ SERVICES = {
         _nasa_power_query,
     ),
 }
-
-
-#: The services revise their data about once a year.
-KEPT_DAYS, MOST_REPLIES = 180, 200
-
-
-def recall(url: str) -> bytes | None:
-    """The reply that was stored for this address, unless it is old."""
-    with suppress(OSError):
-        path = _path(url)
-        if not _is_old(path):
-            return path.read_bytes()
-    return None
-
-
-def store(url: str, body: bytes) -> None:
-    """Written aside and renamed, so that another process sees all of it or nothing."""
-    with suppress(OSError):
-        path = _path(url)
-        # A reply holds its site's coordinates, so the folder is the user's alone.
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as aside:
-            draft = Path(aside, path.name)
-            draft.write_bytes(body)
-            draft.replace(path)
-        kept = sorted(path.parent.glob("*.reply"), key=os.path.getmtime, reverse=True)
-        for rank, reply in enumerate(kept):
-            if rank >= MOST_REPLIES or _is_old(reply):
-                reply.unlink(missing_ok=True)
-
-
-def _path(url: str) -> Path:
-    folder = os.environ.get("SHADELINE_CACHE_DIR") or user_cache_path("shadeline", appauthor=False)
-    return Path(folder, "weather", f"{hashlib.sha256(url.encode()).hexdigest()}.reply")
-
-
-def _is_old(path: Path) -> bool:
-    return time.time() - path.stat().st_mtime > KEPT_DAYS * 86400
-
-
-#: 529 is PVGIS's "overloaded, repeat after a while".
-_WORTH_RETRYING = (408, 429, 500, 502, 503, 504, 529)
-
-
-@dataclass(frozen=True)
-class Limits:
-    """Times are in seconds."""
-
-    attempts: int = 3
-    #: For connecting, and for each silence after that.
-    silence: float = 30
-    #: For all attempts, with the waits between them.
-    total: float = 90
-    #: Doubled at each retry, unless the service names its own wait.
-    first_wait: float = 1
-    reply_bytes: int = 20_000_000
-
-
-@dataclass(frozen=True)
-class Reply:
-    """What a service answered, unless it was a failure that may pass."""
-
-    status: int
-    body: bytes
-
-
-class UnavailableError(Exception):
-    """The text continues a sentence that starts with the service's name."""
-
-
-def download(url: str, limits: Limits) -> Reply:
-    """Raises `UnavailableError` when the attempts or the time run out."""
-    deadline = time.monotonic() + limits.total
-    for attempt in range(limits.attempts):
-        wait = limits.first_wait * 2**attempt
-        try:
-            reply, retry_after = _get(url, limits, deadline)
-        except (OSError, HTTPException) as error:
-            cause = error.reason if isinstance(error, URLError) else error
-            late = isinstance(cause, TimeoutError)
-            failure = "did not answer in time" if late else "could not be reached"
-        else:
-            if reply.status not in _WORTH_RETRYING:
-                return reply
-            state = "busy" if reply.status in (429, 529) else "down"
-            failure = f"is {state} (HTTP {reply.status})"
-            wait = max(wait, _seconds(retry_after))
-        if attempt + 1 == limits.attempts or time.monotonic() + wait >= deadline:
-            break
-        time.sleep(wait)
-    raise UnavailableError(failure)
-
-
-def _get(url: str, limits: Limits, deadline: float) -> tuple[Reply, str]:
-    request = Request(url, headers={"User-Agent": "shadeline"})
-    timeout = max(min(limits.silence, deadline - time.monotonic()), 0.01)
-    try:
-        response = urlopen(request, timeout=timeout)
-    except HTTPError as refusal:
-        response = refusal
-    with response:
-        body = _body(response, limits.reply_bytes, deadline)
-        return Reply(response.status, body), response.headers.get("Retry-After", "")
-
-
-def _body(response: HTTPResponse, most: int, deadline: float) -> bytes:
-    body = bytearray()
-    while chunk := response.read1(1 << 16):
-        body += chunk
-        if len(body) > most:
-            raise UnavailableError(f"sent more than {most / 1e6:g} MB")
-        if time.monotonic() > deadline:
-            raise TimeoutError
-    if response.length:
-        raise ConnectionError("the reply was cut short")
-    return bytes(body)
-
-
-def _seconds(retry_after: str) -> float:
-    """Retry-After is a number of seconds or a date."""
-    try:
-        if retry_after.strip().isdigit():
-            return float(retry_after)
-        return (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds()
-    except (ValueError, TypeError):
-        return 0
-
-
-_OTHERWISE = "give a `weather` file, or set `weather` to estimate"
 _LIMITS = Limits()
 
 
@@ -233,60 +135,73 @@ def default_source() -> str:
 def fetch_weather(
     source: str, site: Site, *, with_terrain: bool, limits: Limits = _LIMITS
 ) -> Weather:
-    """Raises `ShadelineError`, which never holds the coordinates.
+    """Download a site's weather, or take it from the cache.
 
-    `with_terrain` has PVGIS shade the year by its own hills. It must be false where the study has
-    a photo or a horizon, which shows the same hills.
+    Parameters
+    ----------
+    source, site
+        A key of `SERVICES`, and the site whose coordinates are sent to it.
+    with_terrain
+        Whether PVGIS shades the year by its own terrain model. It must be false if the study has
+        a photo or a horizon, which shows the same hills.
+    limits
+        The attempts, time and size that are allowed.
+
+    Raises
+    ------
+    ShadelineError
+        If the service is unavailable, refuses, or does not send a year of weather.
     """
     if source not in SERVICES:
         message = f"`weather` names no service. Give {' or '.join(SERVICES)}."
         raise ShadelineError("invalid_field", message, "weather")
     service = SERVICES[source]
     url = service.url(site, with_terrain=with_terrain)
-    if (stored := recall(url)) and (weather := _parsed(service, stored, site)):
+    if (stored := _read_cache(url)) and (weather := _parsed(service, stored, site)):
         return weather
+    muted = _downloading.set(True)
     try:
-        reply = download(url, limits)
-    except UnavailableError as failure:
-        message = f"{service.title} {failure}. Try again later, {_OTHERWISE}."
-        raise ShadelineError("weather_service_unavailable", message, "weather") from None
-    if reply.status != 200:
-        raise _refusal(service, reply)
-    if not (weather := _parsed(service, reply.body, site)):
+        status, body = _download(service, url, limits)
+    finally:
+        _downloading.reset(muted)
+    if status != 200:
+        raise _refusal(service, status, body)
+    if not (weather := _parsed(service, body, site)):
         message = (
-            f"{service.title} answered, but not with a whole year of sound weather. "
+            f"{service.title} answered, but not with a whole year of valid weather. "
             f"Try again later, {_OTHERWISE}."
         )
         raise ShadelineError("weather_service_reply", message, "weather")
-    store(url, reply.body)
+    _write_cache(url, body)
     return weather
 
 
 def _parsed(service: Service, body: bytes, site: Site) -> Weather | None:
-    """The reader's own errors speak of a file, and may quote its coordinates."""
+    """The reply's weather, or None. The reader's errors are dropped, as they may quote the site."""
     try:
-        weather = read_weather(body, service.title, site=site)
+        file = open_weather(body, service.title)
+        if isinstance(file.record, Record):
+            file = replace(file, record=replace(file.record, omitted=("dni",)))
+        weather = file.weather(site)
     except EnergyError:
         return None
-    # The caller gave no file, and the missing DNI is by our own choice.
     notices = tuple(
         replace(notice, message=notice.message.replace("weather file", f"{service.title} data"))
         for notice in weather.notices
-        if notice.code != "weather_derived"
     )
     return replace(weather, source=service.title, notices=notices)
 
 
-def _refusal(service: Service, reply: Reply) -> ShadelineError:
-    """The service's own words are not passed on, as they may repeat the coordinates."""
-    words = reply.body[:10_000].lower()
+def _refusal(service: Service, status: int, body: bytes) -> ShadelineError:
+    """The error for a refusal, without the service's own words, which may quote the site."""
+    words = body[:10_000].lower()
     if b"over the sea" in words:
         code, cause = "weather_over_sea", "takes the site to be at sea"
     elif b"spatial coverage" in words:
         code, cause = "weather_outside_coverage", "has no data for this part of the world"
     else:
         message = (
-            f"{service.title} refused the request (HTTP {reply.status}). Check `lat`, `lon` and "
+            f"{service.title} refused the request (HTTP {status}). Check `lat`, `lon` and "
             f"any {service.variable}; or {_OTHERWISE}."
         )
         return ShadelineError("weather_service_refused", message, "weather")
@@ -295,3 +210,120 @@ def _refusal(service: Service, reply: Reply) -> ShadelineError:
         "`weather` to nasa-power, which covers the globe, or give a `weather` file."
     )
     return ShadelineError(code, message, "weather")
+
+
+def _unavailable(service: Service, cause: str) -> ShadelineError:
+    message = f"{service.title} {cause}. Try again later, {_OTHERWISE}."
+    return ShadelineError("weather_service_unavailable", message, "weather")
+
+
+def _download(service: Service, url: str, limits: Limits) -> tuple[int, bytes]:
+    """The status and body of the first reply that is not worth retrying."""
+    # urllib3's own loop has no deadline, and does not retry a body that is read in pieces to
+    # limit its size. So this loop runs its `Retry`, which counts, judges and sets the waits.
+    retry = urllib3.Retry(
+        limits.attempts - 1,
+        status_forcelist=_WORTH_RETRYING,
+        backoff_factor=limits.first_wait,
+        respect_retry_after_header=False,
+    )
+    deadline = time.monotonic() + limits.total
+    while True:
+        wait = limits.first_wait
+        try:
+            response, body = _get(url, limits, deadline)
+        except (OSError, HTTPError) as error:
+            reason = error.reason if isinstance(error, MaxRetryError) else error
+            late = isinstance(reason, TimeoutError | urllib3.exceptions.TimeoutError)
+            # urllib3 counts a refused connection among its time-outs.
+            late &= not isinstance(reason, NewConnectionError)
+            cause = "did not answer in time" if late else "could not be reached"
+        else:
+            if len(body) > limits.reply_bytes:
+                raise _unavailable(service, f"sent more than {limits.reply_bytes / 1e6:g} MB")
+            if not retry.is_retry("GET", response.status):
+                return response.status, body
+            cause = (
+                f"is {'busy' if response.status in (429, 529) else 'down'} (HTTP {response.status})"
+            )
+            with suppress(InvalidHeader, ValueError):
+                wait = max(wait, retry.get_retry_after(response) or 0)
+        try:
+            retry = retry.increment("GET")
+        except MaxRetryError:
+            break
+        wait = max(wait, retry.get_backoff_time())
+        if time.monotonic() + wait >= deadline:
+            break
+        time.sleep(wait)
+    raise _unavailable(service, cause)
+
+
+def _get(url: str, limits: Limits, deadline: float) -> tuple[urllib3.BaseHTTPResponse, bytes]:
+    """One attempt. It stops reading once the body is over the limit."""
+    timeout = max(min(limits.silence, deadline - time.monotonic()), 0.01)
+    redirects_only = urllib3.Retry(
+        10, connect=0, read=0, other=0, raise_on_redirect=False, respect_retry_after_header=False
+    )
+    with (
+        _pool(url) as pool,
+        pool.request(
+            "GET",
+            url,
+            headers={"User-Agent": "shadeline"},
+            timeout=timeout,
+            retries=redirects_only,
+            preload_content=False,
+        ) as response,
+    ):
+        body = bytearray()
+        while len(body) <= limits.reply_bytes and (chunk := response.read1(1 << 16, False)):
+            body += chunk
+            if time.monotonic() > deadline:
+                raise TimeoutError
+        return response, bytes(body)
+
+
+def _pool(url: str) -> urllib3.PoolManager:
+    """Connections through the environment's proxy, which urllib3 does not look up itself."""
+    parts = urlsplit(url)
+    proxy = getproxies().get(parts.scheme)
+    if not proxy or proxy_bypass(parts.netloc):
+        return urllib3.PoolManager()
+    address = urllib3.util.parse_url(proxy if "://" in proxy else f"http://{proxy}")
+    login = urllib3.make_headers(proxy_basic_auth=address.auth and unquote(address.auth))
+    return urllib3.ProxyManager(address.url, proxy_headers=login)
+
+
+def _read_cache(url: str) -> bytes | None:
+    """The reply that was stored for this address, unless it is old."""
+    with suppress(OSError):
+        path = _cache_path(url)
+        if not _is_old(path):
+            return path.read_bytes()
+    return None
+
+
+def _write_cache(url: str, body: bytes) -> None:
+    """Store a reply and drop old ones. It is renamed into place, so no process sees half of it."""
+    with suppress(OSError):
+        path = _cache_path(url)
+        # A reply holds its site's coordinates, so the folder is the user's alone.
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as aside:
+            draft = Path(aside, path.name)
+            draft.write_bytes(body)
+            draft.replace(path)
+        kept = sorted(path.parent.glob("*.reply"), key=os.path.getmtime, reverse=True)
+        for rank, reply in enumerate(kept):
+            if rank >= MOST_REPLIES or _is_old(reply):
+                reply.unlink(missing_ok=True)
+
+
+def _cache_path(url: str) -> Path:
+    folder = os.environ.get("SHADELINE_CACHE_DIR") or user_cache_path("shadeline", appauthor=False)
+    return Path(folder, "weather", f"{hashlib.sha256(url.encode()).hexdigest()}.reply")
+
+
+def _is_old(path: Path) -> bool:
+    return time.time() - path.stat().st_mtime > KEPT_DAYS * 86400

@@ -1,34 +1,42 @@
-"""From a weather file's bytes to checked weather, in two steps or in one."""
+"""From a weather file's bytes to checked weather."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import get_args
 
-from energy.errors import EnergyError, require_within
-from energy.site import Site
-from energy.weather.formats import (
-    epw,
-    meteonorm,
-    monthly,
-    nasa_power,
-    plain,
-    pvgis,
-    sam,
-    solargis,
-    tmy2,
-    tmy3,
-)
+import numpy as np
+
+from energy.arrays import Flags, Times
+from energy.errors import EnergyError, require_one_of, require_within
+from energy.site import Site, duration
+from energy.solarposition import extraterrestrial, hour_angle_and_declination, mean_cos_zenith
+from energy.weather import checks, gaps, sun_fit
+from energy.weather.formats import nrel, plain, providers, pvgis
+from energy.weather.formats.monthly import read_monthly
 from energy.weather.monthly import MonthlyModel, weather_from_monthly
-from energy.weather.prepare import checked_values, prepare
-from energy.weather.record import MonthlyRecord, Record, unusable
-from energy.weather.series import Weather
-from energy.weather.split import Split, require_split
-from energy.weather.text import Sheet, decode
-from energy.weather.workbook import is_workbook, sheets_as_text
+from energy.weather.record import MonthlyRecord, Record, typical_step, weather_error
+from energy.weather.series import IRRADIANCES, QUANTITIES, Weather, mean_year
+from energy.weather.split import Split
+from energy.weather.years import Rows, downsample, regularize, whole_years
 from horizon.errors import Notice
+from horizon.tables import Table, TableError, read_texts
 
 MAX_BYTES = 60_000_000
-#: Those that ask least of a file come last.
-_READERS = (pvgis.read_json, epw.read, tmy3.read, nasa_power.read, solargis.read, sam.read)
-_LOOSE_READERS = (pvgis.read_csv, tmy2.read, meteonorm.read, monthly.read, plain.read)
+#: The formats that are easiest to recognise come first.
+_READERS = (
+    pvgis.read_json,
+    nrel.read_epw,
+    nrel.read_tmy3,
+    providers.read_nasa_power,
+    providers.read_solargis,
+    nrel.read_sam,
+    pvgis.read_csv,
+    nrel.read_tmy2,
+    providers.read_meteonorm,
+    read_monthly,
+    plain.read_series,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +60,8 @@ class WeatherFile:
         monthly_unit: str | None = None,
         monthly_model: MonthlyModel = "varied-days",
     ) -> Weather:
-        """The weather at the file's own site, or at `site` where it has none.
-
-        `utc_offset` is the hours that the file's clock is ahead of UTC, where it does not say.
-        """
-        require_split(split)
+        """The checked years of weather. The parameters are those of `read_weather`."""
+        require_one_of("split", split, get_args(Split))
         record, site = self.record, self.site or site
         if site is None:
             message = "The weather file names no site. Give `lat` and `lon` in degrees."
@@ -71,33 +76,7 @@ class WeatherFile:
                 source=self.source,
                 heading=record.unit,
             )
-        return prepare(_with_zone(record, utc_offset), site, self.source, split=split)
-
-
-def open_weather(data: bytes, name: str) -> WeatherFile:
-    """Recognise a file by its content and parse it. `name` only labels the source.
-
-    Raises `EnergyError` for a file that cannot be trusted, as `WeatherFile.weather` does.
-    """
-    if len(data) > MAX_BYTES:
-        limit = f"{MAX_BYTES / 1e6:.0f} MB"
-        raise unusable("too_large", f"The weather file is over {limit}. Give fewer years, hourly.")
-    empty = True
-    for sheet in map(Sheet.of, sheets_as_text(data) if is_workbook(data) else [decode(data)]):
-        empty &= not sheet.lines
-        for reader in (*_READERS, *_LOOSE_READERS):
-            if record := reader(sheet):
-                if isinstance(record, Record):
-                    record = replace(record, values=checked_values(record))
-                return WeatherFile(f"{name} ({record.format})", record)
-    if empty:
-        raise unusable("empty", "The weather file is empty. Give another, or leave out `weather`.")
-    raise unusable(
-        "format",
-        "The weather file is not EPW, TMY2, TMY3, NSRDB/SAM, PVGIS, SolarAnywhere, Solargis, "
-        "Meteonorm or NASA POWER; nor a table with headings such as `time` and `GHI`; nor twelve "
-        "monthly means. Give one of those, or leave out `weather` for an estimate.",
-    )
+        return _prepare(_with_zone(record, utc_offset), site, self.source, split=split)
 
 
 def read_weather(
@@ -110,7 +89,30 @@ def read_weather(
     monthly_unit: str | None = None,
     monthly_model: MonthlyModel = "varied-days",
 ) -> Weather:
-    """`open_weather` and `WeatherFile.weather` in one step."""
+    """Read a weather file, check its values and its clock, and fill its gaps.
+
+    Parameters
+    ----------
+    data, name
+        The file's content, by which its format is recognised, and the name to give the weather.
+    site
+        The site, for a file that names none.
+    split
+        The model that gives DNI and DHI where the file has neither.
+    utc_offset
+        The hours that the file's clock is ahead of UTC, for a file that does not say.
+    monthly_unit, monthly_model
+        For a file of monthly means, as `unit` and `model` of `weather_from_monthly`.
+
+    Returns
+    -------
+    Whole years with no gaps. The notices list all that was corrected or assumed.
+
+    Raises
+    ------
+    EnergyError
+        If the file cannot be read or trusted, or no site is known.
+    """
     return open_weather(data, name).weather(
         site,
         split=split,
@@ -120,7 +122,41 @@ def read_weather(
     )
 
 
+def open_weather(data: bytes, name: str) -> WeatherFile:
+    """The first half of `read_weather`: parse the file, and make the checks that need no site."""
+    if len(data) > MAX_BYTES:
+        message = f"The weather file is over {MAX_BYTES / 1e6:.0f} MB. Give fewer years, hourly."
+        raise weather_error("too_large", message)
+    try:
+        record = _parse(data)
+    except TableError as error:
+        raise weather_error(error.code, error.message) from error
+    if isinstance(record, Record):
+        record = replace(record, values=checks.checked_values(record))
+    return WeatherFile(f"{name} ({record.format})", record)
+
+
+def _parse(data: bytes) -> Record | MonthlyRecord:
+    """The record of the file, or of a workbook's first sheet that is in a known format."""
+    empty, name = True, "the weather file"
+    for table in map(partial(Table, name=name), read_texts(data, name)):
+        empty &= not table.lines
+        for reader in _READERS:
+            if record := reader(table):
+                return record
+    if empty:
+        message = "The weather file is empty. Give another, or leave out `weather`."
+        raise weather_error("empty", message)
+    raise weather_error(
+        "format",
+        "The weather file is not EPW, TMY2, TMY3, NSRDB/SAM, PVGIS, SolarAnywhere, Solargis, "
+        "Meteonorm or NASA POWER; nor a table with headings such as `time` and `GHI`; nor twelve "
+        "monthly means. Give one of those, or leave out `weather` for an estimate.",
+    )
+
+
 def _with_zone(record: Record, given: float | None) -> Record:
+    """The record with its own time zone, or else the given one."""
     stated = record.utc_offset
     if given is not None:
         require_within("weather_utc_offset", given, -14, 14)
@@ -136,3 +172,60 @@ def _with_zone(record: Record, given: float | None) -> Record:
         return record
     message = "The weather file states its own time zone, so `weather_utc_offset` was not used."
     return replace(record, notices=(*record.notices, Notice("weather_offset_unused", message)))
+
+
+def _prepare(record: Record, site: Site, source: str, *, split: Split) -> Weather:
+    """Set the clock, cut whole years, fill their gaps, and check them against the sun."""
+    rows, to_utc, clock_notices = _set_clock(record, site)
+    whole, unused = whole_years(rows, lambda local: _is_daylight(site, local + to_utc))
+    years = []
+    tally: gaps.Tally = Counter()
+    # Each kind of notice is given once, for the first year that has it.
+    doubts: dict[str, Notice] = {}
+    for year in whole:
+        times = year.times + to_utc
+        cos_zenith = mean_cos_zenith(site, times, year.step_minutes)
+        values, filled = gaps.fill_gaps(year, site, times, cos_zenith, split=split)
+        tally += filled
+        ghi, dni, dhi = (values[name] for name in IRRADIANCES)
+        found = checks.check_clearness(ghi, extraterrestrial(times) * cos_zenith, year.times)
+        found += checks.check_closure(ghi, dni, dhi, cos_zenith)
+        doubts = {notice.code: notice for notice in found} | doubts
+        coarse = downsample(Rows(times, year.step_minutes, values), years=len(whole))
+        ghi, dni, dhi, air, wind = (coarse.values[name] for name in QUANTITIES)
+        years.append(
+            Weather(source, site, coarse.times, coarse.step_minutes, ghi, dni, dhi, air, wind)
+        )
+
+    weather = mean_year(years)
+    absent = {name for name, column in rows.values.items() if np.isnan(column).all()}
+    notices = [*record.notices, *clock_notices, *unused, *weather.notices]
+    notices += gaps.gap_notices(tally, absent=absent, omitted=record.omitted)
+    return replace(
+        weather,
+        includes_horizon=record.includes_horizon,
+        notices=(*notices, *doubts.values()),
+        temp_air_assumed=not absent.isdisjoint(gaps.AIR),
+    )
+
+
+def _set_clock(record: Record, site: Site) -> tuple[Rows, np.timedelta64, list[Notice]]:
+    """The rows on an even step in standard time, and what takes their times to UTC."""
+    light, zone = checks.approximate_ghi(record.values), record.utc_offset
+    stamps, summer = sun_fit.without_summer_time(site, record.local_times, light)
+    rows, repeats = regularize(stamps, record.values)
+    if record.stamps_placed and zone is not None:
+        minutes, shifted = sun_fit.check_clock(site, rows.times, rows.values, zone=zone)
+    else:
+        step = 0 if record.stamps_placed else typical_step(record.local_times)
+        minutes, shifted = sun_fit.find_clock(site, rows.times, rows.values, zone=zone, step=step)
+    to_utc = duration(minutes=minutes)
+    drift = sun_fit.drift_notices(site, rows.times + to_utc, checks.approximate_ghi(rows.values))
+    return rows, to_utc, [*summer, *repeats, *shifted, *drift]
+
+
+def _is_daylight(site: Site, times: Times) -> Flags:
+    hour_angle, declination = hour_angle_and_declination(site, times)
+    latitude = np.radians(site.latitude)
+    turning = np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
+    return np.sin(latitude) * np.sin(declination) + turning > gaps.DUSK

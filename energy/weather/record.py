@@ -1,20 +1,17 @@
-"""What a reader takes from a file, before any of it is checked."""
+"""What a reader takes from a weather file before it is checked: its site, dates and values."""
 
 from dataclasses import dataclass
 
-from energy.arrays import Flags, Floats, Integers, Times
-from energy.errors import EnergyError
-from energy.site import Site
-from horizon.errors import Notice
+import numpy as np
 
-#: The quantities that are read, by their names in `Weather` and in messages.
-QUANTITIES = {
-    "ghi": "GHI",
-    "dni": "DNI",
-    "dhi": "DHI",
-    "temp_air": "air temperature",
-    "wind_speed": "wind speed",
-}
+from energy.arrays import Floats, Times
+from energy.errors import EnergyError
+from energy.site import DAYS_IN_MONTH, REFERENCE_YEAR, Site
+from energy.weather.series import QUANTITIES
+from horizon.errors import Notice
+from horizon.tables import Columns
+
+_LONGEST_MONTHS = DAYS_IN_MONTH + (np.arange(12) == 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +30,8 @@ class Record:
     #: Whether the format says where in its interval a stamp lies.
     stamps_placed: bool = True
     notices: tuple[Notice, ...] = ()
+    #: The quantities that were left out on purpose, so that deriving them needs no notice.
+    omitted: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,29 +45,15 @@ class MonthlyRecord:
     unit: str
 
 
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """Values at instants on the file's clock, a whole number of steps apart."""
-
-    times: Times
-    step_minutes: int
-    values: dict[str, Floats]
-
-    def take(self, which: Flags | Integers) -> "Rows":
-        """Some of the rows."""
-        values = {name: column[which] for name, column in self.values.items()}
-        return Rows(self.times[which], self.step_minutes, values)
-
-
-def unusable(kind: str, message: str) -> EnergyError:
-    """The error for a weather file that cannot be used."""
+def weather_error(kind: str, message: str) -> EnergyError:
+    """The error for a weather file that cannot be used, with the code ``weather_<kind>``."""
     return EnergyError(f"weather_{kind}", message, "weather")
 
 
 def site_in_header(latitude: float, longitude: float, elevation: float) -> Site:
     """The file's site. An elevation that is absent, or a missing-value code, is looked up."""
     if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
-        raise unusable(
+        raise weather_error(
             "header",
             f"The weather file's header gives latitude {latitude:g} and longitude {longitude:g}. "
             "Correct them to decimal degrees, north and east positive.",
@@ -77,3 +62,60 @@ def site_in_header(latitude: float, longitude: float, elevation: float) -> Site:
     if -500 <= elevation <= 9000:
         return Site(latitude, longitude, elevation)
     return Site.on_the_ground(latitude, longitude)
+
+
+def read_quantities(columns: Columns) -> dict[str, Floats]:
+    """The numbers in those columns that are named as one of `QUANTITIES`."""
+    names = [name for name in QUANTITIES if name in columns.cells]
+    return {name: columns.numbers(name, QUANTITIES[name]) for name in names}
+
+
+def instants(year: Floats, month: Floats, day: Floats, minutes: Floats) -> Times:
+    """The instants of dates and minutes since their midnight, on the file's own clock."""
+    valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    valid &= (minutes >= 0) & (minutes <= 1440)
+    valid &= day <= _LONGEST_MONTHS[np.where(valid, month, 1).astype(int) - 1]
+    if not valid.all():
+        row = int(valid.argmin())
+        raise weather_error(
+            "date",
+            f"Data row {row + 1} of the weather file has month {month[row]:g}, day {day[row]:g} "
+            f"and hour {minutes[row] / 60:g}, which is no date. Correct it, or download it again.",
+        )
+    # Typical years often give a dummy year, which may not be a leap year despite a 29 February.
+    year = np.where((year >= 1900) & (year <= 2200), year, REFERENCE_YEAR)
+    if np.any((month == 2) & (day == 29) & (year % 4 != 0)):
+        year = year - year % 4
+    months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
+    seconds = np.rint((day - 1) * 86400 + minutes * 60).astype("timedelta64[s]")
+    return months.astype("datetime64[s]") + seconds
+
+
+def typical_step(times: Times) -> int:
+    """The median number of minutes from one row to the next, which must be 1 to 60."""
+    gaps = np.diff(np.sort(times.astype("datetime64[s]").view(np.int64))) / 60
+    gaps = gaps[gaps > 0]
+    if len(gaps) == 0:
+        raise weather_error(
+            "too_short", "The weather file has no run of data rows. Give a whole year."
+        )
+    step = float(np.median(gaps))
+    if not 1 <= round(step) <= 60 or abs(step - round(step)) > 0.05:
+        raise weather_error(
+            "step",
+            f"The weather file has a row every {step:g} minutes. Give a step of 1 to 60 whole "
+            "minutes, or twelve monthly means.",
+        )
+    return round(step)
+
+
+def format_time(time: np.datetime64) -> str:
+    """An instant without its year, for messages."""
+    when = time.astype("datetime64[s]").item()
+    return f"{when.day} {when:%B} at {when:%H:%M}"
+
+
+def format_date(time: np.datetime64) -> str:
+    """A date with its year, for messages."""
+    when = time.astype("datetime64[D]").item()
+    return f"{when.day} {when:%B %Y}"

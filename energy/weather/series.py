@@ -1,6 +1,7 @@
-"""The one form that all weather takes, whatever its source."""
+"""A year of weather, in the one form that it takes whatever its source."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,21 @@ from energy.arrays import Floats, Times
 from energy.site import Site, duration
 from energy.solarposition import mean_cos_zenith
 from horizon.errors import Notice
+
+#: The quantities of weather, by their names in `Weather` and in messages.
+QUANTITIES = {
+    "ghi": "GHI",
+    "dni": "DNI",
+    "dhi": "DHI",
+    "temp_air": "air temperature",
+    "wind_speed": "wind speed",
+}
+IRRADIANCES = ("ghi", "dni", "dhi")
+#: More years than this cost time and memory, and add nothing to the mix of clear and dull days.
+MAX_YEARS = 8
+FAR_KM, OTHER_CLIMATE_KM, FAR_METRES_UP = 50, 500, 500
+#: Added to the cosine of the zenith angle for twilight, so that two low suns have a finite ratio.
+_TWILIGHT = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,31 +56,53 @@ class Weather:
 
     @property
     def kwh_per_watt(self) -> float:
-        """What one watt over one row adds to the mean year."""
+        """The kWh that one watt during one row adds to the mean year."""
         return self.step_minutes / 60_000 / self.years
 
     @property
     def ghi_kwh_m2(self) -> float:
-        """The year's light on the horizontal."""
+        """The mean year's GHI in kWh/m²."""
         return float(self.monthly_ghi_kwh_m2.sum())
 
     @property
     def monthly_ghi_kwh_m2(self) -> Floats:
-        """Each month's light on the horizontal."""
+        """Each month's GHI in kWh/m², January first."""
         month, _ = self.site.month_and_hour(self.times)
         return np.bincount(month, self.ghi, 12) * self.kwh_per_watt
 
 
-FAR_KM, OTHER_CLIMATE_KM, FAR_METRES_UP = 50, 500, 500
-#: Keeps the ratio of two low suns finite: twilight is worth about this cosine.
-_TWILIGHT = 0.03
+def mean_year(years: list[Weather]) -> Weather:
+    """Join single years end to end, since averaging them would leave no day clear or dull.
+
+    Of more than `MAX_YEARS`, that many are taken evenly from dullest to sunniest, and scaled to
+    the monthly GHI of all.
+    """
+    if len(years) == 1:
+        return years[0]
+    monthly = np.array([year.monthly_ghi_kwh_m2 for year in years])
+    sums, count = monthly.sum(axis=1), min(len(years), MAX_YEARS)
+    chosen = np.sort(sums.argsort()[((np.arange(count) + 0.5) * len(years) / count).astype(int)])
+    joined: dict[str, Any] = {
+        name: np.concatenate([getattr(years[index], name) for index in chosen])
+        for name in ("times", *QUANTITIES)
+    }
+    message = (
+        f"The weather has {len(years)} whole years, with a GHI of {sums.min():,.0f} to "
+        f"{sums.max():,.0f} kWh/m². Yearly and monthly figures are their mean."
+    )
+    if count < len(years):
+        month, _ = years[0].site.month_and_hour(joined["times"])
+        kept = monthly[chosen].mean(axis=0)
+        scale = np.divide(monthly.mean(axis=0), kept, out=np.ones(12), where=kept > 0)
+        joined |= {name: joined[name] * scale[month] for name in IRRADIANCES}
+        message += f" The hours are those of {count} of them, scaled to the months of all."
+    return replace(years[0], **joined, years=count, notices=(Notice("weather_mean_year", message),))
 
 
 def relocate(weather: Weather, site: Site) -> Weather:
-    """The same skies over another site, with a notice when it is far.
+    """Move weather to another site, with a notice if that is far away or at another elevation.
 
-    Each row keeps its solar time, its DNI and its clearness, so light on the horizontal follows
-    the height of the site's own sun.
+    Each row keeps its solar time, DNI and clearness, so GHI follows the height of the site's sun.
     """
     origin = weather.site
     east = (site.longitude - origin.longitude + 180) % 360 - 180
@@ -91,7 +129,7 @@ def _distance_notices(weather: Weather, moved: Weather) -> list[Notice]:
         )
         message = (
             f"The weather file is for {origin.latitude:.2f}, {origin.longitude:.2f}, "
-            f"{distance:,.0f} km from the site. Its skies under the site's sun give a GHI of "
+            f"{distance:,.0f} km from the site. Moved to the site, it has a GHI of "
             f"{moved.ghi_kwh_m2:,.0f} kWh/m², against its own {weather.ghi_kwh_m2:,.0f}. {verdict}"
         )
         return [Notice("weather_far", message)]

@@ -1,4 +1,4 @@
-"""Beam and diffuse light, where a file has GHI alone or only two of the three."""
+"""Decomposition of GHI into beam and diffuse irradiance."""
 
 from typing import Literal, get_args
 
@@ -6,13 +6,12 @@ import numpy as np
 from pvlib import irradiance
 
 from energy.arrays import Floats, Times
-from energy.errors import EnergyError
+from energy.errors import require_one_of
 from energy.solarposition import day_of_year, extraterrestrial
 
 Split = Literal["erbs", "ruiz-arias", "ruiz-arias-uruguay"]
 
-#: a0 to a3: Ruiz-Arias et al. (2010), and Abal et al. (2017) for Uruguay, as Oroño and Hermida's
-#: course on the solar resource tabulates them.
+#: The coefficients a0 to a3.
 _RUIZ_ARIAS = {
     "ruiz-arias": (0.95, -1.04, 2.30, -4.70),
     "ruiz-arias-uruguay": (0.97, -1.01, 3.07, -6.17),
@@ -21,16 +20,26 @@ _RUIZ_ARIAS = {
 _LOW_SUN = np.cos(np.radians(87))
 
 
-def require_split(split: str) -> None:
-    """Refuse a model that is not offered."""
-    if split not in get_args(Split):
-        message = f"split is {split!r}. Give one of {', '.join(get_args(Split))}."
-        raise EnergyError("invalid_field", message, "split")
-
-
 def diffuse_part(ghi: Floats, cos_zenith: Floats, times: Times, *, split: Split) -> Floats:
-    """DHI in W/m², from the clearness index."""
-    require_split(split)
+    """Estimate DHI from the clearness index.
+
+    Parameters
+    ----------
+    ghi, cos_zenith, times
+        GHI in W/m², the cosine of the sun's zenith angle, and the UTC instants.
+    split
+        The model of the diffuse fraction.
+
+    Returns
+    -------
+    DHI in W/m².
+
+    References
+    ----------
+    Erbs, Klein and Duffie (1982), through pvlib. Ruiz-Arias et al. (2010), and Abal et al. (2017)
+    for Uruguay, as Oroño and Hermida (2024) tabulate them.
+    """
+    require_one_of("split", split, get_args(Split))
     erbs = irradiance.erbs(ghi, np.degrees(np.arccos(cos_zenith)), day_of_year(times))
     if split == "erbs":
         return erbs["dhi"]
@@ -40,7 +49,7 @@ def diffuse_part(ghi: Floats, cos_zenith: Floats, times: Times, *, split: Split)
 
 
 def closed(ghi: Floats, dhi: Floats, cos_zenith: Floats, times: Times) -> tuple[Floats, Floats]:
-    """DNI and DHI that add up to GHI. What no beam could carry is diffuse."""
+    """DNI and DHI in W/m² that add up to GHI. Light that cannot be beam counts as diffuse."""
     dni = np.where(cos_zenith > _LOW_SUN, (ghi - dhi) / np.maximum(cos_zenith, _LOW_SUN), 0)
     dni = np.clip(dni, 0, extraterrestrial(times))
     return dni, np.maximum(ghi - dni * cos_zenith, 0)

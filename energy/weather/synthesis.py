@@ -1,6 +1,4 @@
-"""The hours of the reference year at a site, which monthly sums of GHI are spread over."""
-
-from dataclasses import dataclass
+"""Models that spread monthly sums of GHI over the hours of a year."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,125 +9,58 @@ from energy.arrays import Floats, Times
 from energy.errors import EnergyError
 from energy.site import DAYS_IN_MONTH, REFERENCE_YEAR, Site, duration
 from energy.solarposition import extraterrestrial, hour_angle_and_declination, mean_cos_zenith
-from energy.weather.air import ASSUMED_WIND, assumed_temperature
+from energy.weather.climate import ASSUMED_WIND, assumed_temperature
 from energy.weather.series import Weather
 from energy.weather.split import Split, closed, diffuse_part
 from horizon.errors import Notice
 
-CLEAREST_HOUR = 0.9
-#: Of each hour, from 0.
+#: The highest clearness index of an hour, and the lowest of a day.
+CLEAREST_HOUR, _DULLEST_DAY = 0.9, 0.05
+#: The month and the day of each hour of the year, counted from 0.
 MONTH, DAY = np.repeat(np.arange(12), 24 * DAYS_IN_MONTH), np.arange(8760) // 24
 #: kWh/m² that twilight may add to a month at the edge of the polar night.
 _TWILIGHT_KWH = 2.0
-
-
-@dataclass(frozen=True, eq=False)
-class Hours:
-    """8,760 hours from local midnight on 1 January."""
-
-    site: Site
-    times: Times
-    cos_zenith: Floats
-    #: W/m² on the horizontal above the atmosphere.
-    above_air: Floats
-
-    @classmethod
-    def at(cls, site: Site) -> "Hours":
-        """Follow the sun through the year."""
-        start = np.datetime64(f"{REFERENCE_YEAR}-01-01T00:30:00") - duration(hours=site.utc_offset)
-        times = start + np.arange(8760) * duration(hours=1)
-        cos_zenith = mean_cos_zenith(site, times, 60)
-        return cls(site, times, cos_zenith, extraterrestrial(times) * cos_zenith)
-
-    def clearness(self, monthly_kwh_m2: ArrayLike) -> Floats:
-        """Each month's clearness index. Sums that the sun cannot give are refused."""
-        monthly = np.asarray(monthly_kwh_m2, float)
-        available = np.bincount(MONTH, self.above_air) / 1000
-        if monthly.shape != (12,) or not np.all(monthly >= 0) or not monthly.any():
-            message = "Give twelve monthly sums of GHI in kWh/m², none of them negative."
-            raise EnergyError("weather_value", message, "weather")
-        beyond = monthly > CLEAREST_HOUR * available + _TWILIGHT_KWH
-        if beyond.any():
-            month = beyond.argmax()
-            message = (
-                f"Month {month + 1} has a GHI of {monthly[month]:.0f} kWh/m², where only "
-                f"{available[month]:.0f} reaches the top of the atmosphere. Check the units, that "
-                "January comes first, and `lat`."
-            )
-            raise EnergyError("weather_units", message, "weather")
-        return np.minimum(monthly / np.maximum(available, 1e-9), CLEAREST_HOUR)
-
-    def weather(self, source: str, ghi: Floats, dhi: Floats, *notices: Notice) -> Weather:
-        """This light, with temperature and wind assumed."""
-        dni, dhi = closed(ghi, dhi, self.cos_zenith, self.times)
-        temp_air, wind = assumed_temperature(self.site, self.times), np.full(8760, ASSUMED_WIND)
-        message = (
-            f"Air temperature was assumed from latitude and elevation ({temp_air.mean():.0f} °C "
-            f"over the year), and wind as a steady {ASSUMED_WIND:g} m/s. Air that is 5 °C warmer "
-            "lowers the yield by about 2 %."
-        )
-        said = (*notices, Notice("weather_air_assumed", message))
-        values = ghi, dni, dhi, temp_air, wind
-        return Weather(
-            source, self.site, self.times, 60, *values, notices=said, temp_air_assumed=True
-        )
-
-
-_BIAS = Notice(
-    "weather_mean_day",
-    "Every day of a month was given the same clearness. That puts too much beam at low sun, and "
-    "tends to overstate what a horizon costs, at worst by several per cent of the year's light. "
-    "Leave out `monthly_model` for clear and dull days.",
-)
-
-
-def year_of_mean_days(site: Site, monthly_kwh_m2: ArrayLike, *, source: str) -> Weather:
-    """Page's diffuse fraction; then the hours, diffuse by Liu and Jordan and global by
-    Collares-Pereira and Rabl. Each day has its own sun and its month's clearness."""
-    hours = Hours.at(site)
-    clearness = hours.clearness(monthly_kwh_m2)[MONTH]
-    even = clearness * hours.above_air
-    hour_angle, declination = hour_angle_and_declination(site, hours.times)
-    sunset = np.arccos(np.clip(-np.tan(np.radians(site.latitude)) * np.tan(declination), -1, 1))
-    ghi = even * global_over_diffuse_profile(hour_angle, sunset)
-    # The published profile sums to within about 1 % of the day, and this makes it exact.
-    ghi *= (np.bincount(DAY, even) / np.maximum(np.bincount(DAY, ghi), 1e-9))[DAY]
-    return hours.weather(source, ghi, even * np.maximum(1 - 1.13 * clearness, 0), _BIAS)
-
-
-def global_over_diffuse_profile(hour_angle: Floats, sunset: Floats) -> Floats:
-    """Collares-Pereira and Rabl's a + b cos ω, in radians, with the sunset's angle positive."""
-    season = np.sin(sunset - np.pi / 3)
-    a, b = 0.409 + 0.5016 * season, 0.6609 - 0.4767 * season
-    return np.maximum(a + b * np.cos(hour_angle), 0)
-
-
+#: Multiples of the golden ratio shuffle the days evenly, with no random numbers.
 _GOLDEN = (np.sqrt(5) - 1) / 2
-_DULLEST_DAY = 0.05
 
 
 def year_from_monthly(
     site: Site, monthly_kwh_m2: ArrayLike, *, source: str = "monthly GHI", split: Split = "erbs"
 ) -> Weather:
-    """A year whose months sum to the given GHI, January first. Temperature and wind are assumed."""
-    hours = Hours.at(site)
-    clearness = hours.clearness(monthly_kwh_m2)
+    """Model an hourly year with clear and dull days from monthly sums of GHI.
+
+    Parameters
+    ----------
+    site, monthly_kwh_m2
+        The site, and its twelve sums in kWh/m², January first.
+    source, split
+        The name to give the weather, and the model that splits GHI into beam and diffuse.
+
+    Returns
+    -------
+    8,760 hours whose months have those sums. Temperature and wind are assumed.
+
+    References
+    ----------
+    Bendt's distribution of daily clearness, with the clearest day of Hollands and Huget: Duffie
+    and Beckman, section 2.9. Perez's zenith-independent clearness index, through pvlib.
+    """
+    times, cos_zenith, ghi_extra = _reference_year(site)
+    clearness = _monthly_clearness(monthly_kwh_m2, ghi_extra)
     daily = np.concatenate(list(map(_daily_clearness, clearness, DAYS_IN_MONTH)))
-    hour_angle, _ = hour_angle_and_declination(site, hours.times)
-    ghi = hours.above_air * _hourly_clearness(daily, hours.cos_zenith, hour_angle)
-    wanted = clearness * np.bincount(MONTH, hours.above_air)
+    hour_angle, _ = hour_angle_and_declination(site, times)
+    ghi = ghi_extra * _hourly_clearness(daily, cos_zenith, hour_angle)
+    wanted = clearness * np.bincount(MONTH, ghi_extra)
     # What the cap takes from the clearest hours goes to the others in the next round.
     for _round in range(8):
         scale = wanted / np.maximum(np.bincount(MONTH, ghi), 1e-9)
-        ghi = np.minimum(ghi * scale[MONTH], CLEAREST_HOUR * hours.above_air)
-    return hours.weather(source, ghi, diffuse_part(ghi, hours.cos_zenith, hours.times, split=split))
+        ghi = np.minimum(ghi * scale[MONTH], CLEAREST_HOUR * ghi_extra)
+    dhi = diffuse_part(ghi, cos_zenith, times, split=split)
+    return _weather(source, site, times, cos_zenith, ghi, dhi)
 
 
 def _daily_clearness(mean: float, days: int) -> Floats:
-    """A month's days, evenly through Bendt's exponential distribution, clear and dull mixed.
-
-    The clearest day is Hollands and Huget's (Duffie and Beckman, section 2.9).
-    """
+    """The clearness index of a month's days, spread evenly through Bendt's distribution."""
     clearest = 0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8
     share = (mean - _DULLEST_DAY) / (clearest - _DULLEST_DAY)
     if not 0.05 < share < 0.95:
@@ -144,7 +75,7 @@ def _daily_clearness(mean: float, days: int) -> Floats:
 
 
 def _hourly_clearness(daily: Floats, cos_zenith: Floats, hour_angle: Floats) -> Floats:
-    """Each day's clearness over its hours: less through more air, and varied by passing cloud.
+    """Each hour's clearness index: the day's, lower at high air mass, and varied by passing cloud.
 
     The cloud is mirrored about noon, as nothing is known that favours east or west.
     """
@@ -152,7 +83,90 @@ def _hourly_clearness(daily: Floats, cos_zenith: Floats, hour_angle: Floats) -> 
     through_air = 0.5 / irradiance.clearness_index_zenith_independent(0.5, airmass)
     sunlit = np.maximum(np.bincount(DAY, cos_zenith * through_air), 1e-9)
     overhead = (daily * np.bincount(DAY, cos_zenith) / sunlit)[DAY]
-    # Hours differ most on half-clear days, and hardly at all under a clear or a leaden sky.
+    # Hours differ most on half-clear days, and hardly at all under a clear or an overcast sky.
     spread = 0.16 * np.sin(np.pi * np.minimum(overhead / CLEAREST_HOUR, 1))
     cloud = np.sqrt(2) * np.sin(2 * np.pi * np.sqrt(2) * DAY + 4 * np.abs(hour_angle))
     return through_air * np.clip(overhead + spread * cloud, 0.02, 0.85)
+
+
+def year_of_mean_days(site: Site, monthly_kwh_m2: ArrayLike, *, source: str) -> Weather:
+    """Model an hourly year in which every day has its month's clearness index.
+
+    The parameters and the result are those of `year_from_monthly`.
+
+    References
+    ----------
+    Page's diffuse fraction, and the hourly profiles of Liu and Jordan (diffuse) and of
+    Collares-Pereira and Rabl (global), as in Morariu (2020).
+    """
+    times, cos_zenith, ghi_extra = _reference_year(site)
+    clearness = _monthly_clearness(monthly_kwh_m2, ghi_extra)[MONTH]
+    even = clearness * ghi_extra
+    hour_angle, declination = hour_angle_and_declination(site, times)
+    sunset = np.arccos(np.clip(-np.tan(np.radians(site.latitude)) * np.tan(declination), -1, 1))
+    ghi = even * global_over_diffuse_profile(hour_angle, sunset)
+    # The published profile sums to within about 1 % of the day, and this makes it exact.
+    ghi *= (np.bincount(DAY, even) / np.maximum(np.bincount(DAY, ghi), 1e-9))[DAY]
+    dhi = even * np.maximum(1 - 1.13 * clearness, 0)
+    message = (
+        "Every day of a month was given the same clearness. That puts too much beam at low sun, "
+        "and tends to overstate what a horizon costs, at worst by several per cent of the year's "
+        "light. Leave out `monthly_model` for clear and dull days."
+    )
+    return _weather(source, site, times, cos_zenith, ghi, dhi, Notice("weather_mean_day", message))
+
+
+def global_over_diffuse_profile(hour_angle: Floats, sunset: Floats) -> Floats:
+    """Collares-Pereira and Rabl's a + b cos ω, in radians, with the sunset's angle positive."""
+    season = np.sin(sunset - np.pi / 3)
+    a, b = 0.409 + 0.5016 * season, 0.6609 - 0.4767 * season
+    return np.maximum(a + b * np.cos(hour_angle), 0)
+
+
+def _reference_year(site: Site) -> tuple[Times, Floats, Floats]:
+    """The year's UTC hours, their cosine of the zenith, and extraterrestrial GHI in W/m²."""
+    start = np.datetime64(f"{REFERENCE_YEAR}-01-01T00:30:00") - duration(hours=site.utc_offset)
+    times = start + np.arange(8760) * duration(hours=1)
+    cos_zenith = mean_cos_zenith(site, times, 60)
+    return times, cos_zenith, extraterrestrial(times) * cos_zenith
+
+
+def _monthly_clearness(monthly_kwh_m2: ArrayLike, ghi_extra: Floats) -> Floats:
+    """Each month's clearness index. Sums that the sun cannot give are refused."""
+    monthly = np.asarray(monthly_kwh_m2, float)
+    available = np.bincount(MONTH, ghi_extra) / 1000
+    if monthly.shape != (12,) or not np.all(monthly >= 0) or not monthly.any():
+        message = "Give twelve monthly sums of GHI in kWh/m², none of them negative."
+        raise EnergyError("weather_value", message, "weather")
+    beyond = monthly > CLEAREST_HOUR * available + _TWILIGHT_KWH
+    if beyond.any():
+        month = beyond.argmax()
+        message = (
+            f"Month {month + 1} has a GHI of {monthly[month]:.0f} kWh/m², where only "
+            f"{available[month]:.0f} reaches the top of the atmosphere. Check the units, that "
+            "January comes first, and `lat`."
+        )
+        raise EnergyError("weather_units", message, "weather")
+    return np.minimum(monthly / np.maximum(available, 1e-9), CLEAREST_HOUR)
+
+
+def _weather(
+    source: str,
+    site: Site,
+    times: Times,
+    cos_zenith: Floats,
+    ghi: Floats,
+    dhi: Floats,
+    *notices: Notice,
+) -> Weather:
+    """Weather with this GHI and DHI, and assumed temperature and wind."""
+    dni, dhi = closed(ghi, dhi, cos_zenith, times)
+    temp_air, wind = assumed_temperature(site, times), np.full(8760, ASSUMED_WIND)
+    message = (
+        f"Air temperature was assumed from latitude and elevation ({temp_air.mean():.0f} °C "
+        f"over the year), and wind as a steady {ASSUMED_WIND:g} m/s. Air that is 5 °C warmer "
+        "lowers the yield by about 2 %."
+    )
+    notices = (*notices, Notice("weather_air_assumed", message))
+    values = ghi, dni, dhi, temp_air, wind
+    return Weather(source, site, times, 60, *values, notices=notices, temp_air_assumed=True)

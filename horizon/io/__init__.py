@@ -1,1 +1,1 @@
-"""Horizon files: a line of altitudes around the compass."""
+"""Reading and writing horizon files. See docs/horizon-files.md."""

@@ -1,4 +1,4 @@
-"""Where a file counts azimuth from, and the way between its azimuths and compass bearings."""
+"""Where a file counts azimuth from, and conversion to and from compass bearings."""
 
 import re
 from typing import get_args
@@ -7,6 +7,7 @@ import numpy as np
 
 from horizon.errors import HorizonError, Notice
 from horizon.io.line import Convention, Points
+from horizon.tables import Table
 
 _MEANINGS: dict[Convention, str] = {
     "north": "0 is north, clockwise",
@@ -22,34 +23,30 @@ _PROGRAMS: dict[Convention, str] = {
 }
 
 
-def settle(
-    points: Points,
-    text: str,
-    name: str,
-    *,
-    stated: Convention | None,
-    latitude: float | None,
+def find_convention(
+    points: Points, table: Table, *, given: Convention | None, latitude: float | None
 ) -> tuple[Convention, tuple[Notice, ...]]:
-    """The convention that the file declares, else the caller's, else one that is safe to infer."""
-    if stated not in (None, *get_args(Convention)):
-        raise _ask(f"`horizon_convention` is {stated!r}.")
+    """The convention that the file declares, else the given one, else one that is safe to infer."""
+    text, name = table.text, table.name
+    if given not in (None, *get_args(Convention)):
+        raise _convention_needed(f"`horizon_convention` is {given!r}.")
     said = {points.convention} if points.convention else _declared(text)
     declared = next(iter(said)) if len(said) == 1 else None
-    if declared and stated and not _agree(declared, stated, latitude):
+    if declared and given and not _agree(declared, given, latitude):
         message = (
-            f"`horizon_convention` is {stated}, but {name} has its own: {declared} "
+            f"`horizon_convention` is {given}, but {name} has its own: {declared} "
             f"({_MEANINGS[declared]}). Leave `horizon_convention` out."
         )
         raise HorizonError("horizon_convention_conflict", message, "horizon_convention")
-    if known := declared or stated:
+    if known := declared or given:
         return known, ()
     if said:
-        raise _ask(f"What {name} says of its azimuths fits no single convention.")
+        raise _convention_needed(f"What {name} says of its azimuths fits no single convention.")
     return _infer(points, text, name, latitude)
 
 
 def to_compass(azimuth: np.ndarray, convention: Convention, latitude: float | None) -> np.ndarray:
-    """Bearings, not yet wrapped into 0 to 360."""
+    """A file's azimuths as compass bearings in degrees, not yet wrapped into 0 to 360."""
     if convention == "north":
         return azimuth
     if convention == "equator" and latitude is None:
@@ -63,7 +60,7 @@ def from_equator(bearing: np.ndarray, latitude: float) -> np.ndarray:
     return bearing - 180 if latitude >= 0 else (180 - bearing) % 360 - 180
 
 
-def _ask(cause: str) -> HorizonError:
+def _convention_needed(cause: str) -> HorizonError:
     return HorizonError("horizon_convention", f"{cause} {_CHOICES}.", "horizon_convention")
 
 
@@ -72,7 +69,7 @@ def _agree(one: Convention, other: Convention, latitude: float | None) -> bool:
 
 
 def _declared(text: str) -> set[Convention | None]:
-    """What the file's words say. `None` stands for a way of counting that has no name here."""
+    """The conventions that the file's words state. None stands for one that is not supported."""
     # "From the south" means an origin only beside the word azimuth: it may be a roof's name.
     about_azimuth = " ".join(re.findall(r"\ba[zc](?:imut|i?\b).{0,200}", text))
     if re.search(r"\b(equator|ecuador)\b", about_azimuth):
@@ -104,7 +101,7 @@ def _declared(text: str) -> set[Convention | None]:
 def _infer(
     points: Points, text: str, name: str, latitude: float | None
 ) -> tuple[Convention, tuple[Notice, ...]]:
-    """Programs that count from the south or the equator all write -180 to 180."""
+    """Infer it from the range: programs that count from south or the equator write -180 to 180."""
     low, high = points.azimuth.min(), points.azimuth.max()
     named = [key for key, mark in _PROGRAMS.items() if re.search(mark, f"{name.lower()} {text}")]
     whole_degrees = not points.headed and (low, len(points.azimuth)) in ((-180, 360), (-180, 361))
@@ -117,9 +114,11 @@ def _infer(
     elif hor_file and low < 0 and high <= 180 and len(named) == 1:
         found, reason = named[0], "of the program that it names"
     elif hor_file and low < 0 and high <= 180 and latitude is not None and latitude >= 0:
-        found, reason = "south", "all .hor files count so north of the equator"
+        found, reason = "south", "north of the equator, all .hor files count that way"
     else:
-        raise _ask(f"{name} has azimuths from {low:g} to {high:g}, and does not say where 0 is.")
+        raise _convention_needed(
+            f"{name} has azimuths from {low:g} to {high:g}, and does not say where 0 is."
+        )
     message = (
         f"{name} does not say where azimuth 0 is. It was read as {found} ({_MEANINGS[found]}), "
         f"because {reason}. If that is wrong, give `horizon_convention`."

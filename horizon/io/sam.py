@@ -6,29 +6,29 @@ cent. SAM interpolates bilinearly, extrapolates past the edges, and ignores the 
 
 import numpy as np
 
-from horizon.io.line import Points, unreadable
-from horizon.io.table import data_rows
-from horizon.io.text import Row, Sheet, to_number
+from horizon.io.line import Points, horizon_error
+from horizon.io.plain_csv import data_rows
 from horizon.skymap import AZIMUTHS, SHAPE, STEP, SkyMap, cell_of
+from horizon.tables import Row, Table, parse_number
 
 _PER_DEGREE = round(1 / STEP)
 _BEARINGS = np.arange(361)
 #: The middle of each degree, and both ends so that SAM never extrapolates.
 _MIDDLES = np.arange(90) + 0.5
 _ALTITUDES = np.r_[0, _MIDDLES, 90]
-#: The corner of a table that is averaged over so many minutes.
+#: The corner cell of the hourly table holds its minutes, so that it is not read back as a sky.
 _HOURLY_MARK = 60
 _SAMPLES_PER_HOUR = 30
 
 
 def write_sam(sky: SkyMap, latitude: float, longitude: float) -> str:
-    """The sky as it is, in cells of 1°."""
+    """The table for weather in steps under an hour: the blocked share of each cell of 1°."""
     blocked = 1 - sky.openness[:, ::_PER_DEGREE].reshape(90, _PER_DEGREE, 360).mean(axis=1)
     return _table(blocked, corner=0)
 
 
 def write_sam_hourly(sky: SkyMap, latitude: float, longitude: float) -> str:
-    """Each cell is the mean loss of the hour in whose middle the sun stands there.
+    """The table for hourly weather: the mean loss of the hour that is centred on each cell.
 
     SAM looks at the sun once in each time step. With hourly weather it always looks at about the
     same solar times, so its errors at an obstacle's edge do not cancel over the year.
@@ -55,23 +55,24 @@ def write_sam_hourly(sky: SkyMap, latitude: float, longitude: float) -> str:
     return _table(1 - visible / _SAMPLES_PER_HOUR, corner=_HOURLY_MARK)
 
 
-def read_sam(sheet: Sheet) -> Points | None:
-    rows = data_rows(sheet.rows)
+def read_sam(table: Table) -> Points | None:
+    """Read the table as a whole sky, or return None for another kind of file."""
+    rows = data_rows(table.rows)
     if len(rows) < 3 or len(rows[0].cells) < 4:
         return None
-    bearings = np.array([to_number(cell) for cell in rows[0].cells[1:]], float)
+    bearings = np.array([parse_number(cell) for cell in rows[0].cells[1:]], float)
     if not (np.diff(bearings) > 0).all() or np.ptp(bearings) < 180:
         return None
-    if to_number(rows[0].cells[0]) == _HOURLY_MARK:
+    if parse_number(rows[0].cells[0]) == _HOURLY_MARK:
         message = (
-            f"{sheet.name} is averaged over each hour of the sun's path, which blurs the "
+            f"{table.name} is averaged over each hour of the sun's path, which blurs the "
             "obstacles. Give horizon_sam_subhourly.csv from the same study."
         )
-        raise unreadable("horizon_format", message)
-    table = np.array([_losses(row, len(bearings), sheet.name) for row in rows[1:]])
-    table = table[np.argsort(table[:, 0])]
-    altitudes, losses = table[:, 0], table[:, 1:]
-    _check(bearings, altitudes, losses, sheet.name)
+        raise horizon_error("format", message)
+    grid = np.array([_losses(row, len(bearings), table.name) for row in rows[1:]])
+    grid = grid[np.argsort(grid[:, 0])]
+    altitudes, losses = grid[:, 0], grid[:, 1:]
+    _check(bearings, altitudes, losses, table.name)
     by_degree = np.array([np.interp(_MIDDLES, altitudes, column) for column in losses.T / 100]).T
     blocked = [np.interp(AZIMUTHS, bearings, row, period=360) for row in _sharpen(by_degree)]
     sky = SkyMap.certain(1 - np.array(blocked))
@@ -80,20 +81,20 @@ def read_sam(sheet: Sheet) -> Points | None:
 
 
 def _table(blocked: np.ndarray, *, corner: int) -> str:
-    """From shares at the middle of each degree of altitude, and at bearings 0 to 359."""
+    """The table's text, from blocked shares at 90 altitudes and at bearings 0 to 359."""
     losses = np.pad(100 * blocked.astype(float).clip(0, 1), ((1, 1), (0, 0)), "edge").round(1)
     rows = [np.r_[corner, _BEARINGS], *np.c_[_ALTITUDES, losses, losses[:, 0]]]
     return "".join(",".join(f"{value:g}" for value in row) + "\n" for row in rows)
 
 
 def _losses(row: Row, count: int, name: str) -> np.ndarray:
-    values = np.array([to_number(cell) for cell in row.cells], float)
+    values = np.array([parse_number(cell) for cell in row.cells], float)
     if len(values) != count + 1 or not ((values >= 0) & (values <= 100)).all() or values[0] > 90:
         message = (
             f"Line {row.line} of {name} does not fit a SAM table. Give an altitude from 0 to 90, "
             f"then {count} losses from 0 to 100."
         )
-        raise unreadable("horizon_value", message)
+        raise horizon_error("value", message)
     return values
 
 
@@ -110,11 +111,11 @@ def _check(bearings: np.ndarray, altitudes: np.ndarray, losses: np.ndarray, name
         f"{name} {cause}. A SAM table needs losses in per cent, over azimuths from 0 (north) to "
         "360 and altitudes from 0 to 90."
     )
-    raise unreadable("horizon_value", message)
+    raise horizon_error("value", message)
 
 
 def _sharpen(blocked: np.ndarray) -> np.ndarray:
-    """Rows of 1° as the sky map's rows. In a cell at an edge, the blocked part lies to one side."""
+    """Split rows of 1° into the sky map's, with a cell's blocked part beside its blocked side."""
     around = np.pad(blocked, ((1, 1), (0, 0)), constant_values=((1, 0), (0, 0)))
     lean = (around[:-2] - around[2:])[:, None]
     share = blocked[:, None]

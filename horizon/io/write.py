@@ -6,19 +6,77 @@ from dataclasses import dataclass
 import numpy as np
 
 from horizon.errors import Notice
-from horizon.io.hor import write_hor, write_pvsyst
-from horizon.io.pvgis import write_pvgis
+from horizon.io.convention import from_equator, to_compass
+from horizon.io.line import Convention
+from horizon.io.plain_csv import format_angle
 from horizon.io.sam import write_sam, write_sam_hourly
-from horizon.io.suneye import write_suneye
 from horizon.skymap import CELL_AREA, SkyMap, cell_of
 
-#: As a share of the open sky.
+#: The share of the open sky from which a line's error gets a notice.
 _NOTABLE = 0.01
+#: Importers look for these labels. They stay the same south of the equator.
+_SUNEYE_COLUMNS = (
+    "Compass Heading (0-360; North=0; East=90)",
+    "Southerly Oriented Azimuth (-180 to +180; south=0; East=-90)",
+    "Average Elevation (0-90) Session",
+    "Maximum Elevation (0-90) Session",
+    "Elevation (0-90) Sky01",
+)
+
+
+def write_pvgis(sky: SkyMap, latitude: float, longitude: float) -> str:
+    """PVGIS's upload list: one height a line, clockwise from north, with no heading."""
+    return "".join(f"{format_angle(altitude)}\n" for altitude in sky.profile().altitude)
+
+
+def write_hor(sky: SkyMap, latitude: float, longitude: float) -> str:
+    """The `.hor` file: azimuths from -180 to 179, with 0 south everywhere, and no heading."""
+    return _rows(sky, np.arange(-180, 180), "south", latitude, " ")
+
+
+def write_pvsyst(sky: SkyMap, latitude: float, longitude: float) -> str:
+    """PVsyst's standard CSV, in which any line with text is a comment."""
+    north = "clockwise, north at 180" if latitude >= 0 else "counterclockwise, north at 0"
+    return (
+        f"# Shadeline horizon for PVsyst at Latitude {latitude:.5f} Longitude {longitude:.5f}\n"
+        f"# Azimuth is 0 towards the equator and west positive. Import it as {north}\n"
+        "Azimuth;Height\n"
+    ) + _rows(sky, np.arange(-180, 181), "equator", latitude, ";")
+
+
+def _rows(
+    sky: SkyMap, azimuths: np.ndarray, convention: Convention, latitude: float, separator: str
+) -> str:
+    heights = sky.profile().altitude[to_compass(azimuths, convention, latitude) % 360]
+    rows = zip(azimuths, map(format_angle, heights), strict=True)
+    return "".join(f"{azimuth}{separator}{height}\n" for azimuth, height in rows)
+
+
+def write_suneye(sky: SkyMap, latitude: float, longitude: float) -> str:
+    """SunEye's file with one skyline. SAM insists on 361 rows after `begin data` and a header."""
+    bearings = np.arange(361)
+    azimuths = from_equator(bearings, latitude)
+    heights = [format_angle(altitude) for altitude in sky.profile().altitude[bearings % 360]]
+    lines = [
+        "Session Obstruction Elevations 1.0",
+        'Session Name:,"Shadeline"',
+        f"Latitude:,{latitude:.5f}",
+        f"Longitude:,{longitude:.5f}",
+        "Mag Dec:,0",
+        "Time Zone:,",
+        "",
+        '"Written by Shadeline. Headings are true. The second column has 0 towards the equator."',
+        "",
+        "begin data",
+        ",".join(f'"{label}"' for label in _SUNEYE_COLUMNS),
+        *(f"{b},{a},{h},{h},{h}" for b, a, h in zip(bearings, azimuths, heights, strict=True)),
+    ]
+    return "\n".join(lines) + "\n"
 
 
 @dataclass(frozen=True)
 class Export:
-    """`write` takes the sky map, the latitude and the longitude, and gives ASCII text."""
+    """A kind of file. `write` takes the sky map, latitude and longitude, and returns ASCII text."""
 
     write: Callable[[SkyMap, float, float], str]
     description: str
@@ -69,6 +127,6 @@ def warn_about_overhangs(sky: SkyMap) -> Notice | None:
 
 
 def _centre(by_azimuth: np.ndarray) -> int:
-    """The azimuth around which most of it gathers."""
+    """The azimuth around which the values, one for each degree, are largest."""
     apart = abs((np.arange(360)[:, None] - np.arange(360) + 180) % 360 - 180)
     return int((np.exp(-((apart / 30) ** 2)) @ by_azimuth).argmax())

@@ -1,24 +1,26 @@
 """The request's loads, typed and from a CSV, as one list."""
 
-from energy.errors import EnergyError
 from energy.sizing.loads import EVENING, Load
-from energy.sizing.loads_table import FIELD, read_loads
-from energy.weather.text import decode
+from energy.sizing.loads_table import loads_error, read_loads
 from horizon.errors import ShadelineError
+from horizon.tables import TableError, read_texts
 from worker.schemas.design_request import MAX_LOADS, LoadRequest, OffGridRequest
 from worker.schemas.parsing import parse_fields
 
+_MAX_SHEET_ROWS = 4000
+
 
 def loads_text(data: bytes) -> str:
-    """A CSV file's text for `loads_csv`, in whichever encoding it was saved."""
+    """The text for `loads_csv`: a CSV file in any encoding, or a workbook's first filled sheet."""
     try:
-        return decode(data)
-    except EnergyError as error:
-        message = "The loads file is a workbook or an archive. Save it as CSV."
-        raise ShadelineError("loads_unreadable", message, FIELD) from error
+        texts = list(read_texts(data, "the loads file", max_rows=_MAX_SHEET_ROWS))
+    except TableError as error:
+        raise loads_error(error.message) from error
+    return next(filter(str.strip, texts), "".join(texts))
 
 
 def loads_of(asked: OffGridRequest, notes: list[str]) -> list[Load]:
+    """The loads that run in the request's months. What was assumed is added to `notes`."""
     listed = [*asked.loads, *(_from_csv(asked.loads_csv, notes) if asked.loads_csv else ())]
     if not listed:
         message = "off_grid has no loads. Give `loads`, or a `loads_csv` with rows."
@@ -41,7 +43,7 @@ def _from_csv(text: str, notes: list[str]) -> list[LoadRequest]:
     table = read_loads(text)
     if len(table.rows) > MAX_LOADS:
         message = f"The CSV has over {MAX_LOADS} loads. Join those that are alike, with a count."
-        raise ShadelineError("loads_unreadable", message, FIELD)
+        raise loads_error(message)
     if table.ignored:
         unused = ", ".join(heading[:40] for heading in table.ignored[:10])
         notes.append(f"These columns of the loads were not used: {unused}.")
@@ -50,6 +52,5 @@ def _from_csv(text: str, notes: list[str]) -> list[LoadRequest]:
         try:
             loads.append(parse_fields(LoadRequest, row))
         except ShadelineError as error:
-            message = f"Line {line} of the loads: {error.message}"
-            raise ShadelineError("loads_unreadable", message, FIELD) from error
+            raise loads_error(f"Line {line} of the loads: {error.message}") from error
     return loads

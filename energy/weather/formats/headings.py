@@ -1,8 +1,12 @@
-"""What a column holds, by its heading in English or Spanish."""
+"""What a column holds, and in which unit, by its heading in English or Spanish."""
 
 import re
 
-from energy.weather.text import folded
+import numpy as np
+
+from energy.arrays import Floats
+from energy.weather.series import IRRADIANCES
+from horizon.tables import fold, words
 
 _ZONE = r"(?: ?(?:local|utc|gmt|lst|solar|oficial|civil|standard|[-+]?\d+))*"
 _STAMPS = {
@@ -32,47 +36,59 @@ _QUANTITIES = {
         "^(wind|viento)",
     ),
 }
-#: Columns that are about a quantity, or about its like.
+#: Headings that mention a quantity but hold something else, such as its flags or a tilted plane's.
 _OTHER = re.compile(
     r"clear|clrsky|despejad|tilt|inclina|\b(poa|gti|plane|dew|dir|net|neta|max|min|std|qc|uv|par)\b"
     r"|source|flag|uncert|type|extrater|\btoa\b|illum|ilumin|modul|cell|celula|panel|rocio|soil|"
     r"direction|direccion|gust|racha|reflect|reflej|long ?wave|infrar"
 )
 _BEAM = re.compile(r"\b(direct[ao]?|beam)\b")
-
-
-def words_of(cell: str) -> str:
-    """A heading as lower-case words with no accents or marks."""
-    return " ".join(re.findall("[a-z0-9]+", folded(cell[:120])))
+_JOULES = {"j": 1, "kj": 1e3, "mj": 1e6, "wh": 3600, "kwh": 3.6e6}
+_WATTS = {"w": 1, "kw": 1e3}
+_LIGHT_UNIT = re.compile(r"(?<![a-z])(k?wh?|[km]?j)[\s_/.·*]*(?:(cm)|m|hr|$|[)\]])")
+#: The factor and then the addend that give °C or m/s.
+_AIR_UNITS: dict[str, dict[str, tuple[float, float]]] = {
+    "temp_air": {
+        r"(?<![a-z])(o|deg ?)?f\b|fahrenheit": (5 / 9, -160 / 9),
+        r"(?<![a-z])k\b|kelvin": (1, -273.15),
+    },
+    "wind_speed": {
+        r"km ?/? ?h|kph": (1 / 3.6, 0),
+        "mph": (0.44704, 0),
+        r"\b(kts?|kn|knots?|nudos)\b": (0.51444, 0),
+    },
+}
+#: Missing-value codes, which could no longer be recognised once converted.
+_CODES = (-9999, -999, -99, 999, 999.9, 9999)
 
 
 def quantity_columns(cells: list[str]) -> dict[str, int]:
-    """Where each quantity stands. Of several like headings, the surest and then the first."""
-    free = {index: words_of(cell) for index, cell in enumerate(cells)}
-    free = {index: words for index, words in free.items() if not _OTHER.search(words)}
+    """Where each quantity stands. Of several headings that fit, the surest counts."""
+    free = {index: words(cell) for index, cell in enumerate(cells)}
+    free = {index: text for index, text in free.items() if not _OTHER.search(text)}
     found = {}
     for name, patterns in _QUANTITIES.items():
-        hits = [i for pattern in patterns for i, words in free.items() if re.search(pattern, words)]
+        hits = [i for pattern in patterns for i, text in free.items() if re.search(pattern, text)]
         if name == "ghi":
             hits = [index for index in hits if not _BEAM.search(free[index])]
         if hits:
             found[name] = hits[0]
-        free = {index: words for index, words in free.items() if index not in hits}
+        free = {index: text for index, text in free.items() if index not in hits}
     return found
 
 
 def is_plainly_ghi(cell: str) -> bool:
     """Whether a heading says both global and horizontal."""
-    return bool(re.search(_QUANTITIES["ghi"][0], words_of(cell)))
+    return bool(re.search(_QUANTITIES["ghi"][0], words(cell)))
 
 
 def stamp_columns(cells: list[str]) -> dict[str, int]:
     """Where the date and time stand, or nothing if these headings cannot give both."""
     found: dict[str, int] = {}
     for index, cell in enumerate(cells):
-        words = words_of(re.split(r"[(\[]", cell)[0])
+        text = words(re.split(r"[(\[]", cell)[0])
         for name, pattern in _STAMPS.items():
-            if re.fullmatch(pattern, words):
+            if re.fullmatch(pattern, text):
                 found.setdefault(name, index)
     # Meteonorm has both, and there dy is the day of the year.
     if "dm" in (labels := [cell.lower() for cell in cells]):
@@ -82,3 +98,24 @@ def stamp_columns(cells: list[str]) -> dict[str, int]:
     if "day" in found and "time" in found:
         found.setdefault("date", found["day"])
     return {name: found[name] for name in ("date", "time") if name in found}
+
+
+def names_light_unit(heading: str) -> bool:
+    """Whether a heading says what its light is measured in."""
+    return bool(_LIGHT_UNIT.search(fold(heading).strip()))
+
+
+def to_standard_units(name: str, values: Floats, heading: str, *, step_minutes: float) -> Floats:
+    """Convert from the unit in the heading to W/m², °C or m/s. Energy is that of one step."""
+    heading = fold(heading).strip()
+    factor, addend = 1.0, 0.0
+    if name not in IRRADIANCES:
+        for pattern, conversion in _AIR_UNITS[name].items():
+            if re.search(pattern, heading.replace("_", " ")):
+                factor, addend = conversion
+    elif found := _LIGHT_UNIT.search(heading):
+        factor = _WATTS.get(found[1]) or _JOULES[found[1]] / (60 * step_minutes)
+        factor *= 1e4 if found[2] else 1
+    if (factor, addend) == (1, 0):
+        return values
+    return np.where(np.isin(values, _CODES), np.nan, values * factor + addend)

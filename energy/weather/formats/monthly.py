@@ -6,9 +6,9 @@ from itertools import zip_longest
 import numpy as np
 
 from energy.weather.formats.headings import quantity_columns
-from energy.weather.record import MonthlyRecord, unusable
-from energy.weather.stamps import month_number
-from energy.weather.text import HEAD_LINES, Sheet, number
+from energy.weather.formats.stamps import month_number
+from energy.weather.record import MonthlyRecord, weather_error
+from horizon.tables import HEAD_LINES, Table, is_number, parse_number
 
 _YEAR = list(range(1, 13))
 #: A month with its year, or as the date of its first day, which a spreadsheet makes of that.
@@ -18,20 +18,20 @@ _DATED = re.compile(
 _ENERGY = re.compile(r"(?i)wh|mj")
 
 
-def read(sheet: Sheet) -> MonthlyRecord | None:
-    """Months are named or numbered, in any order. Twelve bare numbers start in January."""
-    if len(sheet.lines) > HEAD_LINES:
+def read_monthly(table: Table) -> MonthlyRecord | None:
+    """Read named or numbered months in any order. Twelve bare numbers start in January."""
+    if len(table.lines) > HEAD_LINES:
         return None
-    rows = [sheet.row(index) for index in range(len(sheet.lines))]
-    for table in (rows, [list(column) for column in zip_longest(*rows, fillvalue="")]):
-        if record := _by_month(table, sheet.top):
+    rows = [table.cells(index) for index in range(len(table.lines))]
+    for grid in (rows, [list(column) for column in zip_longest(*rows, fillvalue="")]):
+        if record := _by_month(grid, table.head):
             return record
     # In a single column, a comma can only be a decimal mark.
-    for cells in ([line.strip(' \t;,"') for line in sheet.lines], *rows):
-        values = [value for value in map(number, cells) if np.isfinite(value)]
-        others = sum(any(np.isfinite(number(cell)) for cell in row) for row in rows)
+    for cells in ([line.strip(' \t;,"') for line in table.lines], *rows):
+        values = [parse_number(cell) for cell in cells if is_number(cell)]
+        others = sum(any(map(is_number, row)) for row in rows)
         if len(values) == 12 and (others == 1 or cells not in rows):
-            return MonthlyRecord("monthly means", None, np.array(values), sheet.top)
+            return MonthlyRecord("monthly means", None, np.array(values), table.head)
     return None
 
 
@@ -40,8 +40,9 @@ def _month(cell: str) -> int | None:
     return month_number(next(filter(None, dated.groups())) if dated else cell)
 
 
-def _by_month(table: list[list[str]], text: str) -> MonthlyRecord | None:
-    columns = [list(column) for column in zip_longest(*table, fillvalue="")]
+def _by_month(grid: list[list[str]], text: str) -> MonthlyRecord | None:
+    """The record, if one of the grid's columns lists the twelve months."""
+    columns = [list(column) for column in zip_longest(*grid, fillvalue="")]
     for key, column in enumerate(columns):
         months = [_month(cell) for cell in column]
         rows = [row for row, month in enumerate(months) if month]
@@ -53,15 +54,17 @@ def _by_month(table: list[list[str]], text: str) -> MonthlyRecord | None:
             lacking = ", ".join(str(month) for month in _YEAR if month not in months)
             cause = f"lacks month {lacking}" if lacking else "has months more than once"
             message = f"The weather file {cause}. Give one mean of GHI for each of the twelve."
-            raise unusable("too_short" if lacking else "format", message)
+            raise weather_error("too_short" if lacking else "format", message)
     return None
 
 
 def _ghi_among(columns: list[list[str]], order: list[int], text: str) -> MonthlyRecord:
-    """The column headed as GHI, or the only one with numbers."""
-    columns = [cells for cells in columns if any(np.isfinite(number(cells[row])) for row in order)]
+    """The record from the column that is headed as GHI, or from the only one with numbers."""
+    columns = [cells for cells in columns if any(is_number(cells[row]) for row in order)]
     if not columns:
-        raise unusable("missing", "The weather file has twelve months, but no GHI beside them.")
+        raise weather_error(
+            "missing", "The weather file has twelve months, but no GHI beside them."
+        )
     headings = [" ".join(cells[max(min(order) - 2, 0) : min(order)]) for cells in columns]
     nearest = [cells[min(order) - 1] if min(order) else "" for cells in columns]
     in_energy = [index for index, heading in enumerate(headings) if _ENERGY.search(heading)]
@@ -69,13 +72,13 @@ def _ghi_among(columns: list[list[str]], order: list[int], text: str) -> Monthly
     if chosen is None and (len(columns) == 1 or len(in_energy) == 1):
         chosen = in_energy[0] if in_energy else 0
     if chosen is None or (not all(headings) and len(columns) > 1):
-        raise unusable(
+        raise weather_error(
             "format",
             f"The weather file has {len(columns)} series of monthly values. Give each a heading, "
             "with GHI over the global light on the horizontal. With decimal commas, separate the "
             "cells by semicolons.",
         )
-    ghi = np.array([number(columns[chosen][row]) for row in order])
+    ghi = np.array([parse_number(columns[chosen][row]) for row in order])
     return MonthlyRecord(
         "monthly means", None, ghi, f"{nearest[chosen]}\n{headings[chosen]}\n{text}"
     )

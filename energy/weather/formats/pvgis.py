@@ -8,9 +8,16 @@ import numpy as np
 from energy.arrays import Floats, Times
 from energy.errors import EnergyError
 from energy.site import Site
-from energy.weather.calendar import instants, require_a_year
-from energy.weather.record import QUANTITIES, MonthlyRecord, Record, site_in_header, unusable
-from energy.weather.text import Columns, Sheet, label, number
+from energy.weather.checks import require_a_year
+from energy.weather.record import (
+    MonthlyRecord,
+    Record,
+    instants,
+    read_quantities,
+    site_in_header,
+    weather_error,
+)
+from horizon.tables import Columns, Table, label, parse_number
 
 _HEADINGS = {
     "time": ["time(utc)", "time", "hora(utc)", "hora", "fecha", "fecha y hora", "tiempo"],
@@ -26,59 +33,65 @@ _JSON_KEYS = re.compile(r'"(tmy_hourly|hourly|G\(h\)|H\(h\)_m)"')
 _PLACE = ("latitude", "longitude", "elevation")
 
 
-def read_csv(sheet: Sheet) -> Record | None:
-    """The CSV does not say whether the terrain horizon is in it; by default it is."""
+def read_csv(table: Table) -> Record | None:
+    """Read a typical year or an hourly series. The terrain's shade is taken to be included."""
+    # pvlib's PVGIS readers count on each line's place and text, so they fail on a file that a
+    # spreadsheet has saved.
     light = {"g(h)", "g(i)", "gb(i)"}
-    heading = sheet.find(
+    heading = table.find(
         lambda labels: bool(light & {*labels} and {*_HEADINGS["time"]} & {*labels})
     )
     if heading is None:
         return None
-    typical = "g(h)" in map(label, sheet.row(heading))
+    typical = "g(h)" in map(label, table.cells(heading))
     place = [
-        sheet.stated(caption) for caption in ("latitude?", "longitude?", "elevaci[oó]n|elevation")
+        table.stated(caption) for caption in ("latitude?", "longitude?", "elevaci[oó]n|elevation")
     ]
     return _record(
         None if np.isnan(place).all() else site_in_header(*place),
-        sheet.columns(heading + 1, sheet.positions(heading, _HEADINGS)),
-        offset=sheet.stated("irradiance time offset"),
-        slope=None if typical else sheet.stated("slope"),
+        table.columns(heading + 1, table.positions(heading, _HEADINGS)),
+        offset=table.stated("irradiance time offset"),
+        slope=None if typical else table.stated("slope"),
         includes_horizon=True,
     )
 
 
-def read_json(sheet: Sheet) -> Record | MonthlyRecord | None:
-    """The reply of PVGIS's `tmy`, `seriescalc` or `MRcalc` service, or a typical year's rows."""
-    if not re.match(r"\s*(\[\s*)?\{", sheet.top) or not _JSON_KEYS.search(sheet.text):
+def read_json(table: Table) -> Record | MonthlyRecord | None:
+    """Read the reply of the `tmy`, `seriescalc` or `MRcalc` service, or a typical year's rows."""
+    # pvlib's PVGIS readers fail on the last two, and do not name a bad cell.
+    if not re.match(r"\s*(\[\s*)?\{", table.head) or not _JSON_KEYS.search(table.text):
         return None
     try:
-        reply = json.loads(sheet.text)
+        reply = json.loads(table.text)
         bare = isinstance(reply, list)
         inputs = {"location": {}} if bare else reply["inputs"]
         outputs = {"tmy_hourly": reply} if bare else reply["outputs"]
         *place, offset = (
-            number(str(inputs["location"].get(key))) for key in (*_PLACE, "irradiance_time_offset")
+            parse_number(str(inputs["location"].get(key)))
+            for key in (*_PLACE, "irradiance_time_offset")
         )
         site = None if bare else site_in_header(*place)
         if "monthly" in outputs:
-            return MonthlyRecord("PVGIS monthly", site, _means(outputs["monthly"]), "kWh/m2/month")
+            return MonthlyRecord(
+                "PVGIS monthly", site, _monthly_means(outputs["monthly"]), "kWh/m2/month"
+            )
         typical = "tmy_hourly" in outputs
         rows = outputs["tmy_hourly" if typical else "hourly"]
         keys = {name: key for key in rows[0] for name in _HEADINGS if label(key) in _HEADINGS[name]}
         cells = {name: [str(row.get(keys[name])) for row in rows] for name in {"time", *keys}}
         horizon = bool(inputs.get("meteo_data", {}).get("use_horizon", True))
         fixed = inputs.get("mounting_system", {}).get("fixed", {})
-        slope = None if typical else number(str(fixed.get("slope", {}).get("value")))
+        slope = None if typical else parse_number(str(fixed.get("slope", {}).get("value")))
     except EnergyError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         message = "The weather file is JSON, but not PVGIS's, or cut short. Download it again."
-        raise unusable("format", message) from error
-    columns = Columns(cells, range(1, len(rows) + 1), counted_as="Hour")
+        raise weather_error("format", message) from error
+    columns = Columns(cells, range(1, len(rows) + 1), table.name, row_name="Hour")
     return _record(site, columns, offset=offset, slope=slope, includes_horizon=horizon)
 
 
-def _means(rows: list[dict[str, float]]) -> Floats:
+def _monthly_means(rows: list[dict[str, float]]) -> Floats:
     month = np.array([range(1, 13).index(int(row["month"])) for row in rows])
     sums = np.bincount(month, [float(row["H(h)_m"]) for row in rows], 12)
     counts = np.bincount(month, minlength=12)
@@ -98,8 +111,8 @@ def _record(
     year, month, day, hour, minute = stamps.reshape(-1, 5).T
     times = instants(year, month, day, 60 * hour + minute)
     if slope is not None and slope != 0:
-        raise _not_level(slope, times)
-    values = {name: columns.numbers(name) for name in QUANTITIES if name in columns.cells}
+        raise _tilted_error(slope, times)
+    values = read_quantities(columns)
     if "beam" in columns.cells and "dhi" in values:
         values["ghi"] = columns.numbers("beam") + values["dhi"]
     return Record(
@@ -117,7 +130,7 @@ def _stamp(cell: str) -> tuple[float, ...] | None:
     return tuple(map(float, found.groups())) if found else None
 
 
-def _not_level(slope: float, times: Times) -> EnergyError:
+def _tilted_error(slope: float, times: Times) -> EnergyError:
     plane = "a tracker or an unstated plane" if np.isnan(slope) else f"a plane tilted {slope:g}°"
     message = (
         f"The weather file is PVGIS hourly data for {plane}, so it lacks the light on the "
@@ -126,5 +139,5 @@ def _not_level(slope: float, times: Times) -> EnergyError:
     try:
         require_a_year(times)
     except EnergyError as short:
-        return unusable("too_short", f"{short} {message}")
-    return unusable("tilted", message)
+        return weather_error("too_short", f"{short} {message}")
+    return weather_error("tilted", message)

@@ -21,6 +21,7 @@ EXPECTED = [
         "Kettle\t1 600\t0,5\tCA",
         'Appliance,Watts,Hours,Type,Wh/day\nLamp,7.5 W,4 h,dc,30\nKettle,"1,600",0:30,ac,800',
         "name,power,time,type,count\n-,[kW],min,-,-\nLamp,0.0075,240,dc,-\nKettle,1.6,30,ac,",
+        "Name;Power, W;Hours, daily;Type\nLamp;7,5 W;4 h;dc\nKettle;1 600 W;0:30;ac",
         "type|name|power (kW)|minutes per day\ndc|Lamp|0.0075|240\nac|Kettle|1.600|30",
     ],
 )

@@ -4,6 +4,7 @@ import logging
 import os
 import threading
 import traceback
+from base64 import b64encode
 from contextlib import suppress
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -29,6 +30,7 @@ class Replay(BaseHTTPRequestHandler):
     def do_GET(self):
         address, replies = urlsplit(self.path), self.server.replies
         self.server.asked.append({"path": address.path, **dict(parse_qsl(address.query))})
+        self.server.targets.append((self.path, self.headers["Proxy-Authorization"]))
         status, body, headers = replies.pop(0) if len(replies) > 1 else replies[0]
         if status is None:
             self.server.closing.wait()
@@ -47,7 +49,7 @@ class Replay(BaseHTTPRequestHandler):
 @pytest.fixture(autouse=True)
 def service(monkeypatch, tmp_path):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Replay)
-    server.replies, server.asked, server.waits = [], [], []
+    server.replies, server.asked, server.targets, server.waits = [], [], [], []
     server.closing = threading.Event()
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     for name in ("PVGIS", "NASA_POWER"):
@@ -120,6 +122,13 @@ def test_nasa_power_gives_the_mean_of_its_years(service, data):
     assert service.asked[0].items() >= wanted.items()
 
 
+def test_dni_that_was_not_asked_for_is_derived_without_a_notice(service, tmy):
+    service.replies = [(200, tmy[1].replace(b'"Gb(n)"', b'"other"'), {})]
+    weather = pvgis()
+    assert weather.dni.any()
+    assert "weather_derived" not in [notice.code for notice in weather.notices]
+
+
 def test_passing_failures_are_retried_when_the_service_says(service, tmy):
     cut_short = 200, tmy[1][:999], {"Content-Length": 5000}
     service.replies = [(429, b"", {"Retry-After": "7"}), (529, b"", {}), cut_short, tmy]
@@ -133,6 +142,7 @@ def test_passing_failures_are_retried_when_the_service_says(service, tmy):
         ((400, SEA, {}), {}, 1, "over_sea", "at sea"),
         ((400, UNCOVERED, {}), {}, 1, "outside_coverage", "nasa-power"),
         ((422, b'{"messages": ["45.0012"]}', {}), {}, 1, "service_refused", "HTTP 422"),
+        ((503, b"", {"Retry-After": "soon"}), {}, 3, "service_unavailable", "is down"),
         ((503, b"", {}), {}, 3, "service_unavailable", "is down"),
         ((429, b"", {"Retry-After": "3600"}), {}, 1, "service_unavailable", "is busy"),
         (
@@ -146,7 +156,18 @@ def test_passing_failures_are_retried_when_the_service_says(service, tmy):
         ((200, bytes(200_000), {}), {"reply_bytes": 100_000}, 1, "service_unavailable", "0.1 MB"),
         ((200, b"<html>Sign in</html>", {}), {}, 1, "service_reply", "not with a whole year"),
     ],
-    ids=["sea", "coverage", "invalid", "down", "long wait", "date", "silent", "huge", "page"],
+    ids=[
+        "sea",
+        "coverage",
+        "invalid",
+        "odd wait",
+        "down",
+        "long wait",
+        "date",
+        "silent",
+        "huge",
+        "page",
+    ],
 )
 def test_failures_are_named_without_the_site(
     service, tmp_path, caplog, reply, limits, calls, code, words
@@ -158,6 +179,35 @@ def test_failures_are_named_without_the_site(
     assert calls in (None, len(service.asked))
     assert "45.0012" not in "".join(traceback.format_exception(error.value)) + caplog.text
     assert not list(tmp_path.rglob("*.reply"))
+
+
+def test_a_redirect_is_followed_and_not_logged(service, tmy, caplog):
+    service.replies = [(302, b"", {"Location": "/moved?lat=45.0012"}), tmy]
+    with caplog.at_level(logging.DEBUG):
+        assert pvgis(attempts=1).ghi_kwh_m2 == pytest.approx(1435.9, abs=0.1)
+    assert service.asked[1] == {"path": "/moved", "lat": "45.0012"}
+    assert "45.0012" not in caplog.text
+
+
+def test_the_environments_proxy_is_used_with_its_login(service, tmy, monkeypatch):
+    service.replies = [tmy]
+    address = f"127.0.0.1:{service.server_port}"
+    monkeypatch.setenv("http_proxy", f"http://ann:p%40ss@{address}")
+    pvgis()
+    monkeypatch.setenv("no_proxy", "")
+    pvgis(with_terrain=False)
+    (direct, no_login), (proxied, login) = service.targets
+    assert (direct.split("?")[0], no_login) == ("/api/tmy", None)
+    assert proxied.startswith(f"http://{address}/api/tmy?")
+    assert login == f"Basic {b64encode(b'ann:p@ss').decode()}"
+
+
+def test_a_service_that_hangs_up_is_tried_three_times(service):
+    service.replies = [(None, b"", {})]
+    service.closing.set()
+    with pytest.raises(ShadelineError, match="could not be reached"):
+        pvgis()
+    assert (len(service.asked), service.waits) == (3, [1, 2])
 
 
 def test_the_deployments_settings(monkeypatch):

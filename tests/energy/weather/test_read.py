@@ -10,9 +10,8 @@ from energy.errors import EnergyError
 from energy.irradiance import gather_light
 from energy.site import Site
 from energy.solarposition import mean_cos_zenith
-from energy.weather.mean_year import mean_year
 from energy.weather.read import MAX_BYTES, read_weather
-from energy.weather.series import relocate
+from energy.weather.series import mean_year, relocate
 from horizon.skymap import SkyMap
 
 
@@ -31,6 +30,7 @@ def codes(weather):
 
 def assert_holds(weather, table):
     assert weather.notices == ()
+    assert not weather.temp_air_assumed
     assert np.array_equal(weather.times, table["utc"].dt.tz_localize(None))
     for name in ("ghi", "dni", "dhi", "temp_air", "wind_speed"):
         assert np.array_equal(getattr(weather, name), table[name])

@@ -11,9 +11,9 @@ import pytest
 
 from energy.errors import EnergyError
 from energy.site import Site
-from energy.weather import workbook
 from energy.weather.read import open_weather, read_weather
 from energy.weather.split import diffuse_part
+from horizon import tables
 
 MADRID = Site(40.4, -3.7, 650)
 
@@ -198,6 +198,6 @@ def test_workbooks_that_are_damaged_or_unpack_too_far(monkeypatch):
     file = io.BytesIO(content)
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", bytes(2_000_000))
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr(tables, "MAX_UNPACKED_BYTES", 1_000_000)
     with pytest.raises(EnergyError, match="unpacks to over 1 MB"):
         open_weather(file.getvalue(), "year")

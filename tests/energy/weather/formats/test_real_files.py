@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from pvlib.iotools import read_tmy2
+from pvlib import iotools
 
 from energy.errors import EnergyError
 from energy.site import Site
@@ -127,11 +127,32 @@ def test_real_files_saved_again(data, name, again):
         assert np.array_equal(getattr(saved, field), getattr(clean, field))
 
 
+@pytest.mark.parametrize(
+    ("name", "reader"),
+    [
+        ("epw_Amsterdam_IWEC.epw", iotools.read_epw),
+        ("epw_30min_ssc.epw", iotools.read_epw),
+        ("tmy3_Greensboro.csv", iotools.read_tmy3),
+        ("nsrdb_psm3_30min_2017.csv", iotools.read_nsrdb_psm4),
+        ("pvgis_tmy_45N8E.csv", iotools.read_pvgis_tmy),
+        ("pvgis_tmy_45N8E.json", iotools.read_pvgis_tmy),
+    ],
+)
+def test_real_files_have_the_values_that_pvlib_reads(data, name, reader):
+    path = data / "weather" / name
+    values, (table, _) = open_weather(path.read_bytes(), name).record.values, reader(path)
+    for quantity in ("ghi", "dni", "dhi", "temp_air", "wind_speed"):
+        assert values[quantity] == pytest.approx(table[quantity].to_numpy())
+
+
 def test_tmy2_is_read_as_pvlib_reads_it(data, tmp_path):
     path = data / "weather/tmy2_Miami.tm2"
     # Two days are enough, and pvlib's reader is slow.
     (tmp_path / "days").write_text("".join(path.read_text().splitlines(True)[:49]))
-    weather, (table, _) = read_weather(path.read_bytes(), "year"), read_tmy2(tmp_path / "days")
+    weather, (table, _) = (
+        read_weather(path.read_bytes(), "year"),
+        iotools.read_tmy2(tmp_path / "days"),
+    )
     assert np.array_equal(weather.dni[:48], table["DNI"])
     assert np.array_equal(weather.temp_air[:48], table["DryBulb"] / 10)
     assert np.array_equal(weather.wind_speed[:48], table["Wspd"] / 10)

@@ -9,9 +9,8 @@ import pandas as pd
 
 from energy.arrays import Floats, Times
 from energy.site import REFERENCE_YEAR, duration
-from energy.weather.calendar import instants
-from energy.weather.record import unusable
-from energy.weather.text import Columns, folded, number
+from energy.weather.record import instants, weather_error
+from horizon.tables import Columns, fold, is_number, parse_number
 
 _MONTHS = (
     "january enero|february febrero|march marzo|april abril|may mayo|june junio|july julio|"
@@ -39,8 +38,9 @@ _SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "s")
 
 def month_number(cell: str) -> int | None:
     """1 to 12, from a number or an English or Spanish name."""
-    word = folded(cell[:20]).strip(" .'")
-    return int(number(word)) if number(word) in range(1, 13) else _MONTH_NUMBERS.get(word)
+    word = fold(cell[:20]).strip(" .'")
+    number = parse_number(word)
+    return int(number) if number in range(1, 13) else _MONTH_NUMBERS.get(word)
 
 
 def read_stamps(columns: Columns) -> tuple[Times, bool]:
@@ -64,19 +64,19 @@ def read_stamps(columns: Columns) -> tuple[Times, bool]:
     if zoned and np.isnan(zones).any():
         line = columns.line_numbers[int(np.isnan(zones).argmax())]
         message = f"Line {line} of the weather file names no time zone, though others do. Add it."
-        raise unusable("date", message)
+        raise weather_error("date", message)
     ahead = (60 * np.nan_to_num(zones)).astype("timedelta64[s]")
     return instants(*dates, minutes) - ahead, zoned
 
 
 def _from_a_count(cells: list[str]) -> tuple[Times, bool] | None:
     """A spreadsheet's days since 1900, Unix seconds, or the hours of a year from 0 or 1."""
-    if not cells or np.isnan(number(cells[0])):
+    if not cells or not is_number(cells[0]):
         return None
-    counts = np.array([number(cell) for cell in cells])
+    counts = np.array([parse_number(cell) for cell in cells])
     if np.all((counts > 10_000) & (counts < 80_000)):
         return _SPREADSHEET_EPOCH + np.rint(counts * 1440).astype("timedelta64[m]"), False
-    # Above this lie stamps such as 1990013123.
+    # Larger numbers are stamps such as 1990013123.
     if np.all((counts > 1e8) & (counts < 1.95e9)):
         return counts.astype(np.int64).astype("datetime64[s]"), True
     if np.all((counts >= 0) & (counts <= 8784)) and counts.max() > 24:
@@ -86,7 +86,7 @@ def _from_a_count(cells: list[str]) -> tuple[Times, bool] | None:
 
 
 def _from_iso(cells: list[str]) -> tuple[Times, bool] | None:
-    """The commonest form, which NumPy reads many times faster. Any doubt is left to the rest."""
+    """Read plain ISO 8601 quickly with NumPy, or return None to leave it to the general parser."""
     if set(map(len, cells)) not in ({16}, {19}) or not _ISO.fullmatch(cells[0]):
         return None
     try:
@@ -99,7 +99,7 @@ def _from_iso(cells: list[str]) -> tuple[Times, bool] | None:
 
 
 def _split(columns: Columns, cells: list[str]) -> Columns:
-    """One column into two. A spreadsheet writes midnight as the date alone."""
+    """Split one column into `date` and `time`. A spreadsheet writes midnight as the date alone."""
     dates, times = [], []
     shared: dict[str, str] = {}
     for cell in cells:
@@ -111,7 +111,7 @@ def _split(columns: Columns, cells: list[str]) -> Columns:
 
 
 def _date(cell: str) -> tuple[int, int, int] | None:
-    """Three numbers in the cell's order; or year, month and day where the order is plain."""
+    """Year, month and day if the cell shows their order, or else its three numbers as they are."""
     text = re.sub(r"[\sT]+\d\d?:\d\d.*", "", cell)
     if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
         return int(found[1]), int(found[2]), int(found[3])
@@ -138,7 +138,7 @@ def _dates(columns: Columns) -> tuple[Floats, Floats, Floats]:
     day_first, month_first = (first > 12) & ~iso, (second > 12) & ~iso
     if day_first.any() and month_first.any():
         lines = [columns.line_numbers[int(order.argmax())] for order in (day_first, month_first)]
-        raise unusable(
+        raise weather_error(
             "date",
             f"The weather file puts the day first on line {lines[0]} and the month first on line "
             f"{lines[1]}. Write its dates in one order, such as 2024-01-31.",
@@ -157,12 +157,13 @@ def _time(cell: str) -> tuple[float, float] | None:
     hour, minute, second, half, utc, sign, zone_hour, zone_minute = found.groups("0")
     hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half in "pP")
     zone = (60 * int(zone_hour) + int(zone_minute)) * (-1 if sign == "-" else 1)
-    minutes = 60 * hours + int(minute) + number(second) / 60
+    minutes = 60 * hours + int(minute) + parse_number(second) / 60
     return minutes, np.nan if utc == sign == "0" else zone
 
 
 def _minutes(columns: Columns, *, day: Floats) -> tuple[Floats, Floats]:
-    kinds = {cell: number(cell) for cell in set(columns.cells["time"])}
+    """Each row's minutes since midnight, and its minutes ahead of UTC or NaN."""
+    kinds = {cell: parse_number(cell) for cell in set(columns.cells["time"])}
     counts = np.array(list(kinds.values()))
     # Hours as plain numbers, unless they are 0130 or 1.30 for half past one.
     if np.all(counts <= 24) and not np.any(np.isclose(counts % 1, 0.3)):

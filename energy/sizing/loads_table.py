@@ -1,23 +1,12 @@
 """A list of electrical loads from a table, as a spreadsheet saves it."""
 
 import re
-from dataclasses import dataclass
 from math import isnan
 from typing import Any
 
 from energy.errors import EnergyError
-from horizon.tables import (
-    Table,
-    TableError,
-    decimal_marks,
-    find_headings,
-    fold,
-    is_ambiguous,
-    parse_number,
-    words,
-)
+from horizon.tables import decimal_marks, find_headings, fold, is_ambiguous, parse_number, words
 
-FIELD = "off_grid.loads_csv"
 #: The first pattern that a heading fits names its column. Headings may be English or Spanish.
 _HEADINGS = {
     "surge": r"surge|arranque|inrush",
@@ -41,27 +30,24 @@ _UNITS: dict[str, dict[str, float]] = {
 }
 
 
-@dataclass(frozen=True)
-class LoadsTable:
-    """Each row's fields by its line number, and the headings that were not used."""
-
-    rows: dict[int, dict[str, Any]]
-    ignored: list[str]
-
-
-def read_loads(text: str) -> LoadsTable:
+def read_loads(text: str) -> tuple[dict[int, dict[str, Any]], list[str]]:
     """Read a table of loads that has headings for at least the power and the hours a day.
 
     Returns
     -------
-    The fields of each row whose cells are not empty, with power in W and time in hours.
+    Each row's filled fields by its line number, in W and hours, and the headings not used.
 
     Raises
     ------
     EnergyError
         If there are no such headings, or a cell is unclear. The message names its line.
     """
-    table, top = _find_headings(text.replace("\0", ""))
+    if not (found := find_headings(text.replace("\0", ""), "the loads", _count_columns)):
+        raise loads_error(
+            "The loads have no heading with a power and hours a day. Give the CSV's text, with a "
+            "first line such as name,power_w,hours_per_day,type."
+        )
+    table, top = found
     headings = with_units = table.cells(top)
     columns = _columns(headings)
     body: dict[int, dict[str, str]] = {}
@@ -86,12 +72,12 @@ def read_loads(text: str) -> LoadsTable:
         for line, row in body.items()
     }
     unused = [cell for i, cell in enumerate(headings) if cell and i not in columns.values()]
-    return LoadsTable(rows, unused)
+    return rows, unused
 
 
 def loads_error(message: str) -> EnergyError:
     """The error for a table of loads that cannot be used."""
-    return EnergyError("loads_unreadable", message, FIELD)
+    return EnergyError("loads_unreadable", message, "off_grid.loads_csv")
 
 
 def _words(heading: str) -> str:
@@ -110,20 +96,9 @@ def _columns(headings: list[str]) -> dict[str, int]:
     return columns
 
 
-def _find_headings(text: str) -> tuple[Table, int]:
-    def count_columns(cells: list[str]) -> int:
-        columns = _columns(cells)
-        return len(columns) if {"power_w", "hours_per_day"} <= columns.keys() else 0
-
-    try:
-        if found := find_headings(text, "the loads", count_columns):
-            return found
-    except TableError as error:
-        raise loads_error(error.message) from error
-    raise loads_error(
-        "The loads have no heading with a power and hours a day. Give the CSV's text, with a "
-        "first line such as name,power_w,hours_per_day,type."
-    )
+def _count_columns(headings: list[str]) -> int:
+    columns = _columns(headings)
+    return len(columns) if {"power_w", "hours_per_day"} <= columns.keys() else 0
 
 
 def _is_units(row: dict[str, str]) -> bool:

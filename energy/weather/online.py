@@ -8,12 +8,11 @@ import logging
 import os
 import tempfile
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
-from urllib.parse import unquote, urlencode, urlsplit
+from urllib.parse import unquote, urlsplit
 from urllib.request import getproxies, proxy_bypass
 
 import urllib3
@@ -31,6 +30,7 @@ from horizon.errors import ShadelineError
 KEPT_DAYS, MOST_REPLIES = 180, 200
 #: 529 is PVGIS's "overloaded, repeat after a while".
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504, 529)
+_HEADERS = {"User-Agent": "shadeline"}
 _OTHERWISE = "give a `weather` file, or set `weather` to estimate"
 
 # urllib3 logs the addresses that it asks for, so its logs are muted during our own requests.
@@ -61,62 +61,36 @@ class Service:
     #: The environment variable that replaces `base_url`.
     variable: str
     base_url: str
-    path: str
-    query: Callable[[Site, bool], dict[str, str]]
+    #: The path and query, with places for `lat`, `lon` and `with_terrain`.
+    query: str
 
     def url(self, site: Site, *, with_terrain: bool) -> str:
         base = os.environ.get(self.variable, "").strip() or self.base_url
-        if not _is_web_address(base):
-            message = f"{self.variable} is not an http or https address. Correct it, or unset it."
-            raise ShadelineError("invalid_setting", message, "weather")
-        return f"{base.rstrip('/')}/{self.path}?{urlencode(self.query(site, with_terrain))}"
-
-
-def _is_web_address(text: str) -> bool:
-    try:
-        parts = urlsplit(text)
-        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
-    except ValueError:
-        return False
-
-
-def _pvgis_query(site: Site, with_terrain: bool) -> dict[str, str]:
-    """A typical year. Four decimals are about 10 m, well within its terrain model's cells."""
-    return {
-        "lat": f"{site.latitude:.4f}",
-        "lon": f"{site.longitude:.4f}",
-        "usehorizon": str(int(with_terrain)),
-        "outputformat": "json",
-    }
-
-
-def _nasa_power_query(site: Site, with_terrain: bool) -> dict[str, str]:
-    """Five years, as the service refuses much more at once. It knows no terrain.
-
-    DNI is left to be worked out from GHI and DHI, so that the three agree.
-    """
-    return {
-        "latitude": f"{site.latitude:.2f}",
-        "longitude": f"{site.longitude:.2f}",
-        "start": "20190101",
-        "end": "20231231",
-        "parameters": "ALLSKY_SFC_SW_DWN,ALLSKY_SFC_SW_DIFF,T2M,WS10M",
-        "community": "RE",
-        "time-standard": "UTC",
-        "format": "CSV",
-    }
+        query = self.query.format(lat=site.latitude, lon=site.longitude, with_terrain=with_terrain)
+        with suppress(ValueError):
+            parts = urlsplit(base)
+            if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+                return f"{base.rstrip('/')}/{query}"
+        message = f"{self.variable} is not an http or https address. Correct it, or unset it."
+        raise ShadelineError("invalid_setting", message, "weather")
 
 
 SERVICES = {
+    # A typical year. Four decimals are about 10 m, well within its terrain model's cells.
     "pvgis": Service(
-        "PVGIS", "SHADELINE_PVGIS_URL", "https://re.jrc.ec.europa.eu/api/v5_3", "tmy", _pvgis_query
+        "PVGIS",
+        "SHADELINE_PVGIS_URL",
+        "https://re.jrc.ec.europa.eu/api/v5_3",
+        "tmy?lat={lat:.4f}&lon={lon:.4f}&usehorizon={with_terrain:d}&outputformat=json",
     ),
+    # Five years, as it refuses much more at once. DNI is derived, so that it agrees with the rest.
     "nasa-power": Service(
         "NASA POWER",
         "SHADELINE_NASA_POWER_URL",
         "https://power.larc.nasa.gov/api",
-        "temporal/hourly/point",
-        _nasa_power_query,
+        "temporal/hourly/point?latitude={lat:.2f}&longitude={lon:.2f}&start=20190101&end=20231231"
+        "&parameters=ALLSKY_SFC_SW_DWN%2CALLSKY_SFC_SW_DIFF%2CT2M%2CWS10M"
+        "&community=RE&time-standard=UTC&format=CSV",
     ),
 }
 _LIMITS = Limits()
@@ -243,9 +217,8 @@ def _download(service: Service, url: str, limits: Limits) -> tuple[int, bytes]:
                 raise _unavailable(service, f"sent more than {limits.reply_bytes / 1e6:g} MB")
             if not retry.is_retry("GET", response.status):
                 return response.status, body
-            cause = (
-                f"is {'busy' if response.status in (429, 529) else 'down'} (HTTP {response.status})"
-            )
+            state = "busy" if response.status in (429, 529) else "down"
+            cause = f"is {state} (HTTP {response.status})"
             with suppress(InvalidHeader, ValueError):
                 wait = max(wait, retry.get_retry_after(response) or 0)
         try:
@@ -265,17 +238,8 @@ def _get(url: str, limits: Limits, deadline: float) -> tuple[urllib3.BaseHTTPRes
     redirects_only = urllib3.Retry(
         10, connect=0, read=0, other=0, raise_on_redirect=False, respect_retry_after_header=False
     )
-    with (
-        _pool(url) as pool,
-        pool.request(
-            "GET",
-            url,
-            headers={"User-Agent": "shadeline"},
-            timeout=timeout,
-            retries=redirects_only,
-            preload_content=False,
-        ) as response,
-    ):
+    options: dict = {"timeout": timeout, "retries": redirects_only, "preload_content": False}
+    with _pool(url) as pool, pool.urlopen("GET", url, headers=_HEADERS, **options) as response:
         body = bytearray()
         while len(body) <= limits.reply_bytes and (chunk := response.read1(1 << 16, False)):
             body += chunk

@@ -93,7 +93,7 @@ def instants(year: Floats, month: Floats, day: Floats, minutes: Floats) -> Times
 
 def typical_step(times: Times) -> int:
     """The median number of minutes from one row to the next, which must be 1 to 60."""
-    gaps = np.diff(np.sort(times.astype("datetime64[s]").view(np.int64))) / 60
+    gaps: Floats = np.diff(np.sort(times.astype("datetime64[s]").astype(float))) / 60
     gaps = gaps[gaps > 0]
     if len(gaps) == 0:
         raise weather_error(

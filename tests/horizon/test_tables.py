@@ -61,7 +61,7 @@ def test_horizons_weather_and_loads_read_alike(save):
     record = open_weather(save(WEATHER), "file").record
     assert record.values["ghi"].tolist() == VALUES * 1095
     assert record.local_times[-1] == np.datetime64("2021-12-31T23:00")
-    assert list(read_loads(loads_text(save(LOADS))).rows.values()) == [
+    assert list(read_loads(loads_text(save(LOADS)))[0].values()) == [
         {"name": "Lámpara", "power_w": watts, "hours_per_day": 2} for watts in VALUES
     ]
 

@@ -40,15 +40,15 @@ def loads_of(asked: OffGridRequest, notes: list[str]) -> list[Load]:
 
 
 def _from_csv(text: str, notes: list[str]) -> list[LoadRequest]:
-    table = read_loads(text)
-    if len(table.rows) > MAX_LOADS:
+    rows, ignored = read_loads(text)
+    if len(rows) > MAX_LOADS:
         message = f"The CSV has over {MAX_LOADS} loads. Join those that are alike, with a count."
         raise loads_error(message)
-    if table.ignored:
-        unused = ", ".join(heading[:40] for heading in table.ignored[:10])
+    if ignored:
+        unused = ", ".join(heading[:40] for heading in ignored[:10])
         notes.append(f"These columns of the loads were not used: {unused}.")
     loads = []
-    for line, row in table.rows.items():
+    for line, row in rows.items():
         try:
             loads.append(parse_fields(LoadRequest, row))
         except ShadelineError as error:

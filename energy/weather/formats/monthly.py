@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from energy.weather.formats.headings import quantity_columns
+from energy.weather.formats.plain import quantity_columns
 from energy.weather.formats.stamps import month_number
 from energy.weather.record import MonthlyRecord, weather_error
 from horizon.tables import HEAD_LINES, Table, is_number, parse_number

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from energy.site import duration
-from energy.weather.formats.headings import quantity_columns
-from energy.weather.formats.plain import read_series
+from energy.weather.formats.plain import quantity_columns, read_series
 from energy.weather.record import Record, instants, read_quantities, site_in_header, typical_step
 from horizon.tables import Columns, Table, is_number, parse_number
 

@@ -86,6 +86,5 @@ def read_meteonorm(table: Table) -> Record | None:
 
 def _header_numbers(line: str) -> list[float]:
     """The numbers in a line of Meteonorm's header, which has another separator than the hours."""
-    line = line[:500].replace('"', "").strip(" \t;,|")
-    cells = re.split("[;\t|]" if re.search("[;\t|]", line) else ",", line)
-    return [parse_number(cell) for cell in cells if is_number(cell)]
+    rows = Table(line[:500], "the header").rows
+    return [parse_number(cell) for row in rows for cell in row.cells if is_number(cell)]

@@ -26,12 +26,12 @@ EXPECTED = [
     ],
 )
 def test_as_people_save_it(text):
-    assert list(read_loads(text).rows.values()) == [pytest.approx(row) for row in EXPECTED]
+    assert list(read_loads(text)[0].values()) == [pytest.approx(row) for row in EXPECTED]
 
 
 def test_months_and_unused_columns():
-    table = read_loads("power,hours,months,room\n10,1,11-2 7,attic")
-    assert (table.rows[2]["months"], table.ignored) == ([1, 2, 7, 11, 12], ["room"])
+    rows, ignored = read_loads("power,hours,months,room\n10,1,11-2 7,attic")
+    assert (rows[2]["months"], ignored) == ([1, 2, 7, 11, 12], ["room"])
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_what_is_unclear_is_refused(text, cause):
 def test_any_text_is_read_or_refused_by_line(rows):
     try:
         outcome = all(
-            row.get("power_w", 0) >= 0 for row in read_loads(f"w,h,months\n{rows}").rows.values()
+            row.get("power_w", 0) >= 0 for row in read_loads(f"w,h,months\n{rows}")[0].values()
         )
     except EnergyError as error:
         outcome = error.message.startswith("Line")

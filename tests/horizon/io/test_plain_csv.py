@@ -38,7 +38,7 @@ def test_the_same_line_however_it_is_saved(saved):
 
 def test_a_written_profile_reads_back():
     profile = SkyMap.from_profile(
-        np.arange(360), np.random.default_rng(0).uniform(-5, 95, 360)
+        np.arange(360), np.random.default_rng(0).uniform(-5, 95, 360).clip(max=90)
     ).profile()
     again = read(write_profile_csv(profile)).to_skymap().profile()
     assert again.altitude == pytest.approx(profile.altitude, abs=0.0051)

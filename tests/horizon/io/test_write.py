@@ -8,7 +8,9 @@ from horizon.skymap import ALTITUDES, AZIMUTHS, SkyMap
 
 SITES = [(46.9, 7.4), (-33.9, -70.7)]
 READ_BACK = [name for name in EXPORTS if name != "horizon_sam_hourly.csv"]
-JAGGED = SkyMap.from_profile(np.arange(360), np.random.default_rng(0).uniform(-5, 95, 360))
+JAGGED = SkyMap.from_profile(
+    np.arange(360), np.random.default_rng(0).uniform(-5, 95, 360).clip(max=90)
+)
 #: 10° in the north, 20° in the east, 30° in the south and 40° in the west.
 SLOPES = SkyMap.from_profile([0, 90, 180, 270], [10, 20, 30, 40])
 #: Everything over 30° is roofed from east through south to west.

@@ -16,11 +16,11 @@ from energy.shading import ShadingFactors, no_shading, shading_factors
 from energy.site import Site
 from energy.solarposition import mean_cos_zenith
 from energy.transposition import poa_irradiance
+from energy.weather.clock import fit_by_symmetry
+from energy.weather.decomposition import Split, complete_irradiance, estimate_dhi
 from energy.weather.estimate import estimate_weather
 from energy.weather.read import read_weather
 from energy.weather.series import Weather
-from energy.weather.split import Split, closed, diffuse_part
-from energy.weather.sun_fit import fit_by_symmetry
 from energy.weather.synthesis import year_from_monthly, year_of_mean_days
 from horizon.skymap import SkyMap
 
@@ -117,8 +117,8 @@ def modelled_light_errors(data: Path) -> Errors:
         cos_zenith = mean_cos_zenith(site, times, real.step_minutes)
         equator = 180 if site.latitude >= 0 else 0
         for split in get_args(Split):
-            dhi = diffuse_part(ghi, cos_zenith, times, split=split)
-            dni, dhi = closed(ghi, dhi, cos_zenith, times)
+            dhi = estimate_dhi(ghi, cos_zenith, times, split=split)
+            dni, dhi = complete_irradiance(ghi, dhi, cos_zenith, times)
             ours = open_plane(replace(real, dni=dni, dhi=dhi), equator)
             errors[f"tilt 30 by {split}, %"].append(percent(ours, open_plane(real, equator)))
         mean_days = year_of_mean_days(site, real.monthly_ghi_kwh_m2, source="mean days")

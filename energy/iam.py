@@ -22,7 +22,7 @@ class MartinRuiz(NamedTuple):
 
 #: Morariu (2020), table 3.2. It prints an a_r of 0.22 for `high`, off the line that ties each a_r
 #: to its c2, which puts it at 0.26 to 0.27. With no level, the values are pvlib's defaults.
-GLASS: dict[Soiling | None, MartinRuiz] = {
+SOILING_LEVELS: dict[Soiling | None, MartinRuiz] = {
     None: MartinRuiz(1.0, 0.16, -0.074),
     "clean": MartinRuiz(1.0, 0.17, -0.069),
     "low": MartinRuiz(0.98, 0.20, -0.054),
@@ -31,7 +31,9 @@ GLASS: dict[Soiling | None, MartinRuiz] = {
 }
 
 
-def after_reflection(plane: PoaIrradiance, tilt: float, model: MartinRuiz = GLASS[None]) -> Floats:
+def apply_iam(
+    plane: PoaIrradiance, tilt: float, model: MartinRuiz = SOILING_LEVELS[None]
+) -> Floats:
     """Apply Martin and Ruiz's incidence angle modifier, as in `pvlib.iam`.
 
     Parameters

@@ -16,7 +16,7 @@ from energy.equipment import (
     pvwatts_output,
 )
 from energy.errors import EnergyError, require_one_of, require_within
-from energy.iam import GLASS, Reflection, Soiling, after_reflection
+from energy.iam import SOILING_LEVELS, Reflection, Soiling, apply_iam
 from energy.irradiance import IrradianceComponents
 from energy.shading import ShadingFactors
 from energy.transposition import Albedo, PoaIrradiance, monthly_albedo, poa_irradiance
@@ -67,7 +67,7 @@ class Array:
     def notices(self) -> tuple[Notice, ...]:
         """Caveats about the options that were chosen."""
         of_module = self.module.notices if self.module else ()
-        if GLASS[self.soiling].transmittance == 1 or self.losses != DEFAULT_LOSSES:
+        if SOILING_LEVELS[self.soiling].transmittance == 1 or self.losses != DEFAULT_LOSSES:
             return of_module
         rest = 100 - (100 - DEFAULT_LOSSES) / (1 - _SOILING_IN_DEFAULT / 100)
         message = (
@@ -132,10 +132,12 @@ def array_poa(array: Array, light: IrradianceComponents, shade: ShadingFactors) 
 def array_power(array: Array, light: IrradianceComponents, plane: PoaIrradiance) -> Power:
     """The array's power under the irradiance on its plane, in the year's own air and wind."""
     temp_air, wind_speed = light.weather.temp_air[light.rows], light.weather.wind_speed[light.rows]
-    return power_of(plane, array, temp_air=temp_air, wind_speed=wind_speed)
+    return system_power(plane, array, temp_air=temp_air, wind_speed=wind_speed)
 
 
-def power_of(plane: PoaIrradiance, array: Array, *, temp_air: Floats, wind_speed: Floats) -> Power:
+def system_power(
+    plane: PoaIrradiance, array: Array, *, temp_air: Floats, wind_speed: Floats
+) -> Power:
     """Apply the reflection, soiling, module model, system losses and inverter, in turn.
 
     Without a data sheet, the module and the inverter are those of NREL's PVWatts.
@@ -149,8 +151,8 @@ def power_of(plane: PoaIrradiance, array: Array, *, temp_air: Floats, wind_speed
     temp_air, wind_speed
         In °C, and in m/s at 10 m, for each row of `plane`.
     """
-    poa, glass = plane.total, GLASS[array.soiling]
-    passed = poa if array.reflection == "none" else after_reflection(plane, array.tilt, glass)
+    poa, glass = plane.total, SOILING_LEVELS[array.soiling]
+    passed = poa if array.reflection == "none" else apply_iam(plane, array.tilt, glass)
     absorbed = passed * glass.transmittance
     conditions = poa, absorbed, temp_air, wind_speed
     cells = (

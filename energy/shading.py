@@ -85,7 +85,7 @@ def shading_factors(
     )
     # Obstacles are taken to reflect nothing.
     from_sun = (light.beam + light.circumsolar) * light.sun[2]
-    sky_view = by_row(
+    sky_view = seasonal_values(
         light, seasons, lambda each: each.dome[2].sum() / skypatches.OPEN_DOME[2].sum()
     )
     shaded, unshaded = from_sun * visible + light.isotropic * sky_view, from_sun + light.isotropic
@@ -93,7 +93,7 @@ def shading_factors(
     return ShadingFactors(visible, visible, np.clip(ground, 0, 1), seasons)
 
 
-def by_row(
+def seasonal_values(
     light: IrradianceComponents, seasons: Sequence[Season], value: Callable[[Season], float]
 ) -> Floats:
     """Spread a value for each season over the rows of the year's light."""

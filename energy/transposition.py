@@ -11,7 +11,7 @@ from energy import skypatches
 from energy.arrays import Floats
 from energy.errors import EnergyError, require_within
 from energy.irradiance import IrradianceComponents, horizon_band_factor
-from energy.shading import ShadingFactors, by_row
+from energy.shading import ShadingFactors, seasonal_values
 
 #: A number or a surface's name, or one of either for each month from January.
 Albedo = float | str | Sequence[float | str]
@@ -99,8 +99,12 @@ def poa_irradiance(
     cos_incidence = np.clip(facing @ light.sun, 0, 1)
     isotropic = light.isotropic * (1 + facing[2]) / 2
     horizon = light.horizon * horizon_band_factor(light.sky_model, tilt)
-    dome = by_row(light, shade.seasons, lambda s: _open_share(s.dome, skypatches.OPEN_DOME, facing))
-    band = by_row(light, shade.seasons, lambda s: _open_share(s.band, skypatches.OPEN_BAND, facing))
+    dome = seasonal_values(
+        light, shade.seasons, lambda s: _open_share(s.dome, skypatches.OPEN_DOME, facing)
+    )
+    band = seasonal_values(
+        light, shade.seasons, lambda s: _open_share(s.band, skypatches.OPEN_BAND, facing)
+    )
     from_sky = isotropic * dome + horizon * band
     return PoaIrradiance(
         (light.beam * shade.beam + light.circumsolar * shade.circumsolar) * cos_incidence,

@@ -12,7 +12,7 @@ from pvlib.bifacial.utils import vf_row_sky_2d_integ
 from pvlib.shading import shaded_fraction1d
 
 from energy.arrays import Floats
-from energy.shading import by_row
+from energy.shading import seasonal_values
 from energy.sizing.resource import SolarResource
 from energy.skypatches import OPEN_DOME
 from energy.transposition import monthly_albedo
@@ -134,7 +134,9 @@ def _solar_angles(resource: SolarResource) -> tuple[Floats, Floats]:
 def _infinite_sheds(resource: SolarResource, layout: RowLayout) -> dict[str, Floats]:
     """The irradiance on both faces in the site's shade. Circumsolar light counts as beam."""
     light, shade, row = resource.light, resource.shade, layout.row
-    sky_view = by_row(light, shade.seasons, lambda each: each.dome[2].sum() / OPEN_DOME[2].sum())
+    sky_view = seasonal_values(
+        light, shade.seasons, lambda each: each.dome[2].sum() / OPEN_DOME[2].sum()
+    )
     scale = resource.scale_on_plane(resource.shade_scale, row.tilt, layout.azimuth)[light.month]
     dni = (light.beam * shade.beam + light.circumsolar * shade.circumsolar) * scale
     dhi = light.isotropic * sky_view * scale

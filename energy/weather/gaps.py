@@ -8,8 +8,8 @@ from energy.arrays import Flags, Floats, Times
 from energy.site import Site
 from energy.solarposition import extraterrestrial
 from energy.weather.climate import ASSUMED_WIND, assumed_temperature
+from energy.weather.decomposition import Split, complete_irradiance, estimate_dhi
 from energy.weather.series import QUANTITIES
-from energy.weather.split import Split, closed, diffuse_part
 from energy.weather.years import Rows
 from horizon.errors import Notice
 
@@ -45,8 +45,8 @@ def fill_gaps(
     tally["both", f"split from GHI by the model `{split}`"] = _count(no_dni & no_dhi & ~night)
     dhi = np.where(no_dhi, np.maximum(ghi - dni * cos_zenith, 0), dhi)
     if no_dni.any():
-        dhi = np.where(no_dni & no_dhi, diffuse_part(ghi, cos_zenith, times, split=split), dhi)
-        dni, dhi = np.where(no_dni, closed(ghi, dhi, cos_zenith, times), (dni, dhi))
+        dhi = np.where(no_dni & no_dhi, estimate_dhi(ghi, cos_zenith, times, split=split), dhi)
+        dni, dhi = np.where(no_dni, complete_irradiance(ghi, dhi, cos_zenith, times), (dni, dhi))
 
     values = {"ghi": ghi, "dni": dni, "dhi": dhi}
     for name in AIR:

@@ -11,8 +11,8 @@ from energy.arrays import Floats
 from energy.errors import EnergyError, require_one_of
 from energy.site import DAYS_IN_MONTH, Site
 from energy.weather.climate import extraterrestrial_kwh
+from energy.weather.decomposition import Split
 from energy.weather.series import Weather
-from energy.weather.split import Split
 from energy.weather.synthesis import year_from_monthly, year_of_mean_days
 from horizon.errors import Notice
 from horizon.tables import fold

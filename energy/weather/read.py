@@ -11,13 +11,13 @@ from energy.arrays import Flags, Times
 from energy.errors import EnergyError, require_one_of, require_within
 from energy.site import Site, duration
 from energy.solarposition import extraterrestrial, hour_angle_and_declination, mean_cos_zenith
-from energy.weather import checks, gaps, sun_fit
+from energy.weather import checks, clock, gaps
+from energy.weather.decomposition import Split
 from energy.weather.formats import nrel, plain, providers, pvgis
 from energy.weather.formats.monthly import read_monthly
 from energy.weather.monthly import MonthlyModel, weather_from_monthly
 from energy.weather.record import MonthlyRecord, Record, typical_step, weather_error
 from energy.weather.series import IRRADIANCES, QUANTITIES, Weather, mean_year
-from energy.weather.split import Split
 from energy.weather.years import Rows, downsample, regularize, whole_years
 from horizon.errors import Notice
 from horizon.tables import Table, TableError, read_texts
@@ -212,15 +212,15 @@ def _prepare(record: Record, site: Site, source: str, *, split: Split) -> Weathe
 def _set_clock(record: Record, site: Site) -> tuple[Rows, np.timedelta64, list[Notice]]:
     """The rows on an even step in standard time, and what takes their times to UTC."""
     light, zone = checks.approximate_ghi(record.values), record.utc_offset
-    stamps, summer = sun_fit.without_summer_time(site, record.local_times, light)
+    stamps, summer = clock.without_summer_time(site, record.local_times, light)
     rows, repeats = regularize(stamps, record.values)
     if record.stamps_placed and zone is not None:
-        minutes, shifted = sun_fit.check_clock(site, rows.times, rows.values, zone=zone)
+        minutes, shifted = clock.check_clock(site, rows.times, rows.values, zone=zone)
     else:
         step = 0 if record.stamps_placed else typical_step(record.local_times)
-        minutes, shifted = sun_fit.find_clock(site, rows.times, rows.values, zone=zone, step=step)
+        minutes, shifted = clock.find_clock(site, rows.times, rows.values, zone=zone, step=step)
     to_utc = duration(minutes=minutes)
-    drift = sun_fit.drift_notices(site, rows.times + to_utc, checks.approximate_ghi(rows.values))
+    drift = clock.drift_notices(site, rows.times + to_utc, checks.approximate_ghi(rows.values))
     return rows, to_utc, [*summer, *repeats, *shifted, *drift]
 
 

@@ -1,7 +1,7 @@
 """A year of weather, in the one form that it takes whatever its source."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -53,6 +53,8 @@ class Weather:
     years: int = 1
     #: Whether the source has no air temperature or no wind, so that a rule of thumb stands in.
     temp_air_assumed: bool = False
+    #: Whether the days follow a record, or were modelled from monthly sums: varied, or all alike.
+    days: Literal["recorded", "varied", "mean"] = "recorded"
 
     @property
     def kwh_per_watt(self) -> float:

@@ -1,5 +1,7 @@
 """Models that spread monthly sums of GHI over the hours of a year."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 from pvlib import atmosphere, irradiance
@@ -10,8 +12,8 @@ from energy.errors import EnergyError
 from energy.site import DAYS_IN_MONTH, REFERENCE_YEAR, Site, duration
 from energy.solarposition import extraterrestrial, hour_angle_and_declination, mean_cos_zenith
 from energy.weather.climate import ASSUMED_WIND, assumed_temperature
+from energy.weather.decomposition import Split, complete_irradiance, estimate_dhi
 from energy.weather.series import Weather
-from energy.weather.split import Split, closed, diffuse_part
 from horizon.errors import Notice
 
 #: The highest clearness index of an hour, and the lowest of a day.
@@ -55,7 +57,7 @@ def year_from_monthly(
     for _round in range(8):
         scale = wanted / np.maximum(np.bincount(MONTH, ghi), 1e-9)
         ghi = np.minimum(ghi * scale[MONTH], CLEAREST_HOUR * ghi_extra)
-    dhi = diffuse_part(ghi, cos_zenith, times, split=split)
+    dhi = estimate_dhi(ghi, cos_zenith, times, split=split)
     return _weather(source, site, times, cos_zenith, ghi, dhi)
 
 
@@ -113,7 +115,8 @@ def year_of_mean_days(site: Site, monthly_kwh_m2: ArrayLike, *, source: str) -> 
         "and tends to overstate what a horizon costs, at worst by several per cent of the year's "
         "light. Leave out `monthly_model` for clear and dull days."
     )
-    return _weather(source, site, times, cos_zenith, ghi, dhi, Notice("weather_mean_day", message))
+    year = _weather(source, site, times, cos_zenith, ghi, dhi, Notice("weather_mean_day", message))
+    return replace(year, days="mean")
 
 
 def global_over_diffuse_profile(hour_angle: Floats, sunset: Floats) -> Floats:
@@ -160,7 +163,7 @@ def _weather(
     *notices: Notice,
 ) -> Weather:
     """Weather with this GHI and DHI, and assumed temperature and wind."""
-    dni, dhi = closed(ghi, dhi, cos_zenith, times)
+    dni, dhi = complete_irradiance(ghi, dhi, cos_zenith, times)
     temp_air, wind = assumed_temperature(site, times), np.full(8760, ASSUMED_WIND)
     message = (
         f"Air temperature was assumed from latitude and elevation ({temp_air.mean():.0f} °C "
@@ -169,4 +172,6 @@ def _weather(
     )
     notices = (*notices, Notice("weather_air_assumed", message))
     values = ghi, dni, dhi, temp_air, wind
-    return Weather(source, site, times, 60, *values, notices=notices, temp_air_assumed=True)
+    return Weather(
+        source, site, times, 60, *values, notices=notices, temp_air_assumed=True, days="varied"
+    )

@@ -16,9 +16,9 @@ from horizon.camera.lenses import (
     Projection,
 )
 from horizon.errors import HorizonError, Notice
-from horizon.photo.circle import Circle, find_circle, shows_two_circles
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import Crop, Optics
+from horizon.photo.padding import Circle, find_circle, shows_two_circles
 from horizon.provenance import Source, Sourced
 
 #: The shares by which a picture's shape may differ from its crop tags: by rounding, and at most.

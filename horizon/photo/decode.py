@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from horizon.photo.circle import find_picture
 from horizon.photo.header import Header, open_photo, photo_error
+from horizon.photo.padding import find_picture
 
 #: On a full sphere, this many pixels give 0.1° a pixel.
 LONG_SIDE = 3600

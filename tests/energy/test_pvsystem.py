@@ -3,7 +3,7 @@ import pytest
 
 from energy.equipment import Inverter, Module
 from energy.errors import EnergyError
-from energy.pvsystem import Array, power_of
+from energy.pvsystem import Array, system_power
 from energy.transposition import PoaIrradiance
 
 SHEET = Module(325, 45.5, 9.34, 37.0, 8.78, 72, -0.41, 1.960, 0.992)
@@ -13,7 +13,7 @@ def power(watts, cos_incidence=1.0, *, sky=0.0, air=20.0, wind=2.0, tilt=0, **op
     plane = PoaIrradiance(
         np.array([watts]), np.array([sky]), np.zeros(1), np.array([cos_incidence])
     )
-    return power_of(plane, Array(tilt, 0, **options), temp_air=air, wind_speed=wind)
+    return system_power(plane, Array(tilt, 0, **options), temp_air=air, wind_speed=wind)
 
 
 def martin_ruiz(cos_incidence, a_r):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from energy.errors import EnergyError
-from energy.sizing.loads_table import read_loads
+from energy.sizing.loads import read_loads
 from energy.weather.read import open_weather
 from horizon.errors import HorizonError
 from horizon.io.read import read_horizon

@@ -1,7 +1,6 @@
 """The request's loads, typed and from a CSV, as one list."""
 
-from energy.sizing.loads import EVENING, Load
-from energy.sizing.loads_table import loads_error, read_loads
+from energy.sizing.loads import EVENING, Load, loads_error, read_loads
 from horizon.errors import ShadelineError
 from horizon.tables import TableError, read_texts
 from worker.schemas.design_request import MAX_LOADS, LoadRequest, OffGridRequest
@@ -19,7 +18,7 @@ def loads_text(data: bytes) -> str:
     return next(filter(str.strip, texts), "".join(texts))
 
 
-def loads_of(asked: OffGridRequest, notes: list[str]) -> list[Load]:
+def read_request_loads(asked: OffGridRequest, notes: list[str]) -> list[Load]:
     """The loads that run in the request's months. What was assumed is added to `notes`."""
     listed = [*asked.loads, *(_from_csv(asked.loads_csv, notes) if asked.loads_csv else ())]
     if not listed:

@@ -9,15 +9,13 @@ from energy.sizing.resource import Plane, search_plane
 from worker.schemas.design_request import OffGridRequest
 from worker.sizing.components import choose_module
 from worker.sizing.context import DesignContext, PartialAnswer
-from worker.sizing.loads import loads_of
+from worker.sizing.loads import read_request_loads
 
 #: A month with fewer Wh a day than this has no demand.
 _MIN_DAILY_WH = 1e-6
 #: Lead-acid is harmed by a faster charge than the first, and never fills at the second.
 _MIN_CHARGE_HOURS, _MAX_CHARGE_HOURS = 5, 25
 _MAX_PARALLEL_BATTERIES, _NOTABLE_UNMET_SHARE = 2, 0.01
-#: The notices of weather whose hours were modelled from monthly sums.
-_MODELLED_WEATHER = {"weather_estimated", "weather_from_monthly"}
 
 
 def answer_off_grid(request: OffGridRequest, context: DesignContext, answer: PartialAnswer) -> None:
@@ -57,7 +55,7 @@ def _demand(
     request: OffGridRequest, context: DesignContext, answer: PartialAnswer
 ) -> tuple[Floats, float]:
     """The Wh needed, losses included, as 12 months × 24 hours; and the system's voltage."""
-    appliances = loads_of(request, answer.notes)
+    appliances = read_request_loads(request, answer.notes)
     dc, ac = loads.demand(appliances, "dc"), loads.demand(appliances, "ac")
     controller, inverter = request.controller_efficiency, request.inverter_efficiency
     hourly = dc / controller + ac / (controller * inverter)
@@ -158,13 +156,13 @@ def _supply(
 ) -> tuple[Floats, Integers]:
     """The array's Wh as days × 24, and each day's month. Only modelled days are reordered."""
     supply, month = context.resource.hourly_dc(dc_power)
-    codes = {notice.code for notice in context.resource.light.weather.notices}
-    if "weather_mean_day" in codes:
+    days = context.resource.light.weather.days
+    if days == "mean":
         note = (
             "The study's weather has no dull days, so real weather leaves more demand unmet. Run "
             "the study without `monthly_model`."
         )
-    elif context.assessment and not codes & _MODELLED_WEATHER:
+    elif days == "recorded":
         note = (
             "The battery was followed through the days of the study's weather, in their order. A "
             "duller year leaves more demand unmet."

@@ -11,8 +11,8 @@ import pytest
 
 from energy.errors import EnergyError
 from energy.site import Site
+from energy.weather.decomposition import estimate_dhi
 from energy.weather.read import open_weather, read_weather
-from energy.weather.split import diffuse_part
 from horizon import tables
 
 MADRID = Site(40.4, -3.7, 650)
@@ -171,7 +171,7 @@ def test_erbs_is_pvlibs(table):
 def test_ruiz_arias_at_half_clearness(split, share):
     """0.95 − 1.04 exp(−exp(−0.05)), and 0.97 − 1.01 exp(−exp(−0.015))."""
     ghi = np.array([pvlib.irradiance.get_extra_radiation(1) / 2])
-    dhi = diffuse_part(ghi, np.ones(1), np.array(["2021-01-01"], "datetime64[s]"), split=split)
+    dhi = estimate_dhi(ghi, np.ones(1), np.array(["2021-01-01"], "datetime64[s]"), split=split)
     assert dhi / ghi == pytest.approx(share, abs=2e-4)
 
 

@@ -20,7 +20,7 @@ _RUIZ_ARIAS = {
 _LOW_SUN = np.cos(np.radians(87))
 
 
-def diffuse_part(ghi: Floats, cos_zenith: Floats, times: Times, *, split: Split) -> Floats:
+def estimate_dhi(ghi: Floats, cos_zenith: Floats, times: Times, *, split: Split) -> Floats:
     """Estimate DHI from the clearness index.
 
     Parameters
@@ -48,7 +48,9 @@ def diffuse_part(ghi: Floats, cos_zenith: Floats, times: Times, *, split: Split)
     return ghi * np.clip(a0 + a1 * np.exp(-np.exp(a2 + a3 * erbs["kt"])), 0, 1)
 
 
-def closed(ghi: Floats, dhi: Floats, cos_zenith: Floats, times: Times) -> tuple[Floats, Floats]:
+def complete_irradiance(
+    ghi: Floats, dhi: Floats, cos_zenith: Floats, times: Times
+) -> tuple[Floats, Floats]:
     """DNI and DHI in W/m² that add up to GHI. Light that cannot be beam counts as diffuse."""
     dni = np.where(cos_zenith > _LOW_SUN, (ghi - dhi) / np.maximum(cos_zenith, _LOW_SUN), 0)
     dni = np.clip(dni, 0, extraterrestrial(times))

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from horizon.photo.circle import find_circle, find_picture, shows_two_circles
+from horizon.photo.padding import find_circle, find_picture, shows_two_circles
 
 ROW, COLUMN = np.indices((400, 600)) + 0.5
 

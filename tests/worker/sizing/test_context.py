@@ -72,7 +72,7 @@ def test_the_requests_albedo_and_losses_replace_the_studys(design, study_of):
 
 
 def test_the_battery_meets_a_dark_fortnight_where_the_weather_has_it(design, study_of):
-    weather = replace(estimate_weather(Site(37, -3.6)), notices=())
+    weather = replace(estimate_weather(Site(37, -3.6)), days="recorded")
     lit = abs(np.arange(8760) // 24 - 194.5) > 7
     dark = replace(weather, ghi=weather.ghi * lit, dni=weather.dni * lit, dhi=weather.dhi * lit)
     system = design(*study_of(gather_light(dark)), off_grid=OFF_GRID).off_grid

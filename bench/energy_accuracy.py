@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import get_args
 
 import numpy as np
+from PySAM import Pvwattsv8
 
 from energy.assessment import assess
 from energy.irradiance import IrradianceComponents, gather_light
@@ -24,6 +25,8 @@ from energy.weather.series import Weather
 from energy.weather.synthesis import year_from_monthly, year_of_mean_days
 from horizon.skymap import SkyMap
 
+#: Per cent: PVWatts' own default, which includes its allowance for shade.
+PVWATTS_LOSSES = 14.08
 #: Signed errors in per cent or points, one for each case, by what was measured.
 Errors = dict[str, list[float]]
 
@@ -58,7 +61,7 @@ def energy_errors(data: Path) -> Errors:
         profile = np.loadtxt(data / "horizons" / case["horizon"], delimiter=",", skiprows=1)
         sky = SkyMap.from_profile(*profile.T)
         tilt, azimuth = float(case["tilt"]), float(case["azimuth"])
-        found = assess(light, sky, tilt=tilt, azimuth=azimuth, kwp=5)
+        found = assess(light, sky, tilt=tilt, azimuth=azimuth, kwp=5, losses=PVWATTS_LOSSES)
         unshaded = found.irradiation.poa_open_kwh_m2
         beam = (
             irradiation(light, shading_factors(light, sky.openness, "beam"), tilt, azimuth)
@@ -77,6 +80,35 @@ def energy_errors(data: Path) -> Errors:
         if pvwatts := case["pvwatts_open_kwh"]:
             errors["yield, %"].append(percent(found.energy.annual_open_kwh, pvwatts))
     return dict(errors)
+
+
+def roof_errors(data: Path) -> Errors:
+    """Against PVWatts' roof mount, on the open sites that it has a reference yield for."""
+    listed = (case for case in cases(data / "expected_energy.csv") if case["pvwatts_open_kwh"])
+    errors = []
+    for name, tilt, azimuth in {(c["weather"], int(c["tilt"]), int(c["azimuth"])) for c in listed}:
+        model = Pvwattsv8.default("PVWattsNone")
+        model.SolarResource.assign(
+            {"solar_resource_file": str(data / "weather" / name), "use_wf_albedo": 0}
+        )
+        model.SolarResource.albedo = [0.2] * 12
+        model.SystemDesign.assign(
+            {"system_capacity": 5, "dc_ac_ratio": 1.2, "losses": PVWATTS_LOSSES, "array_type": 1}
+            | {"tilt": tilt, "azimuth": azimuth}
+        )
+        model.execute()
+        light = gather_light(weather_of(data / "weather" / name))
+        found = assess(
+            light,
+            SkyMap.open_site(),
+            tilt=tilt,
+            azimuth=azimuth,
+            kwp=5,
+            losses=PVWATTS_LOSSES,
+            mount="roof",
+        )
+        errors.append(percent(found.energy.annual_kwh, model.Outputs.ac_annual))
+    return {"yield on a roof, %": errors}
 
 
 def file_errors(data: Path) -> Errors:
@@ -148,17 +180,19 @@ def losses_behind_20_degrees(weather: Weather) -> dict[str, float]:
     }
 
 
+def print_errors(errors: Errors) -> None:
+    print(f"{'error':58}{'cases':>6}{'mean':>8}{'worst':>8}{'bias':>8}")
+    for name, signed in errors.items():
+        size = np.abs(signed)
+        print(f"{name:58}{len(size):6}{size.mean():8.2f}{size.max():8.2f}{np.mean(signed):+8.2f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds expected_energy.csv")
     data = parser.parse_args().data
-    print(f"{'error':58}{'cases':>6}{'mean':>8}{'worst':>8}{'bias':>8}")
-    for measure in (energy_errors, file_errors, estimate_errors, modelled_light_errors):
-        for name, signed in measure(data).items():
-            size = np.abs(signed)
-            print(
-                f"{name:58}{len(size):6}{size.mean():8.2f}{size.max():8.2f}{np.mean(signed):+8.2f}"
-            )
+    measures = energy_errors, roof_errors, file_errors, estimate_errors, modelled_light_errors
+    print_errors({name: e for measure in measures for name, e in measure(data).items()})
 
 
 if __name__ == "__main__":

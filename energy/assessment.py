@@ -28,6 +28,7 @@ from energy.shading import (
 )
 from energy.site import DAYS_IN_MONTH
 from energy.transposition import PoaIrradiance, sky_view_factor
+from energy.uncertainty import Uncertainty, p90, yield_uncertainty
 from horizon.errors import Notice
 from horizon.skymap import SkyMap
 
@@ -80,6 +81,8 @@ class Energy:
     annual_dc_open_kwh: float
     monthly_dc_kwh: list[float]
     monthly_dc_open_kwh: list[float]
+    p90_kwh: float
+    uncertainty: Uncertainty
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +131,8 @@ def assess(
     shading
         `full` shades all light, and `beam` only the sun's beam.
     **options
-        Further fields of `Array`, such as `kwp`, `albedo`, `losses` and `dc_ac_ratio`.
+        Further fields of `Array`, such as `kwp`, `albedo`, `losses`, `mount` and
+        `dc_ac_ratio`.
 
     Raises
     ------
@@ -152,18 +156,20 @@ def assess(
     planes = [array_poa(array, light, each) for each in (shade, unshaded)]
     poa, poa_open = (light.monthly(plane.total) for plane in planes)
     power, open_power = (array_power(array, light, plane) for plane in planes)
+    ratios = _shading(light, sky, months, shade, array, shading, planes, optimum_open)
+    doubt = yield_uncertainty(light.weather, ratios.solar_access, ratios.solar_access_range[0])
     return Assessment(
         light,
         shade,
         array,
-        _shading(light, sky, months, shade, array, shading, planes, optimum_open),
+        ratios,
         Irradiation(float(poa.sum()), float(poa_open.sum()), poa.tolist(), poa_open.tolist()),
-        _energy(light, power, open_power),
+        _energy(light, power, open_power, doubt),
         optimum,
         optimum_open,
         best_monthly_tilts(light, shade, azimuth=array.azimuth, albedo=array.albedo),
         _peak_sun_hours(light, poa),
-        loss_breakdown(light, power, kwp=array.kwp, poa_open=float(poa_open.sum())),
+        loss_breakdown(array, light, power, poa_open=float(poa_open.sum())),
         (*light.weather.notices, *array.notices, *_notices(light, shade, optimum)),
     )
 
@@ -197,7 +203,9 @@ def annual_yields(
     return [under(openness) for openness in skies]
 
 
-def _energy(light: IrradianceComponents, power: Power, open_power: Power) -> Energy:
+def _energy(
+    light: IrradianceComponents, power: Power, open_power: Power, doubt: Uncertainty
+) -> Energy:
     ac, ac_open = light.monthly(power.ac), light.monthly(open_power.ac)
     dc, dc_open = light.monthly(power.dc), light.monthly(open_power.dc)
     return Energy(
@@ -209,6 +217,8 @@ def _energy(light: IrradianceComponents, power: Power, open_power: Power) -> Ene
         annual_dc_open_kwh=float(dc_open.sum()),
         monthly_dc_kwh=dc.tolist(),
         monthly_dc_open_kwh=dc_open.tolist(),
+        p90_kwh=p90(float(ac.sum()), doubt.total),
+        uncertainty=doubt,
     )
 
 

@@ -1,7 +1,7 @@
 """PV modules and inverters: their data sheets, the checks on them, and their output."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pvlib import pvsystem, temperature
@@ -15,6 +15,10 @@ from horizon.errors import Notice
 # An ordinary crystalline module on an open rack, and PVWatts' inverter.
 NOCT, MODULE_EFFICIENCY, POWER_PER_KELVIN = 45.0, 0.19, -0.0037
 INVERTER_EFFICIENCY = 0.96
+
+Mount = Literal["open_rack", "roof"]
+#: °C that each mount adds to a module's NOCT. PVWatts takes 45 °C on a rack and 49 °C on a roof.
+NOCT_RISE = {"open_rack": 0.0, "roof": 4.0}
 
 #: kT/q in volts, at 25 °C.
 _THERMAL_VOLTAGE = constants.k * (constants.zero_Celsius + 25) / constants.e
@@ -225,7 +229,7 @@ class ModuleOutput(NamedTuple):
 
 
 def pvwatts_output(
-    poa: Floats, absorbed: Floats, temp_air: Floats, wind_speed: Floats
+    poa: Floats, absorbed: Floats, temp_air: Floats, wind_speed: Floats, mount: Mount = "open_rack"
 ) -> ModuleOutput:
     """An ordinary module's output by PVWatts, at Duffie and Beckman's cell temperature.
 
@@ -235,18 +239,26 @@ def pvwatts_output(
         The irradiance on the glass, and the part that gets through it, in W/m².
     temp_air, wind_speed
         °C, and m/s at a height of 10 m. The module feels 0.51 of that wind.
+    mount
+        On a `roof`, less air passes behind the module, so it runs hotter.
     """
-    cell = temperature.noct_sam(poa, temp_air, wind_speed, NOCT, MODULE_EFFICIENCY)
+    noct = NOCT + NOCT_RISE[mount]
+    cell = temperature.noct_sam(poa, temp_air, wind_speed, noct, MODULE_EFFICIENCY)
     return ModuleOutput(absorbed, pvsystem.pvwatts_dc(absorbed, cell, 1000, POWER_PER_KELVIN), cell)
 
 
 def datasheet_output(
-    module: Module, poa: Floats, absorbed: Floats, temp_air: Floats, wind_speed: Floats
+    module: Module,
+    poa: Floats,
+    absorbed: Floats,
+    temp_air: Floats,
+    wind_speed: Floats,
+    mount: Mount = "open_rack",
 ) -> ModuleOutput:
     """A module's output from its data sheet, in the conditions that `pvwatts_output` takes.
 
     Isc follows the irradiance, Voc follows its logarithm, and the fill factor is constant. As in
-    the source, the whole wind cools the module.
+    the source, the whole wind cools a module on a rack. One on a roof feels PVWatts' share of it.
 
     References
     ----------
@@ -259,11 +271,12 @@ def datasheet_output(
     slope = module.cells_per_string * module.ideality * _THERMAL_VOLTAGE
     voc = np.maximum(module.voc + slope * np.log(np.maximum(suns, 1e-9)), 0)
     at_25 = module.fill_factor * voc * module.isc * suns * 1000 / module.pmax
-    dc, wind = at_25, wind_speed / _WIND_SHARE
+    dc, noct = at_25, module.noct + NOCT_RISE[mount]
+    wind = wind_speed if mount == "roof" else wind_speed / _WIND_SHARE
     # Temperature and efficiency depend on each other.
     for _ in range(_ITERATIONS):
         efficiency = module.efficiency * dc / np.maximum(poa, 1e-9)
-        cell = temperature.noct_sam(poa, temp_air, wind, module.noct, efficiency)
+        cell = temperature.noct_sam(poa, temp_air, wind, noct, efficiency)
         dc = at_25 * np.maximum(1 + module.power_coefficient / 100 * (cell - 25), 0)
     return ModuleOutput(at_25, dc, cell)
 

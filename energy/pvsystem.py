@@ -1,7 +1,7 @@
 """A PV array, and the chain from the irradiance on its plane to the inverter's output."""
 
-from dataclasses import dataclass
-from math import isclose
+from dataclasses import dataclass, field
+from math import isclose, prod
 from typing import get_args
 
 import numpy as np
@@ -10,6 +10,7 @@ from energy.arrays import Floats
 from energy.equipment import (
     Inverter,
     Module,
+    Mount,
     ac_output,
     datasheet_output,
     full_load,
@@ -22,8 +23,16 @@ from energy.shading import ShadingFactors
 from energy.transposition import Albedo, PoaIrradiance, monthly_albedo, poa_irradiance
 from horizon.errors import Notice
 
-#: PVWatts' system losses in per cent, and the soiling that is among them.
-DEFAULT_LOSSES, _SOILING_IN_DEFAULT = 14.08, 2.0
+#: PVWatts' system losses in per cent (Dobos, 2014), but for its 3 % of shade, which is measured.
+SYSTEM_LOSSES = {
+    "soiling": 2.0,
+    "mismatch": 2.0,
+    "wiring": 2.0,
+    "connections": 0.5,
+    "light_induced_degradation": 1.5,
+    "nameplate_rating": 1.0,
+    "availability": 3.0,
+}
 _LEAST_RATIO, _MOST_RATIO = 0.2, 5
 
 
@@ -31,27 +40,30 @@ _LEAST_RATIO, _MOST_RATIO = 0.2, 5
 class Array:
     """The modules and their inverter. The fields are the request's, under the same names.
 
-    Angles are in degrees. `losses` is in per cent, and leaves out shade and the inverter. A
-    `module` with its count sets `kwp`, and an inverter's `rated_kw` sets `dc_ac_ratio`.
+    Angles are in degrees. `losses` is in per cent, and leaves out shade and the inverter. By
+    default it is made of `SYSTEM_LOSSES`. A `module` with its count sets `kwp`, and an inverter's
+    `rated_kw` sets `dc_ac_ratio`.
     """
 
     tilt: float
     azimuth: float
     kwp: float = 1.0
     albedo: Albedo = 0.2
-    losses: float = DEFAULT_LOSSES
+    losses: float | None = None
     dc_ac_ratio: float = 1.2
     reflection: Reflection = "martin-ruiz"
     soiling: Soiling | None = None
     module: Module | None = None
     module_count: int | None = None
     inverter: Inverter | None = None
+    mount: Mount = "open_rack"
 
     def __post_init__(self) -> None:
         require_within("tilt", self.tilt, 0, 90)
         require_within("azimuth", self.azimuth, -360, 360)
         monthly_albedo(self.albedo)
-        require_within("losses", self.losses, 0, 100)
+        require_within("losses", self.system_losses, 0, 100)
+        require_one_of("mount", self.mount, get_args(Mount))
         require_one_of("reflection", self.reflection, get_args(Reflection))
         if self.soiling is not None:
             require_one_of("soiling", self.soiling, get_args(Soiling))
@@ -64,17 +76,23 @@ class Array:
         require_within("dc_ac_ratio", self.dc_ac_ratio, _LEAST_RATIO, _MOST_RATIO)
 
     @property
+    def itemised_losses(self) -> dict[str, float]:
+        """The default losses in per cent, or none if `losses` was given. Dirt is counted once."""
+        if self.losses is not None:
+            return {}
+        return {k: v for k, v in SYSTEM_LOSSES.items() if not (k == "soiling" and self.soiling)}
+
+    @property
+    def system_losses(self) -> float:
+        """`losses`, or else the default losses together, in per cent."""
+        if self.losses is not None:
+            return self.losses
+        return round(100 - 100 * prod(1 - each / 100 for each in self.itemised_losses.values()), 2)
+
+    @property
     def notices(self) -> tuple[Notice, ...]:
         """Caveats about the options that were chosen."""
-        of_module = self.module.notices if self.module else ()
-        if SOILING_LEVELS[self.soiling].transmittance == 1 or self.losses != DEFAULT_LOSSES:
-            return of_module
-        rest = 100 - (100 - DEFAULT_LOSSES) / (1 - _SOILING_IN_DEFAULT / 100)
-        message = (
-            f"Dirt is counted twice: by `soiling`, and as {_SOILING_IN_DEFAULT:g} % of the default "
-            f"system losses of {DEFAULT_LOSSES} %. Give `losses` {rest:.2f} to count it once."
-        )
-        return (*of_module, Notice("soiling_counted_twice", message))
+        return self.module.notices if self.module else ()
 
     def _kwp_of_modules(self) -> float:
         if self.module is None:
@@ -95,13 +113,13 @@ class Array:
             raise EnergyError("invalid_field", message, "inverter.rated_kw")
         return self.kwp / rated_kw
 
-    def _derive(self, field: str, value: float, cause: str) -> None:
+    def _derive(self, name: str, value: float, cause: str) -> None:
         """Set a field that others fix, unless it was given as something else."""
-        given = getattr(self, field)
-        if given != getattr(Array, field) and not isclose(given, value, rel_tol=0.01):
-            message = f"`{field}` is {given:g}, but {cause} it {value:.4g}. Leave `{field}` out."
-            raise EnergyError("invalid_field", message, field)
-        object.__setattr__(self, field, value)
+        given = getattr(self, name)
+        if given != getattr(Array, name) and not isclose(given, value, rel_tol=0.01):
+            message = f"`{name}` is {given:g}, but {cause} it {value:.4g}. Leave `{name}` out."
+            raise EnergyError("invalid_field", message, name)
+        object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,11 +172,11 @@ def system_power(
     poa, glass = plane.total, SOILING_LEVELS[array.soiling]
     passed = poa if array.reflection == "none" else apply_iam(plane, array.tilt, glass)
     absorbed = passed * glass.transmittance
-    conditions = poa, absorbed, temp_air, wind_speed
+    conditions = poa, absorbed, temp_air, wind_speed, array.mount
     cells = (
         datasheet_output(array.module, *conditions) if array.module else pvwatts_output(*conditions)
     )
-    delivered = cells.dc * (1 - array.losses / 100)
+    delivered = cells.dc * (1 - array.system_losses / 100)
     rating = 1000 / array.dc_ac_ratio
     for_each_kwp = {
         "shade": poa,
@@ -184,16 +202,24 @@ class LossStep:
     name: str
     factor: float
     kwh: float
+    #: The steps that this one is made of, where they are known.
+    parts: list["LossStep"] = field(default_factory=list)
 
 
 def loss_breakdown(
-    light: IrradianceComponents, power: Power, *, kwp: float, poa_open: float
+    array: Array, light: IrradianceComponents, power: Power, *, poa_open: float
 ) -> list[LossStep]:
     """The year's kWh after each step, from `horizontal` to `inverter`. `poa_open` is in kWh/m²."""
-    left = {"horizontal": kwp * light.weather.ghi_kwh_m2, "orientation": kwp * poa_open}
+    left = {"horizontal": array.kwp * light.weather.ghi_kwh_m2, "orientation": array.kwp * poa_open}
     left |= {step: float(light.monthly(watts).sum()) for step, watts in power.after.items()}
     before = [left["horizontal"], *left.values()]
+    parts = {"system": _itemise(array.itemised_losses, left["temperature"])}
     return [
-        LossStep(name, kwh / previous if previous else 1.0, kwh)
+        LossStep(name, kwh / previous if previous else 1.0, kwh, parts.get(name, []))
         for (name, kwh), previous in zip(left.items(), before, strict=False)
     ]
+
+
+def _itemise(losses: dict[str, float], kwh: float) -> list[LossStep]:
+    factors = 1 - np.array(list(losses.values())) / 100
+    return list(map(LossStep, losses, factors.tolist(), (kwh * factors.cumprod()).tolist()))

@@ -17,6 +17,10 @@ EARTH_RADIUS_KM = 6371.0
 #: A common year, for whatever needs dates and has none. Fixed, so that results repeat.
 REFERENCE_YEAR = 2025
 DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+#: pvlib's map of heights ends at this latitude. From there the ground rises evenly to the pole's.
+_MAP_ENDS, _SOUTH_POLE_METRES = -84.9, 2835
+#: South of here, land and ice shelves may have no time zone, which elsewhere marks the sea.
+_ICE_SHELVES = -69
 
 
 @dataclass(frozen=True)
@@ -36,13 +40,20 @@ class Site:
     def on_the_ground(cls, latitude: float, longitude: float) -> "Site":
         """A site with its elevation from pvlib's world map, whose cells are about 9 km wide."""
         cls(latitude, longitude)
-        return cls(latitude, longitude, float(lookup_altitude(latitude, longitude)))
+        metres = lookup_altitude(max(latitude, _MAP_ENDS), longitude)
+        rising = np.interp(latitude, [-90, _MAP_ENDS], [_SOUTH_POLE_METRES, metres])
+        return cls(latitude, longitude, float(round(rising)))
 
     @cached_property
     def timezone(self) -> str:
         """The time zone's IANA name. On the high seas it starts with `Etc/`."""
         nautical = f"Etc/GMT{-round(self.longitude / 15):+d}"
         return tzfpy.get_tz(self.longitude, self.latitude) or nautical
+
+    @property
+    def at_sea(self) -> bool:
+        """Whether the site lies beyond any country's waters."""
+        return self.timezone.startswith("Etc/") and self.latitude > _ICE_SHELVES
 
     @cached_property
     def utc_offset(self) -> float:

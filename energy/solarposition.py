@@ -16,7 +16,7 @@ from pvlib import atmosphere, irradiance, solarposition, spa
 from pvlib.solarposition import spa_python
 
 from energy.arrays import Flags, Floats, Times
-from energy.site import Site, duration
+from energy.site import DAYS_IN_MONTH, Site, duration
 from horizon.skymap import SkyMap
 
 SAMPLE_MINUTES = 2
@@ -151,6 +151,23 @@ def day_of_year(times: Times) -> Floats:
 def extraterrestrial(times: Times) -> Floats:
     """The irradiance above the atmosphere, facing the sun, in W/m²."""
     return irradiance.get_extra_radiation(day_of_year(times))
+
+
+def monthly_extraterrestrial(latitudes: Floats) -> Floats:
+    """Each month's mean W/m² on the horizontal above the atmosphere, a row for each latitude."""
+    days = np.arange(1, 366)
+    latitude = np.radians(latitudes)[:, None]
+    declination = solarposition.declination_spencer71(days)
+    sunset = np.arccos(np.clip(-np.tan(latitude) * np.tan(declination), -1, 1))
+    height = np.cos(latitude) * np.cos(declination) * np.sin(sunset)
+    height += np.sin(latitude) * np.sin(declination) * sunset
+    daily = irradiance.get_extra_radiation(days) * height / np.pi
+    return np.add.reduceat(daily, DAYS_IN_MONTH.cumsum() - DAYS_IN_MONTH, axis=1) / DAYS_IN_MONTH
+
+
+def extraterrestrial_kwh(latitude: float) -> Floats:
+    """`monthly_extraterrestrial` at one latitude, as each month's sum in kWh/m²."""
+    return monthly_extraterrestrial(np.array([latitude]))[0] * DAYS_IN_MONTH * 24 / 1000
 
 
 def direction(azimuth: Floats | float, altitude: Floats | float) -> Floats:

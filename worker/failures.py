@@ -17,6 +17,15 @@ def is_disk_full(error: BaseException) -> bool:
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
+#: The codes of a weather service that is down, or that sends something else in place of weather.
+_WEATHER_OUTAGES = ("weather_service_unavailable", "weather_service_reply")
+
+
+def is_weather_outage(error: ShadelineError | None) -> bool:
+    """Whether PVGIS or NASA POWER failed in a way that may pass."""
+    return error is not None and error.code in _WEATHER_OUTAGES
+
+
 WORKER_LOST = ShadelineError(
     "worker_lost",
     "The worker died each time it ran this, most likely for want of memory. Send fewer or smaller "

@@ -112,6 +112,7 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     kwh = _bold(f"{energy.annual_kwh:,.0f} kWh")
     return [
         ("Yearly yield", f"{kwh} ({energy.annual_open_kwh:,.0f} without shade)"),
+        ("P90", f"{energy.p90_kwh:,.0f} kWh, which nine years in ten should exceed"),
         ("Solar access", _bold(f"{shading.solar_access:.1%}") + spread),
         ("TOF, TSRF", f"{shading.tof:.1%}, {shading.tsrf:.1%}"),
         ("Array", f"{result.array.kwp:g} kWp, {_plane(result.array)}"),

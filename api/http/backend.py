@@ -148,8 +148,16 @@ def wait_until(is_ready: Callable[[], bool], seconds: float) -> None:
 
 
 def wait_for_result(study_id: str, seconds: float) -> dict[str, Job]:
-    """The study's jobs, once it is done, has failed, or the time is up."""
-    wait_until(lambda: study_jobs(study_id)[RESULT].is_over, seconds)
+    """The study's jobs, once it is over, meets a weather outage, or the time is up."""
+    before = study_jobs(study_id)
+    if before[RESULT].is_over:
+        return before
+
+    def has_news() -> bool:
+        job = study_jobs(study_id)[RESULT]
+        return job.is_over or bool(job.outage and not before[RESULT].outage)
+
+    wait_until(has_news, seconds)
     return study_jobs(study_id)
 
 

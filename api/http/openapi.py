@@ -57,7 +57,7 @@ _ERRORS = {
     422: "A field or a file cannot be used.",
     429: "The key is over its rate or queue limit. See Retry-After.",
     500: "Shadeline itself failed.",
-    503: "The database or the storage does not answer. See Retry-After.",
+    503: "The database, the storage or a weather service does not answer. See Retry-After.",
     507: "The disk is full. Nothing was stored.",
 }
 _EXAMPLE_ERROR = ShadelineError(

@@ -27,11 +27,18 @@ _CODES = {
     415: ("unsupported_media_type", "photo_not_an_image", "heic_unsupported"),
     429: ("rate_limited", "queue_full"),
     500: ("internal_error", "worker_lost", "time_limit"),
-    503: ("store_unavailable",),
+    503: ("store_unavailable", "weather_service_unavailable", "weather_service_reply"),
     507: ("storage_full",),
 }
 _STATUS = {code: status for status, codes in _CODES.items() for code in codes}
-_RETRY_SECONDS = {"queue_full": 10, "file_not_ready": 2, "store_unavailable": 5, "storage_full": 60}
+_RETRY_SECONDS = {
+    "queue_full": 10,
+    "file_not_ready": 2,
+    "store_unavailable": 5,
+    "storage_full": 60,
+    "weather_service_unavailable": 30,
+    "weather_service_reply": 30,
+}
 _ROUTING_ERRORS = {
     404: ("not_found", "There is nothing at this address. /docs lists the routes."),
     405: ("method_not_allowed", "This address does not take that method. See the Allow header."),

@@ -88,7 +88,7 @@ class StudySummary(Accepted):
     created_at: datetime
     revision_of: str | None
     error: Problem | None
-    """Why the study failed."""
+    """Why the study failed. With the status 503, why it is still waiting for its weather."""
 
 
 class Study(StudySummary):
@@ -122,11 +122,12 @@ class Readiness(ApiModel):
 
 
 def summarise(record: Record, job: Job) -> StudySummary:
+    error = job.error if job.status == "failed" else job.outage
     return StudySummary(
         id=record.id,
         status=job.status,
         stage=job.stage,
         created_at=datetime.fromtimestamp(record.created_at, UTC),
         revision_of=record.revision_of,
-        error=to_problem(job.error) if job.error and job.status == "failed" else None,
+        error=to_problem(error) if error else None,
     )

@@ -156,11 +156,13 @@ def download(record: Record, name: str, query: FileQuery) -> Response:
 
     Files are made after the result, so the call may have to wait.
     """
-    wait_until(lambda: _request_file(record.id, name).is_over, query.wait)
+    wait_until(
+        lambda: (job := _request_file(record.id, name)).is_over or bool(job.outage), query.wait
+    )
     job = _request_file(record.id, name)
     if job.status == "done":
         return _file_reply(name, _read_file(record.id, name))
-    if job.error and (job.is_over or job.error.code == "storage_full"):
+    if job.error and (job.is_over or job.outage or job.error.code == "storage_full"):
         raise job.error
     raise ShadelineError("file_not_ready", "The file is still being made. Ask again shortly.")
 

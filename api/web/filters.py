@@ -84,6 +84,8 @@ def headline(result: Data) -> list[dict[str, str]]:
         f"From {array['kwp']:g} kWp at tilt {array['tilt']:g}°, facing {facing(array)}. "
         f"With no shade it would be {kwh(energy['annual_open_kwh'])} kWh."
     )
+    if energy.get("p90_kwh") is not None:
+        array_text += f" Nine years in ten it should exceed {kwh(energy['p90_kwh'])} kWh (P90)."
     access_text = "The share of the open sky's light that reaches the panels."
     if high - low >= 0.001:
         access_text += (

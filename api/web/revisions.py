@@ -56,6 +56,8 @@ class Revision:
 
     @property
     def stage(self) -> str:
+        if self.job.outage:
+            return "Waiting for the weather service"
         return _STAGES.get(self.job.stage or "", "Waiting for a worker")
 
     @cached_property

@@ -3,22 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from energy.equipment import Inverter, Module
-from energy.site import Site
+from energy.equipment import NOCT_RISE, Inverter, Module, Mount
 from energy.sizing.feasibility import InfeasibleError, round_down, round_up
-
-
-def cautious_extremes(site: Site) -> tuple[float, float]:
-    """Guess the coldest and the hottest air at a site, in °C, from its latitude and elevation.
-
-    This is a rule of thumb for a continent's interior, so it is too harsh near the sea. Too cold
-    a guess costs a module in each string, while too warm a guess can destroy the inverter.
-    """
-    latitude, km = abs(site.latitude), max(site.elevation, 0) / 1000
-    # South of the equator, only Antarctica is far from an ocean.
-    per_degree = 0.9 if -60 < site.latitude < 0 else 1.25
-    coldest = max(8 - per_degree * max(latitude - 10, 0) - 6.5 * km, -60)
-    return round(coldest), round(50 - 0.4 * max(latitude - 35, 0) - 4 * km)
 
 
 class StringLayout(NamedTuple):
@@ -43,6 +29,8 @@ class StringLimits:
         The extremes of the air, in °C.
     max_dc_ac_ratio
         The peak DC power that one inverter may be given, over its AC rating.
+    mount
+        Modules close to a roof run hotter.
     """
 
     module: Module
@@ -50,6 +38,7 @@ class StringLimits:
     coldest: float
     hottest: float
     max_dc_ac_ratio: float
+    mount: Mount = "open_rack"
 
     @property
     def voc_cold(self) -> float:
@@ -64,7 +53,8 @@ class StringLimits:
     @property
     def vmp_hot(self) -> float:
         """One module's lowest working voltage, with its NOCT rise scaled to 1,000 W/m²."""
-        return self.module.vmp_at(self.hottest + (self.module.noct - 20) * 1000 / 800)
+        noct = self.module.noct + NOCT_RISE[self.mount]
+        return self.module.vmp_at(self.hottest + (noct - 20) * 1000 / 800)
 
     def lengths(self) -> list[int]:
         """Every number of modules that a string may have. Raises `InfeasibleError` if none."""

@@ -1,179 +1,131 @@
-"""The offline climate: monthly GHI from the MERRA-2 grid in gsee-climate-data, and assumed air.
+"""The offline climate: a small neural network gives any place's monthly light and air.
 
-The grid is too sunny, so its clearness index is calibrated to NASA's SSE table.
-`training/climate.py` fits the calibration.
+`training/climate` fits it to grids from NASA and the Global Solar Atlas. See docs/weather.md.
 """
 
-import json
 from dataclasses import dataclass
-from functools import cache
-from importlib import resources
+from functools import cache, lru_cache
+from pathlib import Path
 
-import gsee_climate_data
 import numpy as np
 import pandas as pd
-from pvlib import clearsky, irradiance, solarposition
+from pvlib import clearsky
+from scipy.special import expit
 
 from energy.arrays import Floats, Times
 from energy.site import DAYS_IN_MONTH, REFERENCE_YEAR, Site
-from energy.solarposition import day_of_year, hour_angle_and_declination
+from energy.solarposition import day_of_year, extraterrestrial_kwh, hour_angle_and_declination
 
-#: Beyond the first distance from a node, an estimate is less sure. Beyond the second, the mean of
-#: the nodes at the site's latitude is better than the nearest ones.
-NEAR_KM, REMOTE_KM = 250, 750
-#: Extraterrestrial W/m² below which a month is too dark to have a clearness index.
-DARK = 30.0
-#: The latitude south of which the grid has no land.
-ANTARCTIC = -60
-#: South of here, land and ice shelves may have no time zone, which elsewhere marks the sea.
-ICE_SHELVES = -69
-#: The Antarctic fit is too low at the coast, where the table stays near this clearness.
-_DULLEST_COAST = 0.38
-_POLE_METRES = 2835
-_NEAREST_NODES, _BAND_DEGREES = 4, 3
+WEIGHTS = Path(__file__).with_name("climate.npz")
+#: What turns the network's outputs into twelve each of: the logarithm of the clearness index, the
+#: mean air at sea level in °C, and its daily range.
+OUTPUT_OFFSET, OUTPUT_SCALE = np.repeat([[-0.7, 15.0, 9.0], [0.3, 15.0, 5.0]], 12, axis=1)
 #: m/s at 10 m: a light breeze.
 ASSUMED_WIND = 3.0
+#: °C by which the coldest design air lies below an ordinary year's lowest, and the hottest above
+#: the mean afternoon of the warmest month.
+COLD_MARGIN, HEAT_MARGIN = 8.0, 15.0
+
+#: °C that the air cools for each kilometre up, and the share by which GHI rises.
+_LAPSE_RATE, _GHI_PER_KM = 6.5, 0.02
+_CLEARNESS = 0.1, 0.85
+#: The hour angle of the day's warmest air, which comes at 14:40 solar time.
+_WARMEST = np.radians(40)
 
 
 @dataclass(frozen=True, eq=False)
-class Nodes:
-    """The grid's nodes on and near land, each with twelve months."""
+class Climate:
+    """A site's long-term means, for each month from January."""
 
-    latitude: Floats
-    longitude: Floats
-    #: The mean and standard deviation of the days' clearness index.
-    clearness: Floats
-    spread: Floats
+    ghi_kwh_m2: Floats
+    #: The air's mean, and the span from a day's lowest to its highest, in °C.
+    temp_air: Floats
+    temp_range: Floats
 
 
-@dataclass(frozen=True)
-class Calibration:
-    """The weights of `fit_terms`, and the mean error of yearly GHI away from the nodes.
+@lru_cache(maxsize=8)
+def climate_at(site: Site) -> Climate:
+    """Estimate the climate anywhere on Earth.
 
-    Antarctica has no nodes, so it has weights of its own, for `antarctic_terms`.
+    The network knows the ground's mean height over about 9 km. The site's own elevation then
+    cools the air by 6.5 °C, and adds 2 % to the light, for each kilometre.
     """
-
-    coefficients: list[float]
-    far_error: float
-    remote_error: float
-    antarctic_coefficients: list[float]
-    antarctic_error: float
-
-
-@cache
-def calibration() -> Calibration:
-    """The fit that ships with the package."""
-    stored = resources.files(__package__).joinpath("calibration.json")
-    return Calibration(**json.loads(stored.read_text("utf-8")))
-
-
-@cache
-def nodes() -> Nodes:
-    """Reduce the package's histograms of daily irradiance, once for each process."""
-    with gsee_climate_data.load() as grid:
-        chances = grid["pk"]
-        land = np.nonzero((chances > 0).any(axis=(2, 3)))
-        chances, watts = np.nan_to_num(chances[land], copy=False), grid["xk"][land]
-        latitude, longitude = grid["lat"][land[0]], grid["lon"][land[1]]
-    total = np.maximum(chances.sum(axis=2), 1e-9)
-    mean = np.einsum("nmb,nmb->nm", chances, watts) / total
-    variance = np.einsum("nmb,nmb,nmb->nm", chances, watts, watts) / total - mean**2
-    latitudes, row = np.unique(latitude, return_inverse=True)
-    above = monthly_extraterrestrial(latitudes)[row]
-    # A month of polar night borrows from the nearest month with light.
-    apart = np.abs((np.arange(12)[:, None] - np.arange(12) + 6) % 12 - 6)
-    lit = (above > DARK) & (mean > 0)
-    source = np.where(lit[:, None, :], apart, 12).argmin(axis=2)
-    mean, variance, above = (np.take_along_axis(a, source, 1) for a in (mean, variance, above))
-    return Nodes(latitude, longitude, mean / above, np.sqrt(np.maximum(variance, 0)) / above)
-
-
-def monthly_extraterrestrial(latitudes: Floats) -> Floats:
-    """Each month's mean W/m² on the horizontal above the atmosphere, a row for each latitude."""
-    days = np.arange(1, 366)
-    latitude = np.radians(latitudes)[:, None]
-    declination = solarposition.declination_spencer71(days)
-    sunset = np.arccos(np.clip(-np.tan(latitude) * np.tan(declination), -1, 1))
-    height = np.cos(latitude) * np.cos(declination) * np.sin(sunset)
-    height += np.sin(latitude) * np.sin(declination) * sunset
-    daily = irradiance.get_extra_radiation(days) * height / np.pi
-    return np.add.reduceat(daily, DAYS_IN_MONTH.cumsum() - DAYS_IN_MONTH, axis=1) / DAYS_IN_MONTH
-
-
-def extraterrestrial_kwh(latitudes: Floats) -> Floats:
-    """`monthly_extraterrestrial` as each month's sum in kWh/m²."""
-    return monthly_extraterrestrial(latitudes) * DAYS_IN_MONTH * 24 / 1000
-
-
-def fit_terms(site: Site, clearness: Floats, spread: Floats) -> Floats:
-    """The six terms for each month, whose weighted sum is the calibrated clearness index.
-
-    The grid errs most where days vary and the air is hazy, by pvlib's map of Linke turbidity.
-    """
+    ground = Site.on_the_ground(site.latitude, site.longitude).elevation
     months = pd.date_range(f"{REFERENCE_YEAR}-01-01", periods=12, freq="MS")
-    haze = clearsky.lookup_linke_turbidity(
+    turbidity = clearsky.lookup_linke_turbidity(
         months, site.latitude, site.longitude, interp_turbidity=False
-    ).to_numpy()
-    high = min(site.elevation, 5000) / 1000
-    terms = np.broadcast_arrays(1.0, clearness, clearness**2, clearness * haze, spread.mean(), high)
-    return np.stack(terms, axis=1)
+    )
+    place = np.array([[site.latitude], [site.longitude], [ground]])
+    inputs = network_inputs(place[0], place[1], place[2], turbidity.to_numpy()[None])
+    clearness, at_sea_level, temp_range = (each[0] for each in run_network(inputs))
+    clearness = clearness * (1 + _GHI_PER_KM * (site.elevation - ground) / 1000)
+    return Climate(
+        np.clip(clearness, *_CLEARNESS) * extraterrestrial_kwh(site.latitude),
+        at_sea_level - _LAPSE_RATE * site.elevation / 1000,
+        np.maximum(temp_range, 0),
+    )
 
 
-def distance_to_data(site: Site) -> float:
-    """Kilometres to the nearest node."""
-    return float(site.distance_km(nodes().latitude, nodes().longitude).min())
+def network_inputs(
+    latitude: Floats, longitude: Floats, ground: Floats, turbidity: Floats
+) -> Floats:
+    """A row for each place, from degrees, the ground's metres, and twelve Linke turbidities."""
+    north, east = np.radians(latitude), np.radians(longitude)
+    on_globe = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+    # The map gives the sea a height of exactly 0, and no land.
+    relief = ground / 1500, np.tanh(ground / 300), ground == 0
+    return np.column_stack([*on_globe, *relief, np.log(turbidity / 3.5)])
 
 
-def monthly_ghi(site: Site, coefficients: list[float]) -> Floats:
-    """Each month's GHI in kWh/m², from the nearest nodes and the weights of `fit_terms`."""
-    weights = _node_weights(site)
-    terms = fit_terms(site, weights @ nodes().clearness, weights @ nodes().spread)
-    return _in_kwh(site, terms @ coefficients)
+def run_network(inputs: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each place's monthly clearness index, mean air at sea level, and daily range."""
+    weights = _weights()
+
+    def layer(name: str, values: Floats) -> Floats:
+        return values @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
+
+    values = np.hstack([np.sin(layer("waves", inputs[:, :3])), inputs])
+    for depth in range(3):
+        values = layer(f"layers.{depth}", values)
+        values *= expit(values)
+    outputs = OUTPUT_OFFSET + OUTPUT_SCALE * layer("layers.3", values)
+    return np.exp(outputs[:, :12]), outputs[:, 12:24], outputs[:, 24:]
 
 
-def antarctic_terms(site: Site) -> Floats:
-    """Six terms for each month. The sky is clearer high up, near the pole and under a high sun."""
-    out, around = (90 + site.latitude) / 30, np.radians(site.longitude)
-    # pvlib's map of heights ends at 85° S, so from there the ground rises evenly to the pole's.
-    edge = Site.on_the_ground(max(site.latitude, -84.5), site.longitude).elevation
-    high = np.interp(site.latitude, [-90, -84.5], [_POLE_METRES, max(edge, 0)]) / 1000
-    sun = monthly_extraterrestrial(np.array([site.latitude]))[0] / 500
-    terms = np.broadcast_arrays(1.0, out**2, out * np.cos(around), out * np.sin(around), sun, high)
-    return np.stack(terms, axis=1)
+@cache
+def _weights() -> dict[str, Floats]:
+    with np.load(WEIGHTS) as stored:
+        return {name: stored[name].astype(float) for name in stored if name != "credit"}
 
 
-def antarctic_ghi(site: Site, coefficients: list[float]) -> Floats:
-    """Each month's GHI in kWh/m² south of `ANTARCTIC`, from the weights of `antarctic_terms`."""
-    return _in_kwh(site, np.maximum(antarctic_terms(site) @ coefficients, _DULLEST_COAST))
-
-
-def _in_kwh(site: Site, clearness: Floats) -> Floats:
-    return np.clip(clearness, 0.15, 0.8) * extraterrestrial_kwh(np.array([site.latitude]))[0]
-
-
-def _node_weights(site: Site) -> Floats:
-    grid = nodes()
-    distance = site.distance_km(grid.latitude, grid.longitude)
-    if distance.min() > REMOTE_KM:
-        apart = np.abs(grid.latitude - site.latitude)
-        weights = (apart <= apart.min() + _BAND_DEGREES).astype(float)
-    else:
-        # Shepard's weights fall to nothing at the next node out, so the result has no steps.
-        reach = np.partition(distance, _NEAREST_NODES)[_NEAREST_NODES] + 1
-        weights = (np.maximum(reach - distance, 0) / (distance + 1)) ** 2
-    return weights / weights.sum()
-
-
-def assumed_temperature(site: Site, times: Times) -> Floats:
-    """Air temperature in °C at UTC `times`, by a rule of thumb for weather that has none.
-
-    It falls with latitude and elevation, and has a yearly and a daily cycle.
-    An error of 5 °C moves the yield by about 2 %.
-    """
-    latitude = abs(site.latitude)
-    mean = 27 - 0.55 * max(latitude - 18, 0) - 0.004 * site.elevation
-    # The southern seasons are reversed, and damped by its oceans.
-    swing = min(0.23 * latitude, 13) * (1 if site.latitude >= 0 else -0.65)
-    season = np.cos(2 * np.pi * (day_of_year(times) - 203) / 365)
+def hourly_temperature(site: Site, times: Times) -> Floats:
+    """The air in °C at UTC `times`, as a daily wave about the climate's seasonal mean."""
+    climate, day = climate_at(site), day_of_year(times)
     hour_angle, _ = hour_angle_and_declination(site, times)
-    return mean + swing * season + 4 * np.cos(hour_angle - np.radians(40))
+    mean, span = (_through_the_year(each, day) for each in (climate.temp_air, climate.temp_range))
+    return mean + np.maximum(span, 0) / 2 * np.cos(hour_angle - _WARMEST)
+
+
+def _through_the_year(monthly: Floats, day: Floats) -> Floats:
+    """Join the middles of the months by straight lines, in such a way that each keeps its mean."""
+    middles = DAYS_IN_MONTH.cumsum() - DAYS_IN_MONTH / 2 + 0.5
+    # On such a line, a month's mean is 3/4 of its own middle and 1/8 of each neighbour's.
+    own = np.eye(12)
+    mixing = 0.75 * own + 0.125 * (np.roll(own, 1, axis=0) + np.roll(own, -1, axis=0))
+    return np.interp(day, middles, np.linalg.solve(mixing, monthly), period=365)
+
+
+def design_temperatures(site: Site) -> tuple[float, float]:
+    """The coldest and the hottest air that a system at a site should stand, in whole °C.
+
+    The coldest is the lowest air of an ordinary year, less `COLD_MARGIN`. That lowest air falls
+    further below the coldest month's nights where the seasons differ more. Too cold a figure costs
+    a module in each string, while too warm a figure can destroy the inverter.
+    """
+    # Cold air collects in valleys, so a site below the land around it is taken to be no milder.
+    ground = Site.on_the_ground(site.latitude, site.longitude).elevation
+    valley = _LAPSE_RATE * max(ground - site.elevation, 0) / 1000
+    climate = climate_at(site)
+    nights, days = (climate.temp_air + sign * climate.temp_range / 2 for sign in (-1, 1))
+    lowest = -6.8 + 1.02 * (nights.min() - valley) - 0.28 * np.ptp(climate.temp_air)
+    return max(round(lowest - COLD_MARGIN), -90), min(round(days.max() + HEAT_MARGIN), 55)

@@ -1,18 +1,26 @@
 """The offline year for a site, and how far it can be trusted."""
 
 from dataclasses import replace
+from math import hypot
+
+import numpy as np
 
 from energy.errors import EnergyError
 from energy.site import Site
-from energy.weather import climate
-from energy.weather.series import Weather
+from energy.weather.climate import climate_at
+from energy.weather.series import COARSE_GRID_ERROR, SATELLITE_ERROR, Weather
 from energy.weather.synthesis import year_from_monthly
 from horizon.errors import Notice
 
-SOURCE = "estimate (MERRA-2 climate, calibrated to NASA SSE)"
-#: The error of yearly GHI against real weather files, as `bench/energy_accuracy.py` measures it.
-MEAN_ERROR, WORST_ERROR = 0.073, 0.262
-ANTARCTIC_SOURCE = "estimate (Antarctic fit to NASA SSE)"
+SOURCE = "estimate (offline climate, fitted to the Global Solar Atlas and NASA data)"
+#: The mean error of yearly GHI at measuring towers, as `bench/climate_accuracy.py` prints it.
+MEAN_ERROR = 0.034
+#: The RMS error of yearly GHI against the grids, as `training/climate` prints it.
+_FIT_ERROR = 0.016
+#: The latitudes between which the Global Solar Atlas covers all land.
+_ATLAS = -56, 60
+#: A site at sea is taken for a mistake, unless this many km hold this many 1° cells of land.
+_OPEN_OCEAN_KM, _LEAST_CELLS = 1250, 5
 
 
 def estimate_weather(site: Site) -> Weather:
@@ -20,65 +28,50 @@ def estimate_weather(site: Site) -> Weather:
 
     Returns
     -------
-    8,760 hours with assumed temperature and wind. The notices give the expected error.
+    8,760 hours with the climate's light and air, and a steady wind. The notices give the expected
+    error.
 
     Raises
     ------
     EnergyError
-        On the open ocean, which the data does not reach.
+        On the open ocean, where no panels stand.
 
     References
     ----------
-    NASA's MERRA-2 daily GHI for 2011 to 2015, calibrated to NASA's SSE table: docs/weather.md.
+    The Global Solar Atlas 2.0, and NASA's SSE and MERRA-2: docs/weather.md.
     """
-    distance, fit = climate.distance_to_data(site), climate.calibration()
-    at_sea = site.timezone.startswith("Etc/") and site.latitude > climate.ICE_SHELVES
-    if distance > climate.REMOTE_KM and at_sea:
+    if site.at_sea and not _is_near_land(site):
         message = (
-            f"There is no climate data within {distance:,.0f} km of {site.latitude:g}, "
-            f"{site.longitude:g}, which is on the open ocean. Check the signs of `lat` and `lon`, "
-            "or give a `weather` file."
+            f"The site at {site.latitude:g}, {site.longitude:g} is on the open ocean. Check the "
+            "signs of `lat` and `lon`, or give a `weather` file."
         )
         raise EnergyError("no_climate_data", message, "weather")
-    if site.latitude < climate.ANTARCTIC:
-        monthly = climate.antarctic_ghi(site, fit.antarctic_coefficients)
-        source, caveats = ANTARCTIC_SOURCE, [_antarctic_caveat(fit.antarctic_error)]
+    year = year_from_monthly(site, climate_at(site).ghi_kwh_m2, source=SOURCE)
+    if _ATLAS[0] <= site.latitude <= _ATLAS[1] and not site.at_sea:
+        error = hypot(SATELLITE_ERROR, _FIT_ERROR)
+        doubt = (
+            f"Against measuring towers its yearly sunlight is off by {MEAN_ERROR:.1%} on average, "
+            "and by more among mountains and on foggy coasts."
+        )
     else:
-        monthly = climate.monthly_ghi(site, fit.coefficients)
-        source, caveats = SOURCE, _caveats(distance, at_sea=at_sea)
-    year = year_from_monthly(site, monthly, source=source)
-    return replace(year, notices=(*caveats, *year.notices))
-
-
-def _antarctic_caveat(error: float) -> Notice:
+        error = COARSE_GRID_ERROR
+        doubt = (
+            "At sea and towards the poles it rests on a coarse satellite grid, so its yearly "
+            f"sunlight may well be off by {error:.0%}."
+        )
     message = (
-        "The weather is a rough estimate for Antarctica, from one smooth fit over the continent. "
-        f"Its yearly sunlight is off by {error:.0%} on average against the satellite table that it "
-        "was fitted to, which is itself unsure over snow. Give a `weather` file before spending "
-        "money on this figure, and an `albedo` for snow."
-    )
-    return Notice("weather_estimated", message)
-
-
-def _caveats(distance: float, *, at_sea: bool) -> list[Notice]:
-    message = (
-        "The weather is an estimate from a coarse climate grid. Against real weather files its "
-        f"yearly sunlight is off by {MEAN_ERROR:.0%} on average and by up to {WORST_ERROR:.0%}, "
-        "more often too high than too low, and the yield with it. Give a `weather` file before "
-        "spending money on this figure."
+        f"The weather is an offline estimate of the site's climate. {doubt} The P90 allows for "
+        "this. A `weather` file for the site is more exact."
     )
     notices = [Notice("weather_estimated", message)]
-    if distance > climate.NEAR_KM:
-        fit, remote = climate.calibration(), distance > climate.REMOTE_KM
-        message = (
-            f"The nearest climate data is {distance:,.0f} km away"
-            f"{', so the mean of all land at this latitude was used' if remote else ''}. "
-            f"Such estimates are off by {fit.remote_error if remote else fit.far_error:.0%} on "
-            "average against satellite data, before an island's own cloud is counted."
-        )
-        notices.append(Notice("climate_data_far", message))
-    if at_sea:
-        notices.append(
-            Notice("site_at_sea", "The site is at sea. Check the signs of `lat` and `lon`.")
-        )
-    return notices
+    if site.at_sea:
+        message = "The site is at sea. Check the signs of `lat` and `lon`."
+        notices.append(Notice("site_at_sea", message))
+    return replace(year, uncertainty=error, notices=(*notices, *year.notices))
+
+
+def _is_near_land(site: Site) -> bool:
+    north, east = np.meshgrid(np.arange(-89.5, 90), np.arange(-179.5, 180))
+    near = site.distance_km(north, east) < _OPEN_OCEAN_KM
+    cells = map(Site, north[near], east[near])
+    return sum(not cell.at_sea for cell in cells) >= _LEAST_CELLS

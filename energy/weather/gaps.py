@@ -7,7 +7,7 @@ import numpy as np
 from energy.arrays import Flags, Floats, Times
 from energy.site import Site
 from energy.solarposition import extraterrestrial
-from energy.weather.climate import ASSUMED_WIND, assumed_temperature
+from energy.weather.climate import ASSUMED_WIND, hourly_temperature
 from energy.weather.decomposition import Split, complete_irradiance, estimate_dhi
 from energy.weather.series import QUANTITIES
 from energy.weather.years import Rows
@@ -108,5 +108,5 @@ def _fill_air(
     elif name == "wind_speed":
         filling, how = np.full(len(values), ASSUMED_WIND), f"taken as {ASSUMED_WIND:g} m/s"
     else:
-        filling, how = assumed_temperature(site, times), "assumed from latitude and elevation"
+        filling, how = hourly_temperature(site, times), "taken from the offline climate"
     return np.where(missing, filling, values), how

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from energy.arrays import Floats
 from energy.errors import EnergyError, require_one_of
 from energy.site import DAYS_IN_MONTH, Site
-from energy.weather.climate import extraterrestrial_kwh
+from energy.solarposition import extraterrestrial_kwh
 from energy.weather.decomposition import Split
 from energy.weather.series import Weather
 from energy.weather.synthesis import year_from_monthly, year_of_mean_days
@@ -103,7 +103,7 @@ def _units_named(words: str) -> dict[str, Floats]:
 
 
 def _in_kwh(site: Site, values: Floats, units: dict[str, Floats]) -> tuple[Floats, list[Notice]]:
-    available = extraterrestrial_kwh(np.array([site.latitude])).sum()
+    available = extraterrestrial_kwh(site.latitude).sum()
     sums = {unit: float(values @ kwh) for unit, kwh in units.items()}
     low, high = (share * available for share in _PLAUSIBLE)
     fitting = [unit for unit in units if low <= sums[unit] <= high]

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import partial
+from math import hypot, sqrt
 from typing import get_args
 
 import numpy as np
@@ -17,7 +18,15 @@ from energy.weather.formats import nrel, plain, providers, pvgis
 from energy.weather.formats.monthly import read_monthly
 from energy.weather.monthly import MonthlyModel, weather_from_monthly
 from energy.weather.record import MonthlyRecord, Record, typical_step, weather_error
-from energy.weather.series import IRRADIANCES, QUANTITIES, Weather, mean_year
+from energy.weather.series import (
+    COARSE_GRID_ERROR,
+    INTERANNUAL,
+    IRRADIANCES,
+    QUANTITIES,
+    SATELLITE_ERROR,
+    Weather,
+    mean_year,
+)
 from energy.weather.years import Rows, downsample, regularize, whole_years
 from horizon.errors import Notice
 from horizon.tables import Table, TableError, read_texts
@@ -37,6 +46,8 @@ _READERS = (
     read_monthly,
     plain.read_series,
 )
+#: The formats that hold a typical year, even if all its rows bear the same year.
+_TYPICAL_FORMATS = ("EPW", "TMY2", "TMY3", "PVGIS TMY", "Meteonorm")
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,7 +217,17 @@ def _prepare(record: Record, site: Site, source: str, *, split: Split) -> Weathe
         includes_horizon=record.includes_horizon,
         notices=(*notices, *doubts.values()),
         temp_air_assumed=not absent.isdisjoint(gaps.AIR),
+        uncertainty=_uncertainty(record, years),
     )
+
+
+def _uncertainty(record: Record, years: list[Weather]) -> float:
+    """The source's own error, and the chance that a few real years were not typical ones."""
+    error = COARSE_GRID_ERROR if record.format == "NASA POWER" else SATELLITE_ERROR
+    is_spliced = np.ptp(years[0].times) > np.timedelta64(367, "D")
+    if is_spliced or record.format in _TYPICAL_FORMATS:
+        return error
+    return hypot(error, INTERANNUAL / sqrt(len(years)))
 
 
 def _set_clock(record: Record, site: Site) -> tuple[Rows, np.timedelta64, list[Notice]]:

@@ -1,13 +1,15 @@
 """A year of weather, in the one form that it takes whatever its source."""
 
 from dataclasses import dataclass, replace
+from math import hypot
 from typing import Any, Literal
 
 import numpy as np
 
 from energy.arrays import Floats, Times
 from energy.site import Site, duration
-from energy.solarposition import mean_cos_zenith
+from energy.solarposition import extraterrestrial_kwh, mean_cos_zenith
+from energy.weather.climate import climate_at
 from horizon.errors import Notice
 
 #: The quantities of weather, by their names in `Weather` and in messages.
@@ -22,6 +24,10 @@ IRRADIANCES = ("ghi", "dni", "dhi")
 #: More years than this cost time and memory, and add nothing to the mix of clear and dull days.
 MAX_YEARS = 8
 FAR_KM, OTHER_CLIMATE_KM, FAR_METRES_UP = 50, 500, 500
+#: Standard deviations of yearly GHI, as shares of it: the error of a modern satellite record
+#: (Solargis's validation), that of NASA's 1° cells, and the spread between years (Thevenard and
+#: Pelland, 2011).
+SATELLITE_ERROR, COARSE_GRID_ERROR, INTERANNUAL = 0.03, 0.07, 0.039
 #: Added to the cosine of the zenith angle for twilight, so that two low suns have a finite ratio.
 _TWILIGHT = 0.03
 
@@ -51,10 +57,12 @@ class Weather:
     includes_horizon: bool = False
     notices: tuple[Notice, ...] = ()
     years: int = 1
-    #: Whether the source has no air temperature or no wind, so that a rule of thumb stands in.
+    #: Whether the source has no air temperature or no wind, so that estimates stand in.
     temp_air_assumed: bool = False
     #: Whether the days follow a record, or were modelled from monthly sums: varied, or all alike.
     days: Literal["recorded", "varied", "mean"] = "recorded"
+    #: The standard deviation of its yearly GHI about the site's long-term mean, as a share of it.
+    uncertainty: float = SATELLITE_ERROR
 
     @property
     def kwh_per_watt(self) -> float:
@@ -71,6 +79,12 @@ class Weather:
         """Each month's GHI in kWh/m², January first."""
         month, _ = self.site.month_and_hour(self.times)
         return np.bincount(month, self.ghi, 12) * self.kwh_per_watt
+
+    @property
+    def monthly_temp_c(self) -> Floats:
+        """Each month's mean air temperature in °C, January first."""
+        month, _ = self.site.month_and_hour(self.times)
+        return np.bincount(month, self.temp_air, 12) / np.bincount(month, minlength=12)
 
 
 def mean_year(years: list[Weather]) -> Weather:
@@ -116,7 +130,16 @@ def relocate(weather: Weather, site: Site) -> Weather:
         dni, dhi = weather.dni * (here > 0), weather.dhi * scale
         ghi = weather.ghi + (dni * here + dhi) - (weather.dni * there + weather.dhi)
         moved = replace(moved, ghi=np.maximum(ghi, 0), dni=dni, dhi=dhi)
-    return replace(moved, notices=(*weather.notices, *_distance_notices(weather, moved)))
+    if not (notices := _distance_notices(weather, moved)):
+        return moved
+    # The offline climate tells how much clearer or duller the file's place is than the site.
+    apart = _clearness(origin) / _clearness(site) - 1
+    uncertainty = hypot(weather.uncertainty, apart)
+    return replace(moved, notices=(*weather.notices, *notices), uncertainty=uncertainty)
+
+
+def _clearness(site: Site) -> float:
+    return float(climate_at(site).ghi_kwh_m2.sum() / extraterrestrial_kwh(site.latitude).sum())
 
 
 def _distance_notices(weather: Weather, moved: Weather) -> list[Notice]:

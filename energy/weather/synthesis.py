@@ -11,7 +11,7 @@ from energy.arrays import Floats, Times
 from energy.errors import EnergyError
 from energy.site import DAYS_IN_MONTH, REFERENCE_YEAR, Site, duration
 from energy.solarposition import extraterrestrial, hour_angle_and_declination, mean_cos_zenith
-from energy.weather.climate import ASSUMED_WIND, assumed_temperature
+from energy.weather.climate import ASSUMED_WIND, hourly_temperature
 from energy.weather.decomposition import Split, complete_irradiance, estimate_dhi
 from energy.weather.series import Weather
 from horizon.errors import Notice
@@ -20,6 +20,9 @@ from horizon.errors import Notice
 CLEAREST_HOUR, _DULLEST_DAY = 0.9, 0.05
 #: The month and the day of each hour of the year, counted from 0.
 MONTH, DAY = np.repeat(np.arange(12), 24 * DAYS_IN_MONTH), np.arange(8760) // 24
+#: Erbs's diffuse fraction is raised to the first power in a month as clear as the first index or
+#: duller, and to the second in one as clear as the second. `training.climate.diffuse` fits them.
+DIFFUSE_POWERS, _AT_CLEARNESS = (0.93, 1.16), (0.55, 0.75)
 #: kWh/m² that twilight may add to a month at the edge of the polar night.
 _TWILIGHT_KWH = 2.0
 #: Multiples of the golden ratio shuffle the days evenly, with no random numbers.
@@ -40,7 +43,7 @@ def year_from_monthly(
 
     Returns
     -------
-    8,760 hours whose months have those sums. Temperature and wind are assumed.
+    8,760 hours whose months have those sums, with the offline climate's air and a steady wind.
 
     References
     ----------
@@ -58,7 +61,19 @@ def year_from_monthly(
         scale = wanted / np.maximum(np.bincount(MONTH, ghi), 1e-9)
         ghi = np.minimum(ghi * scale[MONTH], CLEAREST_HOUR * ghi_extra)
     dhi = estimate_dhi(ghi, cos_zenith, times, split=split)
+    if split == "erbs":
+        dhi = calibrate_dhi(ghi, dhi, clearness[MONTH], DIFFUSE_POWERS)
     return _weather(source, site, times, cos_zenith, ghi, dhi)
+
+
+def calibrate_dhi(ghi: Floats, dhi: Floats, clearness: Floats, powers: ArrayLike) -> Floats:
+    """Correct the DHI of modelled hours by their month's clearness index.
+
+    Against real weather files, Erbs's model gives these hours too much diffuse light in clear
+    climates and too little elsewhere. A power leaves an overcast hour wholly diffuse.
+    """
+    fraction = np.divide(dhi, ghi, out=np.ones_like(ghi), where=ghi > 0)
+    return ghi * fraction ** np.interp(clearness, _AT_CLEARNESS, np.asarray(powers, float))
 
 
 def _daily_clearness(mean: float, days: int) -> Floats:
@@ -162,13 +177,12 @@ def _weather(
     dhi: Floats,
     *notices: Notice,
 ) -> Weather:
-    """Weather with this GHI and DHI, and assumed temperature and wind."""
+    """Weather with this GHI and DHI, the offline climate's air, and a steady wind."""
     dni, dhi = complete_irradiance(ghi, dhi, cos_zenith, times)
-    temp_air, wind = assumed_temperature(site, times), np.full(8760, ASSUMED_WIND)
+    temp_air, wind = hourly_temperature(site, times), np.full(8760, ASSUMED_WIND)
     message = (
-        f"Air temperature was assumed from latitude and elevation ({temp_air.mean():.0f} °C "
-        f"over the year), and wind as a steady {ASSUMED_WIND:g} m/s. Air that is 5 °C warmer "
-        "lowers the yield by about 2 %."
+        f"The air temperature is the offline climate's ({temp_air.mean():z.0f} °C over the "
+        f"year), and the wind was taken as a steady {ASSUMED_WIND:g} m/s."
     )
     notices = (*notices, Notice("weather_air_assumed", message))
     values = ghi, dni, dhi, temp_air, wind

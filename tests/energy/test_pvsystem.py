@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from pvlib.pvsystem import pvwatts_losses
 
 from energy.equipment import Inverter, Module
 from energy.errors import EnergyError
@@ -50,12 +51,23 @@ def test_each_soiling_level_follows_morarius_equations(soiling, clear, a_r, c2):
     assert found == pytest.approx(expected, rel=1e-5)
 
 
-def test_soiling_on_top_of_the_default_losses_is_mentioned():
-    (notice,) = Array(0, 0, soiling="low").notices
-    assert notice.code == "soiling_counted_twice"
-    assert "12.33" in notice.message
-    assert Array(0, 0, soiling="low", losses=12.33).notices == ()
-    assert Array(0, 0, soiling="clean").notices == Array(0, 0).notices == ()
+def test_the_default_losses_are_pvwatts_without_its_shade_and_count_dirt_once():
+    def lost(**options):
+        watts = power(500.0, **options)
+        return 100 * (1 - watts.after["system"][0] / watts.dc[0])
+
+    assert lost() == pytest.approx(pvwatts_losses(shading=0), abs=0.005)
+    assert lost(soiling="low") == pytest.approx(pvwatts_losses(shading=0, soiling=0), abs=0.005)
+    assert lost(losses=14.08) == lost(losses=14.08, soiling="low") == pytest.approx(14.08)
+
+
+@pytest.mark.parametrize("options", [{}, {"module": SHEET, "module_count": 1}])
+def test_a_module_on_a_roof_has_a_noct_of_49_degrees(options):
+    # Duffie and Beckman's rise at NOCT's 800 W/m² and 1 m/s, less the share that becomes power.
+    roof = power(800.0, wind=1 / 0.51, mount="roof", **options)
+    efficiency = roof.dc[0] / (800 * 1.960 * 0.992) if options else 0.19
+    assert roof.cell_temperature == pytest.approx(20 + 29 * (1 - efficiency / 0.9), abs=0.01)
+    assert roof.dc < power(800.0, wind=1 / 0.51, **options).dc
 
 
 def test_the_inverter_clips_and_otherwise_passes_96_per_cent():

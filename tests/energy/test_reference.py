@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from bench import energy_accuracy
-from energy.weather import estimate
+from bench import energy_accuracy, metered_accuracy
 
 
 @pytest.fixture(scope="module")
@@ -53,12 +52,22 @@ def test_pvgis_is_one_year_in_all_three_forms(data):
         assert east == pytest.approx(energy_accuracy.open_plane(first, 90), rel=0.003)
 
 
-def test_the_offline_year_is_within_8_per_cent_and_states_its_error(estimate_errors):
+def test_the_yield_on_a_roof_is_within_1_5_per_cent_of_pvwatts(data):
+    (errors,) = energy_accuracy.roof_errors(data).values()
+    assert len(errors) == 15
+    assert np.abs(errors).max() < 1.5
+
+
+def test_a_metered_arrays_dc_is_within_3_per_cent(data):
+    errors = metered_accuracy.metered_errors(data)
+    assert errors["days left out"] < 20
+    assert abs(errors["DC with a clean, new array's losses, %"]) < 3
+
+
+def test_the_offline_year_is_near_the_weather_files(estimate_errors):
     errors = estimate_errors["offline GHI, %"]
     assert len(errors) == 25
-    assert errors.mean() < 8
-    assert errors.mean() == pytest.approx(100 * estimate.MEAN_ERROR, abs=0.2)
-    assert errors.max() == pytest.approx(100 * estimate.WORST_ERROR, abs=0.2)
+    assert errors.mean() < 5
 
 
 @pytest.mark.parametrize("tilt", [0, 30])

@@ -1,5 +1,6 @@
 """What users stored with a release opens, whole."""
 
+import csv
 import io
 import json
 import shutil
@@ -59,11 +60,30 @@ def test_a_report_that_is_made_now_quotes_the_stored_result(client):
 
 
 def test_a_study_can_be_revised_from_its_stored_uploads(client):
-    doubled = client.get(client.post(f"{STUDY}/revisions", json={"kwp": 10}).location).json
+    changes = {"kwp": 10, "losses": 14.08}
+    doubled = client.get(client.post(f"{STUDY}/revisions", json=changes).location).json
     released = STORED["replies"][STUDY]["result"]["energy"]["annual_kwh"]
     assert doubled["result"]["energy"]["annual_kwh"] == pytest.approx(2 * released, rel=1e-3)
     mended = client.post(f"{FAILED}/revisions", json={"lat": 48, "lon": 8})
     assert client.get(mended.location).json["status"] == "done"
+
+
+def test_files_and_revisions_keep_the_releases_year_whatever_the_default(client, monkeypatch):
+    monkeypatch.setenv("SHADELINE_WEATHER", "no such source")
+    released = STORED["replies"][STUDY]["result"]["energy"]
+
+    def revised(**changes):
+        return client.get(client.post(f"{STUDY}/revisions", json=changes).location).json["result"]
+
+    again = revised()
+    assert again["energy"]["monthly_dc_kwh"] == pytest.approx(released["monthly_dc_kwh"], 1e-3)
+    assert again["inputs"]["losses"] == {"value": 11.42, "source": "default"}
+    assert "earlier_release" in [warning["code"] for warning in again["warnings"]]
+    renewed = revised(weather="estimate")
+    assert "earlier_release" not in [warning["code"] for warning in renewed["warnings"]]
+    rows = csv.DictReader(io.StringIO(client.get(f"{STUDY}/files/hourly.csv").text))
+    kwh = sum(float(row["ac_w"]) for row in rows) / 1000
+    assert kwh == pytest.approx(released["annual_kwh"], 1e-3)
 
 
 def test_a_stored_result_still_serves_a_design(client):

@@ -8,9 +8,14 @@ import pytest
 
 import energy
 import horizon
+from energy import pvsystem
+from energy.site import DAYS_IN_MONTH
+from energy.weather import climate, estimate, synthesis
 from tests.api.web.in_process import Service
 from tests.release.record import COMMANDS, figures_of, interface
 from tests.worker.tasks.photos import MADRID, yard
+from worker.pipeline import site as site_stage
+from worker.storage import first_release
 
 RELEASE = Path(__file__).with_name("88302dc")
 
@@ -177,7 +182,23 @@ def differences(released, now, path):
         yield f"{path} was {released}, and is {now}"
 
 
+def undo_later_corrections(monkeypatch, released):
+    """Put back the release's climate, diffuse share and losses, to compare the rest."""
+    monkeypatch.setitem(pvsystem.SYSTEM_LOSSES, "shading", 3.0)
+    monkeypatch.setattr(synthesis, "DIFFUSE_POWERS", (1, 1))
+    monkeypatch.setattr(synthesis, "hourly_temperature", first_release._assumed_temperature)
+    inputs = (released.get("design") or released)["inputs"]
+    extremes = [inputs.get(f"{name}_c", {}).get("value") for name in ("coldest", "hottest")]
+    monkeypatch.setattr(climate, "design_temperatures", lambda site: extremes)
+    if "weather" in released:
+        ghi = np.array(released["peak_sun_hours"]["monthly_horizontal"]) * DAYS_IN_MONTH
+        monkeypatch.setattr(estimate, "climate_at", lambda site: climate.Climate(ghi, None, None))
+        monkeypatch.setattr(estimate, "SOURCE", released["weather"]["source"])
+        monkeypatch.setattr(site_stage, "_estimate_weather", estimate.estimate_weather)
+
+
 @pytest.mark.parametrize("name", COMMANDS)
-def test_the_samples_give_their_released_figures(name):
+def test_the_samples_give_their_released_figures(name, monkeypatch):
     released = json.loads((RELEASE / "results.json").read_text())[name]
+    undo_later_corrections(monkeypatch, released)
     assert list(differences(released, figures_of(COMMANDS[name]), name)) == []

@@ -26,7 +26,14 @@ from horizon.provenance import Source
 from horizon.scene.occluders import Point
 from horizon.segmentation.mask import Correction
 from horizon.skymap import SkyMap
-from worker.pipeline.site import load_horizon, load_light, locate_site, open_weather_file
+from worker.pipeline.site import (
+    WeatherLoader,
+    WeatherQuery,
+    load_horizon,
+    load_light,
+    locate_site,
+    open_weather_file,
+)
 from worker.provenance import Provenance
 from worker.schemas.design_request import DesignRequest, parse_design
 from worker.schemas.request import (
@@ -40,7 +47,7 @@ from worker.schemas.request import (
 )
 from worker.schemas.uploads import WEATHER_SOURCES, Upload, Uploads
 
-_ARRAY_FIELDS = {"kwp", "albedo", "losses", "dc_ac_ratio", "reflection", "soiling", "module_count"}
+_ARRAY_FIELDS = {"kwp", "albedo", "mount", "dc_ac_ratio", "reflection", "soiling", "module_count"}
 #: The roof's fields that a module's data sheet can supply, with the sheet's names for them.
 _FROM_SHEET = {"module_length_m": "length", "module_width_m": "width", "module_watts": "pmax"}
 
@@ -87,13 +94,15 @@ class Inputs:
     provenance: Provenance
 
 
-def read_inputs(request: Request, uploads: Uploads) -> Inputs:
+def read_inputs(request: Request, uploads: Uploads, weather: WeatherLoader) -> Inputs:
     """Check a request, read its files' tags, and prepare the year's light. No photo is decoded.
 
     Parameters
     ----------
     request, uploads
         What the study is asked, and the bytes of its files.
+    weather
+        Gives the year of weather.
 
     Returns
     -------
@@ -117,10 +126,8 @@ def read_inputs(request: Request, uploads: Uploads) -> Inputs:
     if len(photos) > 1 and request.heading is not None and not request.photos:
         message = "All the photos were given the same `heading`. Use `photos` to give each its own."
         provenance.warn("heading_shared", message)
-    model, has_horizon = request.sky_model, bool(photos or terrain)
-    light = load_light(
-        request, site, weather_file, provenance, sky_model=model, has_horizon=has_horizon
-    )
+    query = WeatherQuery(request, site, weather_file, with_terrain=not (photos or terrain))
+    light = load_light(query, weather, provenance, sky_model=request.sky_model)
     return Inputs(
         name=request.name or None,
         site=site,
@@ -253,6 +260,7 @@ def _array(request: Request, provenance: Provenance) -> ArrayInputs:
     options |= dict.fromkeys(optimize, 0.0)
     array = Array(
         **options,
+        **request.model_dump(include={"losses"}, exclude_unset=True),
         module=Module(**request.module.model_dump()) if request.module else None,
         inverter=Inverter(**request.inverter.model_dump()) if request.inverter else None,
     )
@@ -264,6 +272,7 @@ def _array(request: Request, provenance: Provenance) -> ArrayInputs:
             asked = getattr(request, name) if name in request.model_fields_set else None
             if asked is not None and not isclose(asked, value, rel_tol=0.01):
                 provenance.warn("field_unused", f"`{name}` was not used: the {cause} it {value:g}.")
+    provenance.record("losses", array.system_losses, "default" if array.losses is None else "user")
     for name in ArrayFields.model_fields:
         if name not in ("tilt", "azimuth") and getattr(request, name) is not None:
             provenance.record_field(request, name)

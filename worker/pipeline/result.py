@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from energy.assessment import Assessment, PointYield
+from energy.uncertainty import p90_ghi
 from horizon.camera.model import Camera
 from horizon.obstacles.marks import foot_pixels
 from horizon.obstacles.measure import MeasuredObstacle
@@ -66,6 +67,9 @@ def build_result(
         "weather": result.Weather(
             source=weather.source,
             ghi_kwh_m2=weather.ghi_kwh_m2,
+            p90_ghi_kwh_m2=p90_ghi(weather),
+            monthly_ghi_kwh_m2=weather.monthly_ghi_kwh_m2.tolist(),
+            monthly_temp_c=weather.monthly_temp_c.tolist(),
             coldest_c=None if weather.temp_air_assumed else weather.temp_air.min(),
             hottest_c=None if weather.temp_air_assumed else weather.temp_air.max(),
         ),

@@ -7,6 +7,7 @@ from worker.pipeline.inputs import read_inputs
 from worker.pipeline.photos import Extractor, orient_photos
 from worker.pipeline.reports import Study
 from worker.pipeline.scene import build_scenes
+from worker.pipeline.site import WeatherLoader, load_weather
 from worker.pipeline.yields import compute_yields
 from worker.schemas.request import Request
 from worker.schemas.uploads import Uploads
@@ -18,6 +19,7 @@ def run_study(
     *,
     on_progress: Callable[[str], object] = lambda progress: None,
     extract: Extractor = extract_features,
+    weather: WeatherLoader = load_weather,
 ) -> Study:
     """Run one study. Python, the command line and the workers all call this.
 
@@ -27,8 +29,9 @@ def run_study(
         What the study is asked, and the bytes of its files.
     on_progress
         Called with `reading`, `sky` and `energy` as each part of the work begins.
-    extract
-        Finds a photo's lens and sky. A service gives one that stores what it finds.
+    extract, weather
+        One finds a photo's lens and sky, and the other gives the year of weather. A service gives
+        ones that store what they find.
 
     Raises
     ------
@@ -36,7 +39,7 @@ def run_study(
         For input that cannot be used.
     """
     on_progress("reading")
-    inputs = read_inputs(request, uploads)
+    inputs = read_inputs(request, uploads, weather)
     on_progress("sky")
     photos = orient_photos(inputs, extract)
     on_progress("energy")

@@ -1,7 +1,9 @@
 """The site's part of stage 1: where the study is, its horizon file, and its weather."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from energy.irradiance import IrradianceComponents, SkyModel, gather_light
 from energy.site import Site
@@ -9,6 +11,7 @@ from energy.weather.estimate import estimate_weather
 from energy.weather.monthly import weather_from_monthly
 from energy.weather.online import default_source, fetch_weather
 from energy.weather.read import WeatherFile, open_weather
+from energy.weather.series import Weather
 from horizon.errors import ShadelineError
 from horizon.io.line import Convention, HorizonLine
 from horizon.io.read import read_horizon
@@ -27,6 +30,28 @@ _cached = lru_cache(maxsize=1)
 _open_weather, _weather_of_file = _cached(open_weather), _cached(WeatherFile.weather)
 _weather_from_monthly, _estimate_weather = _cached(weather_from_monthly), _cached(estimate_weather)
 _gather_light = _cached(gather_light)
+
+
+@dataclass(frozen=True, eq=False)
+class WeatherQuery:
+    """The weather that a study asks for.
+
+    `with_terrain` lets an online source shade it by hills, as the study knows none of its own.
+    """
+
+    given: SiteFields
+    site: Site
+    file: WeatherFile | None
+    with_terrain: bool
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """The request's weather fields that are not at their defaults."""
+        names = {"weather", "monthly_ghi", *_FILE_OPTIONS}
+        return self.given.model_dump(include=names, exclude_defaults=True)
+
+
+WeatherLoader = Callable[[WeatherQuery], Weather]
 
 
 def locate_site(
@@ -114,45 +139,41 @@ def open_weather_file(
     return _open_weather(file.data, file.name) if file else None
 
 
-def load_light(
-    given: SiteFields,
-    site: Site,
-    file: WeatherFile | None,
-    provenance: Provenance,
-    *,
-    sky_model: SkyModel,
-    has_horizon: bool,
-) -> IrradianceComponents:
-    """Prepare the year's light from a file, monthly means, an online source or the climate.
-
-    `has_horizon` says that the study knows its own hills, so an online source must leave them out.
-    """
-    if file:
-        weather = _weather_of_file(
-            file,
+def load_weather(query: WeatherQuery) -> Weather:
+    """The year from a file, monthly means, an online source or the offline climate."""
+    given, site = query.given, query.site
+    if query.file:
+        return _weather_of_file(
+            query.file,
             site,
             split=given.diffuse_model,
             utc_offset=given.weather_utc_offset,
             monthly_unit=given.monthly_unit,
             monthly_model=given.monthly_model,
         )
-    elif given.monthly_ghi:
-        weather = _weather_from_monthly(
+    if given.monthly_ghi:
+        return _weather_from_monthly(
             site,
             tuple(given.monthly_ghi),
             unit=given.monthly_unit,
             model=given.monthly_model,
             split=given.diffuse_model,
         )
-    elif (source := given.weather or default_source()) == "estimate":
-        weather = _estimate_weather(site)
-    else:
-        weather = fetch_weather(source, site, with_terrain=not has_horizon)
-    is_chosen = file or given.monthly_ghi or given.weather
-    provenance.record("weather", weather.source, "user" if is_chosen else "default")
+    if (source := given.weather or default_source()) == "estimate":
+        return _estimate_weather(site)
+    return fetch_weather(source, site, with_terrain=query.with_terrain)
+
+
+def load_light(
+    query: WeatherQuery, load: WeatherLoader, provenance: Provenance, *, sky_model: SkyModel
+) -> IrradianceComponents:
+    """Prepare the year's light at the site, and record where its weather came from."""
+    given, weather = query.given, load(query)
+    is_own = query.file or given.monthly_ghi
+    provenance.record("weather", weather.source, "user" if is_own or given.weather else "default")
     for name in (name for name in _FILE_OPTIONS if name in given.model_fields_set):
         provenance.record_field(given, name)
-        if not (file or given.monthly_ghi):
+        if not is_own:
             message = f"`{name}` was not used: it applies to a weather file or to `monthly_ghi`."
             provenance.warn("field_unused", message)
-    return _gather_light(weather, site, sky_model=sky_model)
+    return _gather_light(weather, query.site, sky_model=sky_model)

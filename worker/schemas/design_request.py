@@ -12,6 +12,7 @@ from energy.sizing.cables import Run
 from horizon.errors import ShadelineError
 from worker.schemas.fields import AnyCase, Bearing, Label, Months, Number, Section, Whole, listed
 from worker.schemas.parsing import parse_fields
+from worker.schemas.request import Mount
 
 SECTIONS = ("grid", "off_grid", "battery", "cables", "rows", "shadow", "wind", "limits")
 MAX_LOADS, MAX_CSV_CHARACTERS = 200, 100_000
@@ -357,11 +358,13 @@ class DesignRequest(Section):
     albedo: Number | None = Field(None, ge=0, le=1)
     """The share of light that the ground reflects. Default: the study's, else 0.2."""
     losses: Number | None = Field(None, ge=0, le=90)
-    """System losses in per cent, not counting the inverter. Default: the study's, else 14.08."""
+    """System losses in per cent, not counting the inverter. Default: the study's, else 11.42."""
+    mount: Mount | None = None
+    """Modules close to a roof run hotter. Default: the study's, else open_rack."""
     coldest_c: Number | None = Field(None, ge=-90, le=40)
-    """The coldest air that the site ever has, in °C. Default: a cautious guess."""
+    """The coldest air that the site ever has, in °C. Default: its climate's, with a margin."""
     hottest_c: Number | None = Field(None, ge=-20, le=60)
-    """The hottest air that the site ever has, in °C. Default: a cautious guess."""
+    """The hottest air that the site ever has, in °C. Default: its climate's, with a margin."""
     grid: GridRequest | None = None
     off_grid: OffGridRequest | None = None
     battery: BatteryRequest | None = None

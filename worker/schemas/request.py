@@ -18,6 +18,7 @@ HorizonConvention = Annotated[Literal["north", "south", "equator"], AnyCase]
 Split = Annotated[Literal["erbs", "ruiz-arias", "ruiz-arias-uruguay"], AnyCase]
 TwelveMonths = Annotated[list[Number], Field(min_length=12, max_length=12), BeforeValidator(listed)]
 Projection = Annotated[Literal["equirectangular", "cylindrical", "fisheye", "perspective"], AnyCase]
+Mount = Annotated[Literal["open_rack", "roof"], AnyCase]
 Method = Annotated[Literal["auto", "sobel"], AnyCase]
 _SHARE: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(ge=0, le=1, allow_inf_nan=False)])
 MAX_ENTRIES, MAX_PLANNED = 40, 20
@@ -153,8 +154,11 @@ class ArrayFields(RequestModel):
     """Peak DC power in kW."""
     albedo: float | str | list[float | str] = 0.2
     """The share of light that the ground reflects, or a surface such as grass. Give 1 or 12."""
-    losses: Number = Field(14.08, ge=0, lt=100)
-    """System losses in per cent, not counting the inverter's."""
+    losses: Number = Field(11.42, ge=0, lt=100)
+    """System losses in per cent, not counting shade or the inverter. The default is PVWatts' list
+    without its share for shade."""
+    mount: Mount = "open_rack"
+    """Whether air passes freely behind the modules, or they lie close to a roof and run hotter."""
     dc_ac_ratio: Number = Field(1.2, ge=0.2, le=5)
     """Peak DC power over the inverter's AC rating."""
     sky_model: Annotated[Literal["perez", "hdkr", "haydavies", "isotropic"], AnyCase] = "perez"
@@ -164,7 +168,7 @@ class ArrayFields(RequestModel):
     reflection: Annotated[Literal["martin-ruiz", "none"], AnyCase] = "martin-ruiz"
     """How much light the glass reflects."""
     soiling: Annotated[Literal["clean", "low", "medium", "high"], AnyCase] | None = None
-    """Dirt on the glass, by Martin and Ruiz's levels. Default: only what `losses` includes."""
+    """Dirt on the glass, by Martin and Ruiz's levels, in place of the default losses' 2 %."""
     module: ModuleSheet | None = None
     """A data sheet, with `module_count` in place of `kwp`: pmax, voc, isc, vmp, imp,
     cells_in_series, power_coefficient, length and width."""

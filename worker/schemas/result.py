@@ -184,6 +184,19 @@ class Irradiation(ResultModel):
     monthly_poa_open_kwh_m2: list[float]
 
 
+class Uncertainty(ResultModel):
+    """Standard deviations, as shares of the yearly yield."""
+
+    weather: float
+    """The error of the weather's source."""
+    interannual: float
+    """The spread between years."""
+    model: float
+    shading: float
+    """From the low end of `solar_access_range`."""
+    total: float
+
+
 class Energy(ResultModel):
     """AC energy, and DC energy at the modules before system losses."""
 
@@ -195,6 +208,9 @@ class Energy(ResultModel):
     annual_dc_open_kwh: float
     monthly_dc_kwh: list[float]
     monthly_dc_open_kwh: list[float]
+    p90_kwh: float | None = None
+    """The AC yield that nine years in ten exceed, with all of `uncertainty` counted."""
+    uncertainty: Uncertainty | None = None
 
 
 class PeakSunHours(ResultModel):
@@ -206,12 +222,17 @@ class PeakSunHours(ResultModel):
     monthly_plane: list[float]
 
 
-class LossStep(ResultModel):
-    """One step of the losses. `kwh` is the energy of the step before, times `factor`."""
-
+class Loss(ResultModel):
     name: str
     factor: float
     kwh: float
+
+
+class LossStep(Loss):
+    """One step of the losses. `kwh` is the energy of the step before, times `factor`."""
+
+    parts: list[Loss] = []
+    """The items of the `system` step, unless `losses` was given."""
 
 
 class Optimum(ResultModel):
@@ -231,6 +252,11 @@ class MonthlyOptimum(ResultModel):
 class Weather(ResultModel):
     source: str
     ghi_kwh_m2: float
+    p90_ghi_kwh_m2: float | None = None
+    """The GHI that nine years in ten exceed, with the error of the source counted."""
+    monthly_ghi_kwh_m2: list[float] | None = None
+    monthly_temp_c: list[float] | None = None
+    """The mean of the air that the modules were modelled in."""
     coldest_c: float | None
     hottest_c: float | None
     """The air's extremes in this weather. Null where they were assumed."""

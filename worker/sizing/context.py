@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from energy.assessment import Assessment
+from energy.equipment import Mount
 from energy.irradiance import gather_light
 from energy.shading import no_shading
 from energy.site import Site
 from energy.sizing.resource import Plane, SolarResource, search_plane
-from energy.sizing.strings import cautious_extremes
+from energy.weather import climate
 from energy.weather.monthly import weather_from_monthly
 from horizon.errors import ShadelineError
 from worker.provenance import Provenance
@@ -23,6 +24,10 @@ from worker.sizing.stored_study import StoredStudy, rebuild_hours
 _SET_BY_STUDY = ("monthly_ghi", "monthly_unit", "monthly_solar_access", "lat", "lon", "elevation")
 #: °C. A typical year leaves out the rare cold snaps and heat waves that a system will live through.
 _COLD_MARGIN, _HEAT_MARGIN = 10.0, 4.0
+_CLIMATE_BASIS = {
+    "coldest": f"{climate.COLD_MARGIN:g} °C below the lowest of an ordinary year",
+    "hottest": f"{climate.HEAT_MARGIN:g} °C above an afternoon of the warmest month",
+}
 
 
 @dataclass
@@ -75,23 +80,31 @@ class DesignContext:
 
     @cached_property
     def resource(self) -> SolarResource:
-        """The study's light or the monthly means, with the request's albedo and losses."""
+        """The study's light or the monthly means, with the request's albedo, losses and mount."""
         resource = self._study_resource(self.study) if self.study else self._monthly_resource()
         self.used_light = True
         given = self.request.model_dump(include={"albedo", "losses"}, exclude_none=True)
-        array = replace(resource.array, **given)
-        for name in ("albedo", "losses"):
+        array = replace(resource.array, **given, mount=self.mount)
+        for name, value in (("albedo", array.albedo), ("losses", array.system_losses)):
             source: Source = "user" if name in given else "file" if self.study else "default"
-            self.provenance.record(name, getattr(array, name), source)
+            self.provenance.record(name, value, source)
         return replace(resource, array=array)
+
+    @cached_property
+    def mount(self) -> Mount:
+        if self.request.mount:
+            return self.provenance.record("mount", self.request.mount, "user")
+        if self.study:
+            return self.provenance.record("mount", self.study.options.mount, "file")
+        return self.provenance.record("mount", "open_rack", "default")
 
     @cached_property
     def air_extremes(self) -> tuple[float, float]:
         """The coldest and the hottest air that the design must stand, in °C."""
-        guess, study = cautious_extremes(self.site), self.study
+        usual, study = climate.design_temperatures(self.site), self.study
         seen = (study.weather.coldest_c, study.weather.hottest_c) if study else (None, None)
-        coldest = self._extreme("coldest", guess[0], seen[0], -_COLD_MARGIN)
-        hottest = self._extreme("hottest", guess[1], seen[1], _HEAT_MARGIN)
+        coldest = self._extreme("coldest", usual[0], seen[0], -_COLD_MARGIN)
+        hottest = self._extreme("hottest", usual[1], seen[1], _HEAT_MARGIN)
         if coldest > hottest:
             message = (
                 f"The coldest air, {coldest:g} °C, is above the hottest, {hottest:g} °C. Check "
@@ -129,13 +142,13 @@ class DesignContext:
             )
         return plane
 
-    def _extreme(self, name: str, guess: float, seen: float | None, margin: float) -> float:
+    def _extreme(self, name: str, of_climate: float, seen: float | None, margin: float) -> float:
         field, record = f"{name}_c", self.provenance.record
         if (given := getattr(self.request, field)) is not None:
             return record(field, given, "user")
         if seen is None:
-            value = record(field, guess, "default")
-            basis = "a cautious guess from latitude and elevation"
+            value = record(field, of_climate, "default")
+            basis = f"{_CLIMATE_BASIS[name]}, by the offline climate"
         else:
             value = record(field, round(min(max(seen + margin, -90), 60)), "weather")
             basis = f"{abs(margin):g} °C beyond the study's weather, which lacks rare extremes"
@@ -154,8 +167,8 @@ class DesignContext:
             resource = rebuild_hours(study)
             self.provenance.warn(
                 "hours_rebuilt",
-                "A study's result holds monthly sums, so the hours were modelled, with assumed air "
-                "temperatures. They are scaled to give the study's shaded light and yield on its "
+                "A study's result holds monthly sums, so the hours were modelled, in the offline "
+                "climate's air. They are scaled to give the study's shaded light and yield on its "
                 "plane in every month. The shade is that at the point where the study was made.",
             )
         for warning in study.warnings:

@@ -43,7 +43,12 @@ def answer_grid(request: GridRequest, context: DesignContext, answer: PartialAns
         roof_area_m2=request.roof_area_m2,
     )
     limits = StringLimits(
-        module, inverter or TYPICAL_INVERTER, coldest, hottest, request.max_dc_ac_ratio
+        module,
+        inverter or TYPICAL_INVERTER,
+        coldest,
+        hottest,
+        request.max_dc_ac_ratio,
+        context.mount,
     )
     if inverter is None:
         # A small array is not enlarged just to reach the voltage of an inverter that nobody chose.

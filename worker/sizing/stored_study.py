@@ -14,13 +14,14 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from energy import skypatches
 from energy.arrays import Floats
+from energy.equipment import Mount
 from energy.irradiance import IrradianceComponents, SkyModel, gather_light
-from energy.pvsystem import DEFAULT_LOSSES, Array
+from energy.pvsystem import Array
 from energy.shading import ShadingFactors, ShadingMode, no_shading, shading_factors
 from energy.site import DAYS_IN_MONTH, Site
 from energy.sizing.resource import Plane, SolarResource
+from energy.solarposition import extraterrestrial_kwh
 from energy.transposition import sky_view_factor
-from energy.weather.climate import monthly_extraterrestrial
 from energy.weather.synthesis import year_from_monthly
 from horizon.errors import ShadelineError
 from horizon.skymap import SkyMap
@@ -97,7 +98,8 @@ class _Caveat(_Stored):
 
 class _Options(_Stored):
     albedo: float | str | Annotated[list[float | str], _TWELVE] = 0.2
-    losses: float = Field(DEFAULT_LOSSES, ge=0, lt=100)
+    losses: float | None = Field(None, ge=0, lt=100)
+    mount: Mount = "open_rack"
     dc_ac_ratio: float = Field(1.2, ge=0.2, le=5)
     sky_model: SkyModel = "perez"
     shading: ShadingMode = "full"
@@ -167,7 +169,7 @@ def rebuild_hours(study: StoredStudy) -> SolarResource:
     any other plane they are estimates.
     """
     options, plane = study.options, (study.array.tilt, study.array.azimuth)
-    array = Array(*plane, albedo=options.albedo, losses=options.losses)
+    array = Array(*plane, albedo=options.albedo, losses=options.losses, mount=options.mount)
     light = _modelled_light(study, _monthly_ghi(study, array))
     resource = SolarResource(light, _modelled_shade(study, light), array)
     known = study.irradiation
@@ -185,12 +187,8 @@ def _ratio(known: list[float], modelled: Floats) -> Floats:
     return np.divide(known, modelled, out=np.ones(12), where=modelled > 1e-3)
 
 
-def _extraterrestrial_kwh_m2(study: StoredStudy) -> Floats:
-    return monthly_extraterrestrial(np.array([study.site.latitude]))[0] * DAYS_IN_MONTH * 24 / 1000
-
-
 def _modelled_light(study: StoredStudy, ghi: Floats) -> IrradianceComponents:
-    possible = np.clip(ghi, *np.outer(_CLEARNESS, _extraterrestrial_kwh_m2(study)))
+    possible = np.clip(ghi, *np.outer(_CLEARNESS, extraterrestrial_kwh(study.site.latitude)))
     weather = year_from_monthly(Site(**study.site.model_dump()), possible)
     return gather_light(weather, sky_model=study.options.sky_model)
 
@@ -199,7 +197,7 @@ def _monthly_ghi(study: StoredStudy, array: Array) -> Floats:
     """The result's GHI in kWh/m². If it has none, the GHI that would give its unshaded light."""
     if daily := study.peak_sun_hours.monthly_horizontal:
         return np.array(daily) * DAYS_IN_MONTH
-    ghi = _extraterrestrial_kwh_m2(study) / 2
+    ghi = extraterrestrial_kwh(study.site.latitude) / 2
     for _ in range(3):
         light = _modelled_light(study, ghi)
         unshaded = SolarResource(light, no_shading(light), array)

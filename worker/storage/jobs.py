@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, Connection, and_, case, func, insert, select, tuple_, update
 
 from horizon.errors import ShadelineError
+from worker.failures import is_weather_outage
 from worker.storage.database import Database
 from worker.storage.tables import jobs, studies
 
@@ -20,7 +21,6 @@ RESULT = "result.json"
 #: The job behind the web app's check page. It is added when asked for, and is no file of the study.
 PREVIEW = "preview"
 
-_WAITING = and_(jobs.c.status == "queued", jobs.c.wanted)
 _RELEASED = {"holder": None, "held_until": None, "stage": None}
 
 
@@ -41,6 +41,11 @@ class Job:
     @property
     def is_over(self) -> bool:
         return self.status in ("done", "failed")
+
+    @property
+    def outage(self) -> ShadelineError | None:
+        """The weather service's failure that keeps this job from being done, if one does."""
+        return self.error if not self.is_over and is_weather_outage(self.error) else None
 
     @classmethod
     def of(cls, row: Any) -> "Job":
@@ -133,6 +138,11 @@ class Jobs:
         values = {"status": "queued", "attempts": jobs.c.attempts - 1, "sent_at": self.db.now}
         return self._release(_held(job, holder), error, **values)
 
+    def defer(self, job: JobId, holder: str, error: ShadelineError, seconds: float) -> bool:
+        """As `postpone`, but no worker is sent the job until `seconds` have passed."""
+        values = {"status": "queued", "attempts": jobs.c.attempts - 1, "sent_at": None}
+        return self._release(_held(job, holder), error, **values, held_until=self.db.now + seconds)
+
     def retry_abandoned(self, error: ShadelineError) -> list[JobId]:
         """Take back the jobs whose leases have run out."""
         lapsed = and_(jobs.c.status == "running", jobs.c.held_until < self.db.now)
@@ -147,7 +157,7 @@ class Jobs:
 
         It waits for `quiet_seconds` after a result, when the next revision is most likely.
         """
-        busy = select(jobs.c.name).where(jobs.c.status.in_(["queued", "running"]), jobs.c.wanted)
+        busy = select(jobs.c.name).where((jobs.c.status == "running") | self._waiting())
         is_old_enough = jobs.c.created_at <= self.db.now - quiet_seconds
         spare = select(*jobs.c["study_id", "name"], is_old_enough)
         spare = spare.where(jobs.c.status == "queued", ~jobs.c.wanted)
@@ -156,18 +166,18 @@ class Jobs:
             self.want(JobId(row.study_id, row.name))
 
     def count_waiting(self) -> int:
-        return self.db.rows(select(func.count()).where(_WAITING))[0][0]
+        return self.db.rows(select(func.count()).where(self._waiting()))[0][0]
 
     def take_to_send(self, *, resend_after: float | None = None) -> list[JobId]:
         """Mark as sent, and return, the waiting jobs that were not sent within `resend_after`."""
         due: ColumnElement[bool] = jobs.c.sent_at.is_(None)
         if resend_after is not None:
             due |= jobs.c.sent_at <= self.db.now - resend_after
-        found = self._ids(and_(_WAITING, due))
+        found = self._ids(and_(self._waiting(), due))
         if not found:
             return []
         key = jobs.c.study_id, jobs.c.name
-        mark = update(jobs).where(tuple_(*key).in_(found), _WAITING, due).returning(*key)
+        mark = update(jobs).where(tuple_(*key).in_(found), self._waiting(), due).returning(*key)
         with self.db.transaction(lock="sending") as connection:
             taken = {JobId(*row) for row in connection.execute(mark.values(sent_at=self.db.now))}
         return [job for job in found if job in taken]
@@ -180,7 +190,11 @@ class Jobs:
     def longest_wait(self) -> float:
         """Seconds since the oldest queued study was accepted."""
         age = self.db.now - func.min(jobs.c.created_at)
-        return self.db.rows(select(age).where(_WAITING, jobs.c.name == RESULT))[0][0] or 0.0
+        return self.db.rows(select(age).where(self._waiting(), jobs.c.name == RESULT))[0][0] or 0.0
+
+    def _waiting(self) -> ColumnElement[bool]:
+        is_due = jobs.c.held_until.is_(None) | (jobs.c.held_until <= self.db.now)
+        return and_(jobs.c.status == "queued", jobs.c.wanted, is_due)
 
     def _lease_end(self) -> ColumnElement[float]:
         return self.db.now + self.lease_seconds
@@ -197,6 +211,6 @@ class Jobs:
         self, condition: ColumnElement[bool], error: ShadelineError, **values: Any
     ) -> bool:
         statement = (
-            update(jobs).where(condition).values(error=_as_json(error), **_RELEASED, **values)
+            update(jobs).where(condition).values(error=_as_json(error), **_RELEASED | values)
         )
         return bool(self.db.change(statement))

@@ -47,7 +47,7 @@ studies = Table(
     Column("revision_of", String),
     # Only the fields that were given, since the result says which were left to their defaults.
     Column("fields", JSON, nullable=False),
-    # A study shares this folder, with its uploads and their sky masks, with its revisions.
+    # A study shares this folder, with its uploads, sky masks and weather, with its revisions.
     Column("upload_folder", String, nullable=False),
     Column("upload_names", JSON, nullable=False),
     Column("search_text", Text, nullable=False),
@@ -76,6 +76,7 @@ jobs = Table(
     Column("created_at", Double, nullable=False),
     Column("sent_at", Double),
     Column("holder", String),
+    # The end of a running job's lease, or of a deferred job's wait.
     Column("held_until", Double),
     Index("jobs_by_status", "status", "wanted", "created_at"),
 )

@@ -13,7 +13,7 @@ from worker.schemas.design_request import SECTIONS, DesignRequest
 Schema = dict[str, Any]
 
 #: The fields outside the sections that the form shows. The others come from the study.
-_SHARED = ("coldest_c", "hottest_c", "albedo", "losses")
+_SHARED = ("coldest_c", "hottest_c", "albedo", "losses", "mount")
 _HIDDEN = ("cells_in_series", "ideality")
 _HINTS = {
     "loads_csv": "Pasted from a spreadsheet, with headings such as name, watts and hours.",
@@ -65,6 +65,7 @@ _LABELS = {
     "hottest_c": "Hottest air",
     "albedo": "Ground reflection",
     "losses": "System losses",
+    "mount": "Mounting",
 }
 _SUMMARIES = {
     "grid": "Modules, strings, inverter and payback",
@@ -206,10 +207,10 @@ def _control(path: str, field: Schema) -> Control:
     hint = _HINTS.get(name) or field.get("description", "")
     if "enum" in kind:
         words = {
-            each: each.upper() if each in _UPPER_CASE else each.capitalize()
+            each: each.upper() if each in _UPPER_CASE else each.replace("_", " ").capitalize()
             for each in kind["enum"]
         }
-        choices = {"": f"Default: {words[default]}", **words}
+        choices = {"": f"Default: {words[default]}" if default else "As in the study", **words}
         return Control(path, label, hint, "choice", choices=choices)
     if kind.get("type") not in ("number", "integer"):
         return Control(path, label, hint, "lines" if name == "loads_csv" else "text")

@@ -39,6 +39,7 @@ _ARRAY = (
     _with_default("kwp", "Peak power", "", "kWp"),
     Control("tilt", "Tilt", "0 is flat.", unit="°", placeholder="Best"),
     Control("azimuth", "Facing", "90 is east, 180 south.", unit="°", placeholder="Best"),
+    _choice("mount", "Mounting", "On an open rack", roof="Close to a roof, so hotter"),
     _with_default("losses", "System losses", "Not counting shade, heat or the inverter.", "%"),
     _with_default("dc_ac_ratio", "DC/AC ratio", "Peak power ÷ inverter power."),
     _with_default("albedo", "Ground reflection", "0 to 1, or a name like grass.", kind="text"),
@@ -111,7 +112,7 @@ _MORE = Control(
     "lines",
 )
 SECTIONS = (
-    Group("array", "Array", "Default: 1 kWp on the best plane", controls=_ARRAY),
+    Group("array", "Array", "Default: 1 kWp on an open rack, on the best plane", controls=_ARRAY),
     Group("files", "Weather and horizon", "No files are needed", controls=_FILES),
     Group("camera", "Camera", "Read from the photo", controls=_CAMERA),
     Group("more", "More", "Roof layout, viewpoint, models", controls=(_MORE,)),

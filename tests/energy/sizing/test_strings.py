@@ -3,9 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from energy.equipment import Inverter, Module
-from energy.site import Site
 from energy.sizing.feasibility import InfeasibleError
-from energy.sizing.strings import StringLayout, StringLimits, cautious_extremes
+from energy.sizing.strings import StringLayout, StringLimits
 
 MODULE = Module(325, 45.5, 9.34, 37.0, 8.78, voc_coefficient=-0.31, power_coefficient=-0.41)
 
@@ -55,16 +54,3 @@ def test_no_string_breaks_a_limit(limit, window, air, rated_kw, amperes, modules
     assert more.modules >= modules >= (fewer.modules if fewer else 0)
     for layout in filter(None, (more, fewer)):
         assert allowed(layout.series, -(-layout.strings // layout.inverters), 1 + 1e-8)
-
-
-@pytest.mark.parametrize(
-    ("place", "record_low"),
-    [
-        ((44.98, -93.27, 250), -37),  # Minneapolis, 1970
-        ((40.47, -3.56, 600), -15),  # Madrid
-        ((25.8, -80.3, 0), -3),  # Miami
-        ((-35.3, 149.2, 580), -10),  # Canberra
-    ],
-)
-def test_the_guessed_cold_is_beyond_known_frosts(place, record_low):
-    assert cautious_extremes(Site(*place))[0] <= record_low

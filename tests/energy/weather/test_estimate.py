@@ -6,7 +6,6 @@ from energy.site import Site
 from energy.solarposition import mean_cos_zenith
 from energy.weather.estimate import estimate_weather
 from energy.weather.synthesis import year_from_monthly
-from training import climate as training
 
 MADRID = Site(40.4, -3.7, 650)
 MONTHLY = [65, 85, 135, 165, 200, 225, 240, 210, 155, 105, 70, 55]
@@ -48,30 +47,27 @@ def test_southern_seasons_are_reversed():
     assert sydney.temp_air[:744].mean() > sydney.temp_air[4344:5088].mean() + 5
 
 
-def test_islands_and_the_arctic_against_satellite_data(data):
-    table = training.read_table(data / training.TABLE)
-    honolulu, svalbard, fiji, male = (21.3, -157.9), (78.2, 15.6), (-16.8, 179.99), (4.17, 73.51)
-    for latitude, longitude in (honolulu, svalbard, fiji, male):
-        year = estimate_weather(Site(latitude, longitude))
-        expected = table[int(latitude + 90), int(longitude + 180)].sum()
-        assert year.ghi_kwh_m2 == pytest.approx(expected, rel=0.2)
-        assert "climate_data_far" in [notice.code for notice in year.notices]
+@pytest.fixture(scope="module")
+def satellite(data):
+    """NASA SSE's yearly GHI in kWh/m², by the south-west corner of each 1° cell."""
+    rows = np.loadtxt(data / "climate/nasa_sse6_22yr_swv_dwn.txt.gz", skiprows=14)
+    return {(latitude, longitude): 365 * daily for latitude, longitude, *_, daily in rows.tolist()}
+
+
+def test_islands_and_the_poles_against_satellite_data(satellite):
+    islands = (21.3, -157.9), (-16.8, 179.99), (4.17, 73.51), (-27.1, -109.35)
+    arctic = (78.2, 15.6), (89.9, 0)
+    antarctic = (-90, 0), (-75.1, 123.3), (-77.8, 166.7), (-64.8, -64.1)
+    for latitude, longitude in (*islands, *arctic, *antarctic):
+        year = estimate_weather(Site.on_the_ground(latitude, longitude))
+        assert year.ghi_kwh_m2 == pytest.approx(satellite[latitude // 1, longitude // 1], rel=0.2)
+        assert ("coarse satellite grid" in year.notices[0].message) == (abs(latitude) > 60)
 
 
 def test_on_the_open_ocean_a_file_is_asked_for():
     with pytest.raises(EnergyError, match="give a `weather` file") as error:
         estimate_weather(Site(0, -140))
     assert error.value.code == "no_climate_data"
-
-
-def test_antarctica_gets_a_rough_estimate_that_says_so(data):
-    table = training.read_table(data / training.TABLE)
-    pole, concordia, mcmurdo, palmer = (-90, 0), (-75.1, 123.3), (-77.8, 166.7), (-64.8, -64.1)
-    for latitude, longitude in (pole, concordia, mcmurdo, palmer):
-        year = estimate_weather(Site(latitude, longitude))
-        expected = table[int(latitude + 90), int(longitude + 180)].sum()
-        assert year.ghi_kwh_m2 == pytest.approx(expected, rel=0.25)
-        assert "rough estimate for Antarctica" in year.notices[0].message
 
 
 def test_a_site_off_the_coast_is_questioned():

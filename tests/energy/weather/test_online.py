@@ -2,65 +2,28 @@
 
 import logging
 import os
-import threading
 import traceback
 from base64 import b64encode
-from contextlib import suppress
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 import pytest
 
 from energy.site import Site
-from energy.weather import online
 from energy.weather.online import Limits, default_source, fetch_weather
 from energy.weather.synthesis import year_from_monthly
 from horizon.errors import ShadelineError
+from tests.energy.weather.stand_in import weather_service
 
 SITE = Site(45.0012, 8.0034, 250)
 SEA = b'{"message":"Location over the sea. Please, select another location","status":400}'
 UNCOVERED = b'{"message":"Location out of the spatial coverage of PVGIS5","status":400}'
 
 
-class Replay(BaseHTTPRequestHandler):
-    """Gives the server's replies in turn, and then the last again. A status of None is silence."""
-
-    def do_GET(self):
-        address, replies = urlsplit(self.path), self.server.replies
-        self.server.asked.append({"path": address.path, **dict(parse_qsl(address.query))})
-        self.server.targets.append((self.path, self.headers["Proxy-Authorization"]))
-        status, body, headers = replies.pop(0) if len(replies) > 1 else replies[0]
-        if status is None:
-            self.server.closing.wait()
-            return
-        self.send_response(status)
-        for name, value in ({"Content-Length": len(body)} | headers).items():
-            self.send_header(name, value)
-        self.end_headers()
-        with suppress(ConnectionError):
-            self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture(autouse=True)
 def service(monkeypatch, tmp_path):
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Replay)
-    server.replies, server.asked, server.targets, server.waits = [], [], [], []
-    server.closing = threading.Event()
-    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-    for name in ("PVGIS", "NASA_POWER"):
-        monkeypatch.setenv(f"SHADELINE_{name}_URL", f"http://127.0.0.1:{server.server_port}/api/")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setenv("SHADELINE_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(online.time, "sleep", server.waits.append)
-    yield server
-    server.closing.set()
-    server.shutdown()
-    server.server_close()
+    with weather_service(monkeypatch, tmp_path) as server:
+        yield server
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+import pandas as pd
 import pytest
+from pvlib.iotools import read_tmy3
 
 from horizon.errors import ShadelineError
 from samples import renderer
@@ -173,3 +175,28 @@ def test_polar_night_has_no_ratio():
     assert result.shading.monthly_solar_access[11] is None
     assert result.energy.monthly_kwh[11] == 0
     assert result.shading.beam_by_month_hour[5][0] == 1
+
+
+def test_the_default_losses_are_itemised_and_the_users_are_not():
+    def system(**fields):
+        result = run_study(parse_request({"lat": 48, "lon": 8} | fields), Uploads()).result
+        return next(s for s in result.loss_breakdown if s.name == "system"), result.inputs["losses"]
+
+    step, used = system()
+    assert (step.factor, used.value, used.source) == (pytest.approx(0.8858), 11.42, "default")
+    items = {part.name: part.factor for part in step.parts}
+    assert (items["soiling"], items["wiring"], items["mismatch"]) == (0.98, 0.98, 0.98)
+    assert step.parts[-1].kwh == pytest.approx(step.kwh, rel=1e-4)
+    step, used = system(losses=14.08)
+    assert (step.factor, step.parts, used.source) == (pytest.approx(0.8592), [], "user")
+
+
+def test_the_weathers_months_are_those_of_its_file(data):
+    path = data / "weather/tmy3_Greensboro.csv"
+    table, _ = read_tmy3(path)
+    month = (table.index - pd.Timedelta(minutes=30)).month
+    uploads = Uploads(weather=Upload(path.name, path.read_bytes()))
+    weather = run_study(parse_request({}), uploads).result.weather
+    ghi, air = table["ghi"].groupby(month).sum() / 1000, table["temp_air"].groupby(month).mean()
+    assert weather.monthly_ghi_kwh_m2 == pytest.approx(ghi.tolist(), abs=0.01)
+    assert weather.monthly_temp_c == pytest.approx(air.tolist(), abs=0.05)

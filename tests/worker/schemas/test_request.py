@@ -20,7 +20,7 @@ def test_defaults():
     assert (request.kwp, request.albedo, request.losses, request.dc_ac_ratio) == (
         1,
         0.2,
-        14.08,
+        11.42,
         1.2,
     )
     assert (request.sky_model, request.shading, request.method) == ("perez", "full", "auto")

@@ -102,3 +102,12 @@ def test_weather_with_no_dull_days_is_said_to_flatter_the_battery(design, study_
     light = gather_light(weather_from_monthly(site, granada["monthly_ghi"], model="mean-day"))
     notes = design(*study_of(light), off_grid=OFF_GRID).off_grid.notes
     assert any("`monthly_model`" in note for note in notes)
+
+
+def test_a_roof_mount_lowers_a_designs_yield_and_its_hottest_voltage(design, granada):
+    asked = {"target_kwp": 4, "inverter": {"rated_kw": 4, "max_voltage": 600, "mppt_min": 100}}
+    rack, roof = (design(**granada, grid=asked, mount=m).grid for m in ("open_rack", "roof"))
+    assert 0.97 < roof.specific_yield_kwh_kwp / rack.specific_yield_kwh_kwp < 0.995
+    assert roof.string_vmp_hot_v / roof.modules_per_string < (
+        rack.string_vmp_hot_v / rack.modules_per_string
+    )

@@ -117,7 +117,7 @@ def test_a_new_detector_never_takes_an_old_mask_for_its_own(store, monkeypatch, 
     first = submit(store, ANN, MADRID | {"heading": 0}, Uploads((Upload("yard.png", yard()),)))
     run(store, first)
     old = json.loads(store.studies.result(first))
-    (stored,) = tmp_path.rglob("*.npz")
+    (stored,) = tmp_path.rglob("sky-*.npz")
     assert old["camera"]["detector"] in stored.name
     upgrade_detector(monkeypatch)
     # Not even when its file is named as the new one's would be.
@@ -189,5 +189,7 @@ def test_a_study_deleted_while_it_runs_leaves_no_file(store, monkeypatch, tmp_pa
 def test_no_file_is_made_that_would_contradict_the_stored_result(store):
     study = submit(store, ANN, MADRID, Uploads())
     run(store, study)
-    store.db.change(update(studies).values(result='{"energy": {"annual_kwh": 1}}'))
+    result = json.loads(store.studies.result(study))
+    result["energy"]["annual_kwh"] *= 1.01
+    store.db.change(update(studies).values(result=json.dumps(result)))
     assert run(store, study, "profile.csv").error.code == "study_outdated"

@@ -78,6 +78,10 @@ def _pages(result: Result, pictures: Pictures) -> list[Page]:
 
 def _summary(result: Result, pictures: Pictures) -> Page:
     page = [text(result.name or "Shade report", TITLE), _headline(result), Spacer(0, 4)]
+    if (p90 := result.energy.p90_kwh) is not None:
+        page.append(
+            text(f"In nine years out of ten, the yield should exceed {p90:,.0f} kWh (P90).")
+        )
     low, high = result.shading.solar_access_range
     if high - low >= 0.005:
         page.append(
@@ -159,8 +163,17 @@ def _year(result: Result, pictures: Pictures) -> Page:
         picture(pictures["monthly-yield.png"](), height_mm=82),
         text("From sunlight to electricity", HEADING),
         grid([["Step", "Change", "kWh a year left"], *losses], first=0.6),
-        text("Light is counted at the modules' rated efficiency.", NOTE),
+        text(f"Light is counted at the modules' rated efficiency. {_loss_items(result)}", NOTE),
     ]
+
+
+def _loss_items(result: Result) -> str:
+    items = [
+        f"{wording.LOSS_STEPS[part.name].lower()} {1 - part.factor:.1%}"
+        for step in result.loss_breakdown
+        for part in step.parts
+    ]
+    return f"The system losses are: {', '.join(items)}." if items else ""
 
 
 def _obstacles_and_method(result: Result) -> Page:

@@ -9,10 +9,16 @@ LOSS_STEPS = {
     "orientation": "Tilt and azimuth",
     "shade": "Shade",
     "reflection": "Reflection from the glass",
-    "soiling": "Dirt, beyond what the system losses include",
+    "soiling": "Dirt on the glass",
     "low_light": "Weak light",
     "temperature": "Module temperature",
     "system": "System losses",
+    "mismatch": "Mismatch between modules",
+    "wiring": "Wiring",
+    "connections": "Connections",
+    "light_induced_degradation": "Light-induced degradation",
+    "nameplate_rating": "Modules below their rating",
+    "availability": "Down time",
     "clipping": "Power above the inverter's rating",
     "inverter": "Inverter",
 }
@@ -131,13 +137,25 @@ def assumptions(result: Result) -> list[str]:
     albedo = "by month" if isinstance(used["albedo"], list) else used["albedo"]
     shaded = "the sun's beam alone" if used["shading"] == "beam" else "direct and diffuse light"
     module = "as its data sheet describes it" if "module" in used else "an ordinary crystalline one"
+    mount = "close to a roof" if used.get("mount") == "roof" else "on an open rack"
     return [
         f"Obstacles shade {shaded}, and reflect nothing. The sky model is "
         f"{_SKY_MODELS[used['sky_model']]}, and the ground's albedo is {albedo}.",
-        f"The module is {module}, on an open rack. System losses are {used['losses']:g} %, and "
+        f"The module is {module}, {mount}. System losses are {used['losses']:g} %, and "
         f"the DC to AC ratio is {used['dc_ac_ratio']:.3g}.",
         "The shade is that of one point, as it was when surveyed. Trees grow, and partly shaded "
         "modules in a string can lose more than their share of the light.",
+        *_uncertainty(result),
         "The yield is for a typical year; single years differ. It is a calculation, not a "
         "guarantee, and carries no programme's or authority's approval.",
+    ]
+
+
+def _uncertainty(result: Result) -> list[str]:
+    if not (parts := result.energy.uncertainty):
+        return []
+    return [
+        f"The P90 allows for a standard deviation of {parts.total:.1%}. It combines "
+        f"{parts.weather:.1%} for the weather data, {parts.interannual:.1%} between years, "
+        f"{parts.model:.1%} for the equipment and its model, and {parts.shading:.1%} for the shade."
     ]

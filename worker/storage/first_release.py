@@ -1,0 +1,81 @@
+"""The weather of studies from the first release, which stored none.
+
+Their years are made again from their results, in the way that release modelled them.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from energy.arrays import Floats, Times
+from energy.site import DAYS_IN_MONTH, Site
+from energy.solarposition import day_of_year, hour_angle_and_declination, mean_cos_zenith
+from energy.weather.climate import hourly_temperature
+from energy.weather.decomposition import Split, complete_irradiance, estimate_dhi
+from energy.weather.online import SERVICES, fetch_weather
+from energy.weather.series import Weather
+from energy.weather.synthesis import year_from_monthly
+from horizon.errors import Notice
+from worker.pipeline.site import WeatherQuery, load_weather
+
+Json = dict[str, Any]
+
+#: That release's offline climate was 7 % off on average, which is this standard deviation.
+_ESTIMATE_ERROR = 0.09
+_ESTIMATE_CODES = ("weather_estimated", "climate_data_far", "site_at_sea")
+_KEPT = Notice(
+    "earlier_release",
+    "This study began in an earlier release and keeps the weather that it had then. A new study "
+    "would use today's. That release's default losses held 3 % for shade, and today's do not.",
+)
+
+
+def lacks_stored_weather(result: Json) -> bool:
+    """Whether the first release made this result."""
+    return "monthly_ghi_kwh_m2" not in result["weather"]
+
+
+def rebuild_weather(result: Json, query: WeatherQuery) -> Weather:
+    """The year behind such a result. `query` asks for the weather as its study did."""
+    source, split = result["weather"]["source"], query.given.diffuse_model
+    service = next((name for name, each in SERVICES.items() if each.title == source), None)
+    if query.file or query.given.monthly_ghi:
+        year = load_weather(query)
+    elif service:
+        year = fetch_weather(service, query.site, with_terrain=query.with_terrain)
+    else:
+        monthly = np.array(result["peak_sun_hours"]["monthly_horizontal"]) * DAYS_IN_MONTH
+        year, split = year_from_monthly(query.site, monthly, source=source), "erbs"
+        caveats = (Notice(**each) for each in result["warnings"] if each["code"] in _ESTIMATE_CODES)
+        year = replace(year, uncertainty=_ESTIMATE_ERROR, notices=(*caveats, *year.notices))
+    year = _with_assumed_air(_with_plain_split(year, split) if year.days == "varied" else year)
+    said = {each["code"]: Notice(**each) for each in result["warnings"]}
+    notices = (said.get(n.code, n) if n.code == "weather_air_assumed" else n for n in year.notices)
+    return replace(year, notices=(*notices, _KEPT))
+
+
+def _with_plain_split(year: Weather, split: Split) -> Weather:
+    cos_zenith = mean_cos_zenith(year.site, year.times, year.step_minutes)
+    dhi = estimate_dhi(year.ghi, cos_zenith, year.times, split=split)
+    dni, dhi = complete_irradiance(year.ghi, dhi, cos_zenith, year.times)
+    return replace(year, dni=dni, dhi=dhi)
+
+
+def _with_assumed_air(year: Weather) -> Weather:
+    """Put that release's rule of thumb into the rows that now have the climate's air."""
+    filled = np.isclose(year.temp_air, hourly_temperature(year.site, year.times), atol=0.01)
+    # A few measured rows match by chance, while only long gaps are filled from the climate.
+    if filled.mean() < 0.02:
+        return year
+    assumed = _assumed_temperature(year.site, year.times)
+    return replace(year, temp_air=np.where(filled, assumed, year.temp_air))
+
+
+def _assumed_temperature(site: Site, times: Times) -> Floats:
+    latitude = abs(site.latitude)
+    mean = 27 - 0.55 * max(latitude - 18, 0) - 0.004 * site.elevation
+    swing = min(0.23 * latitude, 13) * (1 if site.latitude >= 0 else -0.65)
+    season = np.cos(2 * np.pi * (day_of_year(times) - 203) / 365)
+    hour_angle, _ = hour_angle_and_declination(site, times)
+    return mean + swing * season + 4 * np.cos(hour_angle - np.radians(40))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from horizon.camera.fields import CameraFields
-from horizon.panorama import PhotoFile, extract_features
+from horizon.features import PhotoFile, extract_features
 from horizon.photo.metadata import read_metadata
 from worker.pipeline.photos import Extractor
 from worker.pipeline.run import run_study

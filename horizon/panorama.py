@@ -1,66 +1,31 @@
-"""One photo, from its bytes to a sky mask whose every pixel has a known direction.
+"""One photo's pose, which gives every pixel of its sky mask a direction.
 
-`extract_features` does all that needs the pixels, and is what a service stores. `orient_photo`
-then settles the pose, which is quick enough to repeat whenever the user changes a field.
+This needs no pixels, so it is quick enough to repeat whenever the user changes a field.
 """
 
-import hashlib
 from dataclasses import dataclass, replace
-from datetime import date, datetime
-from functools import cache
-from pathlib import Path
-
-import cv2
-import numpy as np
+from datetime import date
 
 from horizon.camera.fields import CameraFields, unknown
-from horizon.camera.fitting import FittedLens, fit_lens
 from horizon.camera.lenses import Projection
 from horizon.camera.model import Camera
 from horizon.errors import HorizonError, Notice
+from horizon.features import Features, PhotoFile, extract_features
 from horizon.mapping import map_sky
 from horizon.obstacles.marks import Marks, directions_of, level_by_reference
 from horizon.orientation.clues import (
-    Coordinates,
-    Evidence,
     SunPosition,
-    from_true_north,
-    read_evidence,
-    read_tagged_pose,
 )
 from horizon.orientation.level import LEVEL_UNCERTAINTY
 from horizon.orientation.north import orient
-from horizon.photo.decode import decode_photo
-from horizon.photo.metadata import Metadata, read_metadata
+from horizon.orientation.tags import Coordinates, from_true_north, read_tagged_pose
+from horizon.photo.metadata import read_metadata
 from horizon.provenance import Sourced
-from horizon.segmentation.detect import Method, detect_sky
-from horizon.segmentation.mask import SkyMask, flag_if_dark
+from horizon.segmentation.mask import SkyMask
 from horizon.skymap import SkyMap
 
 #: Degrees. A reference that moves the horizon further than this is more likely mismeasured.
 _SUSPECT_SHIFT = 3.0
-
-
-@dataclass(frozen=True, eq=False)
-class PhotoFile:
-    """A photo's bytes and tags, with what the user says about it. `name` only labels it."""
-
-    name: str
-    data: bytes
-    metadata: Metadata
-    fields: CameraFields
-    method: Method = "auto"
-    taken_at: datetime | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Features:
-    """All that is found in the pixels. `detector` is the `detector_version` that found it."""
-
-    fitted: FittedLens
-    mask: SkyMask
-    evidence: Evidence
-    detector: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,38 +54,6 @@ class OrientedPhoto:
     def level_uncertainty(self) -> float:
         """Degrees. A user who gives either the pitch or the roll has checked the level."""
         return min(self.geometry[name].uncertainty for name in ("pitch", "roll"))
-
-
-@cache
-def detector_version() -> str:
-    """A digest of the network's weights and of the code that finds a photo's features.
-
-    It changes by itself whenever the same photo could give another mask.
-    """
-    digest = hashlib.sha256(Path(__file__).read_bytes())
-    for package in ("photo", "camera", "segmentation", "orientation"):
-        for path in sorted(Path(__file__).with_name(package).iterdir()):
-            if path.suffix in (".py", ".onnx"):
-                digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-def extract_features(file: PhotoFile) -> Features:
-    """Decode a photo, fit its lens, find its sky, and look for the sun and the vertical.
-
-    The outcome depends on the lens fields and the method, but not on the pose, time or site.
-
-    Raises
-    ------
-    HorizonError
-        If the photo cannot be decoded, or its lens cannot be known.
-    """
-    photo = decode_photo(file.data, file.name)
-    fitted = fit_lens(photo, file.metadata.optics, file.fields)
-    mask = detect_sky(photo, fitted.lens, method=file.method)
-    evidence = read_evidence(photo, mask, fitted.lens)
-    mask = flag_if_dark(mask, photo, exposure_value=file.metadata.exposure_value)
-    return Features(fitted, mask, evidence, detector_version())
 
 
 def orient_photo(
@@ -246,15 +179,3 @@ def map_photo(
     photo = orient_photo(file, extract_features(file))
     sky, notices = map_sky([(photo.mask, photo.camera)])
     return sky, (*photo.all_notices, *notices)
-
-
-def find_sky_mask(data: bytes, name: str, method: Method) -> tuple[np.ndarray, tuple[Notice, ...]]:
-    """Whether each pixel of the photo, at full size, shows sky. The lens need not be known."""
-    photo, metadata = decode_photo(data, name), read_metadata(data, name)
-    try:
-        lens = fit_lens(photo, metadata.optics, CameraFields()).lens
-    except HorizonError:
-        lens = None
-    mask = detect_sky(photo, lens, method=method)
-    mask = flag_if_dark(mask, photo, exposure_value=metadata.exposure_value)
-    return cv2.resize(mask.sky, (photo.width, photo.height)) > 127, mask.notices

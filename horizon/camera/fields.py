@@ -7,11 +7,14 @@ from typing import get_args
 
 from horizon.camera.lenses import Projection
 from horizon.errors import HorizonError
-from horizon.photo.metadata import HeadingRef
+from horizon.photo.decode import Photo
+from horizon.photo.metadata import HeadingRef, Optics
 
 Pixel = Sequence[float]
 """[x, y] from the top left of the upright photo, at full size."""
 
+#: The share by which two statements of the field of view may differ.
+AGREEMENT = 0.1
 _RANGES = {
     "heading": (-360, 360),
     "pitch": (-90, 90),
@@ -70,3 +73,35 @@ def invalid(field: str, message: str) -> HorizonError:
 def unknown(field: str, message: str) -> HorizonError:
     """The error for a value that neither the tags nor the picture reveal."""
     return HorizonError(f"{field}_unknown", message, field)
+
+
+def given_focal(photo: Photo, optics: Optics, fields: CameraFields) -> float | None:
+    """The focal length in pixels, where the user's fields settle it."""
+    millimetres = fields.focal_mm or optics.focal_mm
+    if millimetres and fields.sensor_height_mm:
+        return millimetres / fields.sensor_height_mm * photo.height
+    if fields.hfov is None and fields.focal_mm:
+        raise unknown(
+            "sensor_height_mm",
+            "`focal_mm` needs `sensor_height_mm`, the side of the sensor that spans the photo's "
+            "height. With a 35 mm equivalent, give 24, or 36 for a camera held upright.",
+        )
+    if fields.hfov is None and fields.sensor_height_mm:
+        raise unknown("focal_mm", f"`sensor_height_mm` needs `focal_mm`, which {photo.name} lacks.")
+    return None
+
+
+def given_hfov(fields: CameraFields, from_focal: float | None) -> float | None:
+    """The user's field of view, or else the one that their focal length gives."""
+    if (
+        fields.hfov
+        and fields.focal_mm
+        and from_focal
+        and abs(from_focal / fields.hfov - 1) > AGREEMENT
+    ):
+        raise invalid(
+            "hfov",
+            f"`hfov` is {fields.hfov:g}°, but `focal_mm` and `sensor_height_mm` make it "
+            f"{from_focal:.0f}°. Give one or the other.",
+        )
+    return fields.hfov or from_focal

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from horizon.camera.fields import CameraFields, invalid, unknown
+from horizon.camera.fields import AGREEMENT, CameraFields, given_focal, given_hfov, invalid, unknown
+from horizon.camera.fisheye import fit_fisheye
 from horizon.camera.lenses import (
     Cylindrical,
     Equirectangular,
-    Fisheye,
     Lens,
     Perspective,
     Projection,
@@ -18,13 +18,11 @@ from horizon.camera.lenses import (
 from horizon.errors import HorizonError, Notice
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import Crop, Optics
-from horizon.photo.padding import Circle, find_circle, shows_two_circles
+from horizon.photo.padding import find_circle, shows_two_circles
 from horizon.provenance import Source, Sourced
 
 #: The shares by which a picture's shape may differ from its crop tags: by rounding, and at most.
 _ROUNDING, _STALE = 0.015, 0.1
-#: The share by which two statements of the field of view may differ.
-_AGREEMENT = 0.1
 _PHONE_ASPECT = 4 / 3
 #: No camera's single frame is wider than this, for its height.
 _WIDEST_FRAME = 2.4
@@ -77,7 +75,7 @@ def fit_lens(photo: Photo, optics: Optics, fields: CameraFields) -> FittedLens:
     fit = {
         "equirectangular": _equirectangular,
         "cylindrical": _cylindrical,
-        "fisheye": _fisheye,
+        "fisheye": fit_fisheye,
         "perspective": _perspective,
     }[projection.value]
     lens = fit(photo, optics, fields, notices)
@@ -200,8 +198,8 @@ def _cylindrical(
     photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]
 ) -> Sourced[Lens]:
     crop = _usable_crop(photo, optics.crop, fields, notices)
-    focal = _given_focal(photo, optics, fields)
-    hfov = _given_hfov(fields, focal and math.degrees(photo.width / focal))
+    focal = given_focal(photo, optics, fields)
+    hfov = given_hfov(fields, focal and math.degrees(photo.width / focal))
     source: Source = "user" if hfov else "metadata"
     if hfov is None:
         hfov = crop.hfov if crop else _sweep_hfov(photo, optics, notices)
@@ -220,7 +218,7 @@ def _sweep_hfov(photo: Photo, optics: Optics, notices: list[Notice]) -> float:
     if focal is None:
         raise _no_hfov(photo, "has no tags that give its field of view")
     hfov = math.degrees(photo.width / (focal * photo.height))
-    if hfov > 360 * (1 + _AGREEMENT):
+    if hfov > 360 * (1 + AGREEMENT):
         raise _no_hfov(photo, "is too wide for its focal length, so it must have been cropped")
     message = (
         f"{photo.name} was taken to span {min(hfov, 360):.0f}°, from its focal length. Phones trim "
@@ -237,8 +235,8 @@ def _perspective(
     def hfov_of(focal: float) -> float:
         return math.degrees(2 * math.atan(photo.width / 2 / focal))
 
-    focal = _given_focal(photo, optics, fields)
-    hfov = _given_hfov(fields, focal and hfov_of(focal))
+    focal = given_focal(photo, optics, fields)
+    hfov = given_hfov(fields, focal and hfov_of(focal))
     source: Source = "user" if hfov else "metadata"
     if hfov is None:
         short, long = sorted((photo.width, photo.height))
@@ -257,57 +255,6 @@ def _perspective(
         )
         raise invalid("hfov", message)
     return Sourced(Perspective(photo.width, photo.height, hfov), source)
-
-
-def _fisheye(
-    photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]
-) -> Sourced[Lens]:
-    if fields.horizon_row is not None:
-        raise invalid("horizon_row", "A fisheye's horizon is a circle. Leave `horizon_row` out.")
-    circle = _circle(photo, notices)
-    focal = _given_focal(photo, optics, fields)
-    hfov = _given_hfov(fields, focal and math.degrees(2 * circle.radius / focal))
-    source: Source = "user" if hfov else "default"
-    if hfov is None:
-        hfov = 180.0
-        message = (
-            f"{photo.name} was taken as an equidistant fisheye with 180° across its circle. "
-            "Give `hfov` if the lens sees more or less."
-        )
-        notices.append(Notice("hfov_assumed", message))
-    if hfov > 360:
-        message = f"With that focal length, the circle would span {hfov:.0f}°. Give `hfov` instead."
-        raise invalid("focal_mm", message)
-    return Sourced(
-        Fisheye(photo.width, photo.height, hfov, (circle.x, circle.y), circle.radius), source
-    )
-
-
-def _circle(photo: Photo, notices: list[Notice]) -> Circle:
-    inscribed = Circle(photo.width / 2, photo.height / 2, min(photo.width, photo.height) / 2)
-    found = find_circle(photo.rgb)
-    if found is None:
-        message = (
-            f"No rim shows in {photo.name}, so its circle was taken to be the largest that fits."
-        )
-        notices.append(Notice("circle_assumed", message))
-        return inscribed
-    circle = found.scaled(photo.width / photo.rgb.shape[1])
-    miss = math.dist(
-        (circle.x, circle.y, circle.radius), (inscribed.x, inscribed.y, inscribed.radius)
-    )
-    if miss < max(0.004 * inscribed.radius, 1):
-        return inscribed
-    place = f"centre [{circle.x:.0f}, {circle.y:.0f}], radius {circle.radius:.0f} px"
-    if circle.rim_seen:
-        notices.append(Notice("circle_found", f"The circle in {photo.name} has {place}."))
-    else:
-        message = (
-            f"{photo.name} is too dark for its rim to show. Its circle was estimated ({place}), "
-            "so low altitudes may be several degrees off. Crop the photo to the circle to fix it."
-        )
-        notices.append(Notice("circle_estimated", message))
-    return circle
 
 
 def _usable_crop(
@@ -352,37 +299,6 @@ def _horizon_row(
     )
     notices.append(Notice("horizon_row_assumed", message))
     return photo.height / 2
-
-
-def _given_focal(photo: Photo, optics: Optics, fields: CameraFields) -> float | None:
-    """The focal length in pixels, where the user's fields settle it."""
-    millimetres = fields.focal_mm or optics.focal_mm
-    if millimetres and fields.sensor_height_mm:
-        return millimetres / fields.sensor_height_mm * photo.height
-    if fields.hfov is None and fields.focal_mm:
-        raise unknown(
-            "sensor_height_mm",
-            "`focal_mm` needs `sensor_height_mm`, the side of the sensor that spans the photo's "
-            "height. With a 35 mm equivalent, give 24, or 36 for a camera held upright.",
-        )
-    if fields.hfov is None and fields.sensor_height_mm:
-        raise unknown("focal_mm", f"`sensor_height_mm` needs `focal_mm`, which {photo.name} lacks.")
-    return None
-
-
-def _given_hfov(fields: CameraFields, from_focal: float | None) -> float | None:
-    if (
-        fields.hfov
-        and fields.focal_mm
-        and from_focal
-        and abs(from_focal / fields.hfov - 1) > _AGREEMENT
-    ):
-        raise invalid(
-            "hfov",
-            f"`hfov` is {fields.hfov:g}°, but `focal_mm` and `sensor_height_mm` make it "
-            f"{from_focal:.0f}°. Give one or the other.",
-        )
-    return fields.hfov or from_focal
 
 
 def _no_hfov(photo: Photo, cause: str) -> HorizonError:

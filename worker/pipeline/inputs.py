@@ -18,8 +18,8 @@ from energy.shading import ShadingMode
 from energy.site import Site
 from horizon.camera.fields import CameraFields
 from horizon.errors import ShadelineError
+from horizon.features import PhotoFile
 from horizon.obstacles.marks import Marks
-from horizon.panorama import PhotoFile
 from horizon.photo.header import check_photo
 from horizon.photo.metadata import Metadata, read_metadata
 from horizon.provenance import Source

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from energy.site import Site
 from energy.solarposition import sun_position
 from horizon.camera.model import Camera
+from horizon.features import Features, PhotoFile
 from horizon.io.write import warn_about_overhangs
 from horizon.mapping import map_sky
 from horizon.orientation.clues import SunPosition
-from horizon.panorama import Features, OrientedPhoto, PhotoFile, level_on_reference, orient_photo
+from horizon.panorama import OrientedPhoto, level_on_reference, orient_photo
 from horizon.segmentation.mask import SkyMask, correct_mask
 from horizon.skymap import SkyMap
 from worker.pipeline.inputs import Inputs
@@ -43,7 +44,7 @@ def orient_photos(inputs: Inputs, extract: Extractor) -> Photos:
     inputs
         The value of stage 1.
     extract
-        `horizon.panorama.extract_features`, or a cache in front of it.
+        `horizon.features.extract_features`, or a cache in front of it.
 
     Returns
     -------

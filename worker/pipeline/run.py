@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from horizon.panorama import extract_features
+from horizon.features import extract_features
 from worker.pipeline.inputs import read_inputs
 from worker.pipeline.photos import Extractor, orient_photos
 from worker.pipeline.reports import Study

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from horizon.panorama import find_sky_mask
+from horizon.features import find_sky_mask
 from horizon.photo.decode import decode_photo
 from horizon.segmentation.detect import Method
 from horizon.segmentation.mask import SkyMask

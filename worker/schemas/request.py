@@ -29,7 +29,7 @@ Offset = Annotated[Number, Field(ge=-1000, le=1000)]
 Length = Annotated[Number, Field(ge=0.01, le=100_000)]
 Outline = Annotated[list[tuple[Offset, Offset]], Field(min_length=3, max_length=50)]
 Side = Annotated[Number, Field(ge=0.3, le=5)]
-MAX_PHOTOS = 12
+MAX_PHOTOS = 40
 
 
 class SiteFields(RequestModel):
@@ -196,7 +196,7 @@ def _number_or_name(value: Any) -> float | str:
 
 
 class InPhoto(RequestModel):
-    photo: int = Field(1, ge=1, le=12)
+    photo: int = Field(1, ge=1, le=MAX_PHOTOS)
     """Which photo its pixels belong to, counted from 1."""
 
 

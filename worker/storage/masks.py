@@ -19,8 +19,8 @@ from pydantic import TypeAdapter
 from horizon.camera import lenses
 from horizon.camera.fitting import FittedLens
 from horizon.errors import Notice
+from horizon.features import Features, PhotoFile, detector_version, extract_features
 from horizon.orientation.clues import Evidence
-from horizon.panorama import Features, PhotoFile, detector_version, extract_features
 from horizon.segmentation.mask import SkyMask
 from worker.failures import StoreFull
 from worker.storage.files import Files

@@ -16,7 +16,8 @@ from energy.site import Site
 from energy.solarposition import sun_position
 from horizon.camera.pose import Pose
 from horizon.errors import ShadelineError
-from horizon.panorama import Features, PhotoFile, orient_photo
+from horizon.features import Features, PhotoFile
+from horizon.panorama import orient_photo
 from horizon.photo.metadata import read_metadata
 from worker.pipeline.inputs import find_site, photo_file
 from worker.pipeline.photos import Extractor, orient_at_site

@@ -9,8 +9,9 @@ from horizon.camera.fitting import fit_lens
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose
 from horizon.errors import HorizonError
-from horizon.orientation.clues import Evidence, read_tagged_pose, true_bearing
+from horizon.orientation.clues import Evidence
 from horizon.orientation.level import find_level
+from horizon.orientation.tags import read_tagged_pose, true_bearing
 from horizon.photo.decode import Photo, decode_photo
 from horizon.photo.metadata import Attitude, Bearing, Crop, Metadata, Optics, read_metadata
 

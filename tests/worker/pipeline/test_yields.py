@@ -11,7 +11,7 @@ import pytest
 import shapely
 
 from horizon.errors import ShadelineError
-from horizon.panorama import extract_features
+from horizon.features import extract_features
 from horizon.segmentation.mask import SkyMask
 from samples.renderer import Building, Camera, Finish, Scene, Sky, render, true_profile
 from worker.pipeline.inputs import check_study

@@ -7,7 +7,7 @@ from unittest.mock import Mock
 import pytest
 from sqlalchemy import update
 
-from horizon import panorama as first_stage
+from horizon import features as first_stage
 from horizon.errors import ShadelineError
 from tests.worker.tasks.photos import MADRID, horizon_csv, yard
 from worker.logs import JsonLines

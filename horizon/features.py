@@ -1,0 +1,93 @@
+"""All that needs a photo's pixels: its lens, its sky mask and the clues to its pose.
+
+A service stores these features, so that a revision need not decode the photo again.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from horizon.camera.fields import CameraFields
+from horizon.camera.fisheye import within_circle
+from horizon.camera.fitting import FittedLens, fit_lens
+from horizon.errors import HorizonError, Notice
+from horizon.orientation.clues import (
+    Evidence,
+    read_evidence,
+)
+from horizon.photo.decode import decode_photo
+from horizon.photo.metadata import Metadata, read_metadata
+from horizon.segmentation.detect import Method, detect_sky
+from horizon.segmentation.mask import SkyMask, flag_if_dark
+
+
+@dataclass(frozen=True, eq=False)
+class PhotoFile:
+    """A photo's bytes and tags, with what the user says about it. `name` only labels it."""
+
+    name: str
+    data: bytes
+    metadata: Metadata
+    fields: CameraFields
+    method: Method = "auto"
+    taken_at: datetime | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """All that is found in the pixels. `detector` is the `detector_version` that found it."""
+
+    fitted: FittedLens
+    mask: SkyMask
+    evidence: Evidence
+    detector: str
+
+
+@cache
+def detector_version() -> str:
+    """A digest of the network's weights and of the code that finds a photo's features.
+
+    It changes by itself whenever the same photo could give another mask.
+    """
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for package in ("photo", "camera", "segmentation", "orientation"):
+        for path in sorted(Path(__file__).with_name(package).iterdir()):
+            if path.suffix in (".py", ".onnx"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def extract_features(file: PhotoFile) -> Features:
+    """Decode a photo, fit its lens, find its sky, and look for the sun and the vertical.
+
+    The outcome depends on the lens fields and the method, but not on the pose, time or site.
+
+    Raises
+    ------
+    HorizonError
+        If the photo cannot be decoded, or its lens cannot be known.
+    """
+    photo = decode_photo(file.data, file.name)
+    fitted = fit_lens(photo, file.metadata.optics, file.fields)
+    photo = within_circle(photo, fitted.lens)
+    mask = detect_sky(photo, fitted.lens, method=file.method)
+    evidence = read_evidence(photo, mask, fitted.lens)
+    mask = flag_if_dark(mask, photo, exposure_value=file.metadata.exposure_value)
+    return Features(fitted, mask, evidence, detector_version())
+
+
+def find_sky_mask(data: bytes, name: str, method: Method) -> tuple[np.ndarray, tuple[Notice, ...]]:
+    """Whether each pixel of the photo, at full size, shows sky. The lens need not be known."""
+    photo, metadata = decode_photo(data, name), read_metadata(data, name)
+    try:
+        lens = fit_lens(photo, metadata.optics, CameraFields()).lens
+    except HorizonError:
+        lens = None
+    mask = detect_sky(photo, lens, method=method)
+    mask = flag_if_dark(mask, photo, exposure_value=metadata.exposure_value)
+    return cv2.resize(mask.sky, (photo.width, photo.height)) > 127, mask.notices

@@ -1,0 +1,126 @@
+"""The pose that a photo's tags claim, and magnetic bearings turned into true ones."""
+
+from dataclasses import replace
+from datetime import date
+
+from pygeomag import GeoMag, decimal_year_from_date
+
+from horizon.camera.fields import CameraFields
+from horizon.camera.fitting import FittedLens
+from horizon.camera.lenses import Lens
+from horizon.camera.pose import Pose
+from horizon.errors import Notice
+from horizon.orientation.clues import TaggedPose
+from horizon.photo.metadata import Bearing, Metadata
+
+#: The years that pygeomag's models cover between them.
+_FIRST_YEAR, _LAST_YEAR = 2010.0, 2029.99
+
+Coordinates = tuple[float, float]
+"""Latitude and longitude, in degrees north and east."""
+
+
+def read_tagged_pose(
+    name: str,
+    metadata: Metadata,
+    fitted: FittedLens,
+    fields: CameraFields,
+    site: Coordinates | None,
+    day: date,
+) -> TaggedPose:
+    """Read the pose of the picture's centre from the GPano tags, or else from EXIF's compass.
+
+    `site` and `day` are needed only to correct a magnetic heading.
+    """
+    attitude = metadata.attitude
+    heading = attitude.heading.degrees if attitude.heading else 0.0
+    pose = Pose(heading, attitude.pitch or 0.0, attitude.roll or 0.0)
+    if fitted.crop_offset:  # GPano gives the pose of the whole panorama, not of its crop.
+        pose = Pose.from_matrix(pose.matrix @ Pose(fitted.crop_offset).matrix)
+    bearing, notices = (
+        (replace(attitude.heading, degrees=pose.heading), ())
+        if attitude.heading
+        else _compass(name, metadata, fitted.lens)
+    )
+    if bearing and fields.heading_ref and fields.heading is None:
+        bearing, notices = replace(bearing, ref=fields.heading_ref), ()
+    true, corrections = true_bearing(bearing, site, day) if bearing else (None, ())
+    has_tilt = attitude.pitch is not None or attitude.roll is not None
+    pitch, roll = (pose.pitch, pose.roll) if has_tilt else (None, None)
+    return TaggedPose(true, pitch, roll, (*notices, *corrections), attitude.notices)
+
+
+def _compass(
+    name: str, metadata: Metadata, lens: Lens
+) -> tuple[Bearing | None, tuple[Notice, ...]]:
+    """EXIF's bearing, where it can be trusted to mean the picture's centre."""
+    attitude = metadata.attitude
+    if attitude.compass is None:
+        message = (
+            f"The heading of exactly 0° in {name} is a camera's placeholder, and was not used."
+        )
+        placeholder = (Notice("heading_placeholder", message),)
+        return None, placeholder if attitude.heading_is_placeholder else ()
+    one_shot_sphere = (
+        lens.projection == "equirectangular" and lens.wraps and not attitude.many_shots
+    )
+    if metadata.optics.sweep or not (one_shot_sphere or lens.projection == "perspective"):
+        cause = (
+            "a camera that points straight up has no bearing"
+            if lens.projection == "fisheye"
+            else "it was read at some moment of the sweep, not at the picture's centre"
+        )
+        message = (
+            f"The compass tag of {name} ({attitude.compass.degrees:.0f}°) was not used: {cause}."
+        )
+        return None, (Notice("heading_unreliable", message),)
+    if attitude.compass_names_ref:
+        return attitude.compass, ()
+    message = (
+        f"The compass tag of {name} does not say which north it means, and was taken as true. "
+        "If it is magnetic, give `heading_ref`."
+    )
+    return attitude.compass, (Notice("heading_ref_assumed", message),)
+
+
+def from_true_north(
+    fields: CameraFields, site: Coordinates | None, day: date
+) -> tuple[CameraFields, tuple[Notice, ...]]:
+    """The user's fields with `heading` and `bearing` counted from true north."""
+    (heading, first), (bearing, second) = (
+        (None, ())
+        if degrees is None
+        else true_bearing(Bearing(degrees % 360, fields.heading_ref or "true"), site, day)
+        for degrees in (fields.heading, fields.bearing)
+    )
+    return replace(fields, heading=heading, bearing=bearing, heading_ref="true"), first + second
+
+
+def true_bearing(
+    bearing: Bearing, site: Coordinates | None, day: date
+) -> tuple[float | None, tuple[Notice, ...]]:
+    """Correct a compass bearing for the declination, by the World Magnetic Model.
+
+    Returns the degrees from true north, or None for a magnetic bearing without a site, and notices
+    that say what was done.
+    """
+    if bearing.ref == "true":
+        return bearing.degrees, ()
+    if site is None:
+        message = "A magnetic heading cannot be corrected without the site. Give `lat` and `lon`."
+        return None, (Notice("heading_needs_site", message),)
+    year = decimal_year_from_date(day)
+    modelled = min(max(year, _FIRST_YEAR), _LAST_YEAR)
+    field = GeoMag(base_year=int(modelled)).calculate(*site, 0, modelled)
+    degrees = (bearing.degrees + field.d) % 360
+    message = (
+        f"The magnetic heading {bearing.degrees:.1f}° is {degrees:.1f}° from true north, with a "
+        f"declination of {field.d:+.1f}° in {int(modelled)}."
+    )
+    if modelled != year:
+        message += " That is the nearest year that the magnetic model covers."
+    notices = [Notice("heading_magnetic", message)]
+    if field.in_blackout_zone or field.in_caution_zone:
+        message = "A compass is unreliable this near a magnetic pole. Give a true `heading`."
+        notices.append(Notice("compass_unreliable", message))
+    return degrees, tuple(notices)

@@ -5,7 +5,6 @@ A service stores these features, so that a revision need not decode the photo ag
 
 import hashlib
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cache
 from pathlib import Path
 
@@ -20,6 +19,7 @@ from horizon.orientation.clues import (
     Evidence,
     read_evidence,
 )
+from horizon.photo.clock import TimeCandidate
 from horizon.photo.decode import decode_photo
 from horizon.photo.metadata import Metadata, read_metadata
 from horizon.segmentation.detect import Method, detect_sky
@@ -28,14 +28,17 @@ from horizon.segmentation.mask import SkyMask, flag_if_dark
 
 @dataclass(frozen=True, eq=False)
 class PhotoFile:
-    """A photo's bytes and tags, with what the user says about it. `name` only labels it."""
+    """A photo's bytes and tags, with what the user says about it. `name` only labels it.
+
+    `times` are the times at which it may have been taken, the likeliest first.
+    """
 
     name: str
     data: bytes
     metadata: Metadata
     fields: CameraFields
     method: Method = "auto"
-    taken_at: datetime | None = None
+    times: tuple[TimeCandidate, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

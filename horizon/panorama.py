@@ -3,8 +3,9 @@
 This needs no pixels, so it is quick enough to repeat whenever the user changes a field.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 
 from horizon.camera.fields import CameraFields, unknown
 from horizon.camera.lenses import Projection
@@ -19,6 +20,7 @@ from horizon.orientation.clues import (
 from horizon.orientation.level import LEVEL_UNCERTAINTY
 from horizon.orientation.north import orient
 from horizon.orientation.tags import Coordinates, from_true_north, read_tagged_pose
+from horizon.orientation.timing import NIGHT_ALTITUDE, Timing, choose_time
 from horizon.photo.metadata import read_metadata
 from horizon.provenance import Sourced
 from horizon.segmentation.mask import SkyMask
@@ -41,6 +43,7 @@ class OrientedPhoto:
     detector: str
     camera: Camera
     geometry: dict[str, Sourced]
+    taken_at: datetime | None
     sun_pixel: tuple[float, float] | None
     notices: tuple[Notice, ...]
     level_notice: Notice | None
@@ -61,9 +64,9 @@ def orient_photo(
     features: Features,
     *,
     site: Coordinates | None = None,
-    sun: SunPosition | None = None,
+    suns: Sequence[SunPosition] = (),
 ) -> OrientedPhoto:
-    """Level a photo and find north in it.
+    """Choose a photo's time, level it, and find north in it.
 
     Parameters
     ----------
@@ -71,8 +74,8 @@ def orient_photo(
         The photo, and what `extract_features` found in it.
     site
         Latitude and longitude in degrees, to correct a magnetic heading.
-    sun
-        Where the sun stood when the photo was taken, if that is known.
+    suns
+        Where the sun stood at each of the file's `times`.
 
     Raises
     ------
@@ -81,15 +84,32 @@ def orient_photo(
     """
     fitted, lens = features.fitted, features.fitted.lens
     # Declination drifts by about a degree a decade, so an undated photo is taken as recent.
-    day = file.taken_at.date() if file.taken_at else date.today()
+    day = file.times[0].time.date() if file.times else date.today()
     user, corrections = from_true_north(file.fields, site, day)
     tags = read_tagged_pose(file.name, file.metadata, fitted, file.fields, site, day)
+    evidence, timing = features.evidence, None
     try:
-        found = orient(features.evidence, lens, sun=sun, user=user, tags=tags)
+        if suns:
+            # A dark photo's mask is doubtful all over.
+            daylight = bool(features.mask.doubtful[::16, ::16].mean() < 0.5)
+            timing = choose_time(
+                file.times, suns, evidence, lens, user=user, tags=tags, daylight=daylight
+            )
+        found = orient(evidence, lens, sun=timing.sun if timing else None, user=user, tags=tags)
     except HorizonError as error:
         raise HorizonError(error.code, f"{file.name}: {error}", error.field) from error
     notices = (*features.mask.notices, *file.metadata.notices, *fitted.notices)
     notices += (*corrections, *found.notices)
+    if timing:
+        by_sun = found.heading.source == "sun" or (
+            user.heading is None and user.sun_pixel is not None
+        )
+        notices = (
+            *timing.notices,
+            *_night_notices(file.name, timing),
+            *(timing.doubt if by_sun else ()),
+            *notices,
+        )
     assumed = None
     if tags.pitch is None and found.pitch.source == found.roll.source == "default":
         notices += tags.tilt_notices
@@ -104,8 +124,24 @@ def orient_photo(
     }
     camera = Camera(lens, found.pose)
     return OrientedPhoto(
-        file, features.mask, features.detector, camera, geometry, found.sun_pixel, notices, assumed
+        file,
+        features.mask,
+        features.detector,
+        camera,
+        geometry,
+        timing.candidate.time if timing else None,
+        found.sun_pixel,
+        notices,
+        assumed,
     )
+
+
+def _night_notices(name: str, timing: Timing) -> list[Notice]:
+    message = (
+        f"It was night at the site when {name} was taken ({timing.candidate.time:%Y-%m-%d %H:%M}). "
+        "A night photo cannot be trusted. If it shows daylight, check `taken_at`, `lat` and `lon`."
+    )
+    return [Notice("taken_at_night", message)] if timing.sun.altitude < NIGHT_ALTITUDE else []
 
 
 def level_on_reference(

@@ -6,11 +6,10 @@ Values that cameras are known to write as placeholders, or wrongly, are left out
 import math
 import re
 from dataclasses import dataclass, field
-from datetime import tzinfo
 from typing import Literal
 
 from horizon.errors import Notice
-from horizon.photo.clock import Clock, Instant, read_clock
+from horizon.photo.clock import Clock, read_clock
 from horizon.photo.header import Tags, open_photo, read_tags
 
 HeadingRef = Literal["true", "magnetic"]
@@ -116,10 +115,6 @@ class Metadata:
     attitude: Attitude = field(default_factory=Attitude)
     exposure_value: float | None = None
     notices: tuple[Notice, ...] = ()
-
-    def instant(self, zone: tzinfo) -> Instant:
-        """When the photo was taken, given the site's time zone."""
-        return self.clock.instant(zone)
 
 
 def read_metadata(data: bytes, name: str = "The photo") -> Metadata:

@@ -20,6 +20,7 @@ from horizon.camera.fields import CameraFields
 from horizon.errors import ShadelineError
 from horizon.features import PhotoFile
 from horizon.obstacles.marks import Marks
+from horizon.photo.clock import TimeCandidate
 from horizon.photo.header import check_photo
 from horizon.photo.metadata import Metadata, read_metadata
 from horizon.provenance import Source
@@ -165,19 +166,18 @@ def photo_file(
     site: Site | None,
     provenance: Provenance,
 ) -> PhotoFile:
-    """Join a photo with its camera fields and, if the site's time zone is known, with its time."""
+    """Join a photo with its camera fields and, if the site's time zone is known, with its times."""
     names = {field.name for field in fields(CameraFields)}
     camera = CameraFields(**given.model_dump(include=names, exclude_unset=True))
     provenance.record_field(given, "method")
-    time = None
+    times: tuple[TimeCandidate, ...] = ()
     if site and given.taken_at:
         time = given.taken_at.replace(tzinfo=given.taken_at.tzinfo or ZoneInfo(site.timezone))
-        provenance.record("taken_at", time, "user")
+        times = (TimeCandidate(provenance.record("taken_at", time, "user")),)
     elif site:
-        instant = metadata.instant(ZoneInfo(site.timezone))
-        provenance.extend(instant.notices)
-        time = instant.time and provenance.record("taken_at", instant.time, "metadata")
-    return PhotoFile(upload.name, upload.data, metadata, camera, given.method, time)
+        times = metadata.clock.candidates(ZoneInfo(site.timezone))
+        provenance.extend(metadata.clock.notices)
+    return PhotoFile(upload.name, upload.data, metadata, camera, given.method, times)
 
 
 @contextmanager

@@ -16,9 +16,6 @@ from horizon.skymap import SkyMap
 from worker.pipeline.inputs import Inputs
 from worker.provenance import Provenance
 
-#: The sun's altitude at the end of civil twilight, in degrees.
-_NIGHT_ALTITUDE = -6.0
-
 Extractor = Callable[[PhotoFile], Features]
 
 
@@ -57,15 +54,15 @@ def orient_photos(inputs: Inputs, extract: Extractor) -> Photos:
             provenance.warn("site_open", message)
         return Photos(inputs, (), inputs.terrain or SkyMap.open_site(), None, provenance)
 
-    photos = [
-        orient_at_site(file, extract(file), inputs.site, provenance) for file in inputs.photos
-    ]
+    photos = [orient_at_site(file, extract(file), inputs.site) for file in inputs.photos]
     reference, camera_height = inputs.obstacles.reference, inputs.obstacles.camera_height
     if reference and camera_height is not None:
         index = reference.photo
         photos[index] = level_on_reference(photos[index], reference, camera_height)
     for photo in photos:
         provenance.extend(photo.all_notices)
+        if photo.taken_at:
+            provenance.record("taken_at", photo.taken_at, "metadata")
     for name, each in photos[0].geometry.items():
         provenance.record(name, each.value, each.source)
 
@@ -81,22 +78,13 @@ def orient_photos(inputs: Inputs, extract: Extractor) -> Photos:
     return Photos(inputs, corrected, sky, uncorrected, provenance)
 
 
-def orient_at_site(
-    file: PhotoFile, features: Features, site: Site, provenance: Provenance
-) -> OrientedPhoto:
-    """Orient one photo, with the help of where the sun stood when it was taken."""
-    sun = None
-    if file.taken_at:
-        position = sun_position(site, [file.taken_at])
-        sun = SunPosition(float(position.azimuth[0]), float(position.altitude[0]))
-        if sun.altitude < _NIGHT_ALTITUDE:
-            provenance.warn(
-                "taken_at_night",
-                f"It was night at the site when {file.name} was taken "
-                f"({file.taken_at:%Y-%m-%d %H:%M}). A night photo cannot be trusted. If it shows "
-                "daylight, check `taken_at`, `lat` and `lon`.",
-            )
-    return orient_photo(file, features, site=(site.latitude, site.longitude), sun=sun)
+def orient_at_site(file: PhotoFile, features: Features, site: Site) -> OrientedPhoto:
+    """Orient one photo, with the help of where the sun stood when it may have been taken."""
+    suns = []
+    if file.times:
+        found = sun_position(site, [each.time for each in file.times])
+        suns = list(map(SunPosition, found.azimuth.tolist(), found.altitude.tolist()))
+    return orient_photo(file, features, site=(site.latitude, site.longitude), suns=suns)
 
 
 def _views(photos: Sequence[OrientedPhoto]) -> list[tuple[SkyMask, Camera]]:

@@ -86,7 +86,7 @@ def _camera(photo: OrientedPhoto) -> result.Camera:
         height=photo.camera.lens.height,
         **{name: each.value for name, each in photo.geometry.items()},
         heading_source=cast(Any, photo.geometry["heading"].source),
-        taken_at=photo.file.taken_at,
+        taken_at=photo.taken_at,
         sun_pixel=photo.sun_pixel,
         detector=photo.detector,
     )

@@ -224,7 +224,7 @@ def _warn_about_changes(
             message += " The photo cannot show what stands behind a cut, so the gain may be less."
         provenance.warn("what_if_applied" if given.apply_proposals else "what_if_compared", message)
     bare = {month for entry in given.entries for month in entry.leafless_months}
-    if any(file.taken_at and file.taken_at.month in bare for file in scenes.inputs.photos):
+    if any(photo.taken_at and photo.taken_at.month in bare for photo in scenes.photos):
         provenance.warn(
             "photographed_leafless",
             "The photo was taken in one of the `leafless_months`, so it lacks the summer's leaves "

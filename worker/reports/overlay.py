@@ -51,10 +51,10 @@ def draw_overlay(photo: OrientedPhoto, site: Site, sizes: Sequence[Sizes] = ()) 
     _draw_feet(axes, camera, sizes)
     for name, day in SEASONS.items():
         _draw_path(axes, camera, path_on(site, day), name, _SEASON, DASHES[name])
-    if photo.file.taken_at:
-        day = photo.file.taken_at.date()
+    if photo.taken_at:
+        day = photo.taken_at.date()
         _draw_path(axes, camera, path_on(site, day), f"{day.day} {day:%B %Y}", style.TODAY, "-")
-        sun = sun_position(site, [photo.file.taken_at])
+        sun = sun_position(site, [photo.taken_at])
         x, y = camera.to_pixels(sun.azimuth, sun.altitude)
         axes.plot(x, y, "o", ms=20, mfc="none", mec=style.TODAY, mew=2.2, label="Sun")
     key = figure.legend(loc="lower center", ncols=9, frameon=False, fontsize=12, columnspacing=1)

@@ -7,7 +7,7 @@ supply them on the photo.
 import json
 from contextlib import suppress
 from dataclasses import asdict, replace
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from energy.solarposition import sun_position
 from horizon.camera.pose import Pose
 from horizon.errors import ShadelineError
 from horizon.features import Features, PhotoFile
-from horizon.panorama import orient_photo
+from horizon.panorama import OrientedPhoto, orient_photo
 from horizon.photo.metadata import read_metadata
 from worker.pipeline.inputs import find_site, photo_file
 from worker.pipeline.photos import Extractor, orient_at_site
@@ -54,7 +54,7 @@ def store_preview(files: Files, record: Record, extract: Extractor) -> None:
             photos.append(described | {"has_north": False, "problem": vars(error)})
             continue
         files.write(records.mask_path(record, number), mask_png(features.mask))
-        photos.append(described | _camera(file, features, site) | _sun(file, site))
+        photos.append(described | _camera(file, features, site))
     scene = {
         "latitude": site.latitude if site else None,
         "utc_offset": site.utc_offset if site else None,
@@ -67,35 +67,34 @@ def store_preview(files: Files, record: Record, extract: Extractor) -> None:
 def _camera(file: PhotoFile, features: Features, site: Site | None) -> dict[str, Any]:
     """The lens and as much of the pose as is known. Without north, the heading means nothing."""
 
-    def pose_of(file: PhotoFile) -> Pose:
-        if site is None:
-            return orient_photo(file, features).camera.pose
-        return orient_at_site(file, features, site, Provenance()).camera.pose
+    def oriented(file: PhotoFile) -> OrientedPhoto:
+        return orient_at_site(file, features, site) if site else orient_photo(file, features)
 
-    given, lens, problem = file.fields, features.fitted.lens, None
+    given, lens, photo, problem = file.fields, features.fitted.lens, None, None
     try:
-        pose = pose_of(file)
+        photo = oriented(file)
     except ShadelineError as error:
-        pose, problem = Pose(0.0, given.pitch or 0.0, given.roll or 0.0), error
+        problem = error
         # The level does not depend on north.
         any_north = replace(
             given, heading=0, heading_ref="true", sun_pixel=None, bearing_pixel=None, bearing=None
         )
         with suppress(ShadelineError):
-            pose = pose_of(replace(file, fields=any_north))
+            photo = oriented(replace(file, fields=any_north, times=file.times[:1]))
+    pose = photo.camera.pose if photo else Pose(0.0, given.pitch or 0.0, given.roll or 0.0)
+    when = photo.taken_at if photo else next((each.time for each in file.times), None)
     return {
         "lens": asdict(lens) | {"projection": lens.projection},
         "pose": asdict(pose),
         "has_north": problem is None,
         # Without the site, north may only seem to be missing.
         "problem": vars(problem) if problem and site else None,
+        **(_sun(when, site) if when and site else {}),
     }
 
 
-def _sun(file: PhotoFile, site: Site | None) -> dict[str, Any]:
+def _sun(when: datetime, site: Site) -> dict[str, Any]:
     """When the photo was taken, the sun then as [azimuth, altitude], and its path that day."""
-    if site is None or (when := file.taken_at) is None:
-        return {}
     sun = sun_position(site, [when])
     return {
         "taken_at": f"{when:%Y-%m-%dT%H:%M}",

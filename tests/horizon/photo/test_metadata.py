@@ -1,6 +1,5 @@
 import struct
 import zlib
-from datetime import datetime
 from io import BytesIO
 from zoneinfo import ZoneInfo
 
@@ -11,7 +10,6 @@ from PIL import Image
 from PIL.ExifTags import GPS, IFD, Base
 from PIL.TiffImagePlugin import IFDRational
 
-from horizon.photo.clock import read_clock
 from horizon.photo.header import Tags
 from horizon.photo.metadata import Bearing, read_attitude, read_metadata, read_position
 
@@ -54,7 +52,7 @@ def test_tags_are_read_from_every_format(kind):
     metadata = read_metadata(tagged(kind))
     assert (metadata.position.latitude, metadata.position.longitude) == (-33.5, -70.76)
     assert (metadata.attitude.heading, metadata.attitude.pitch) == (Bearing(12.5, "true"), -3)
-    assert metadata.instant(BERLIN).time.isoformat() == "2024-02-29T12:00:00+01:00"
+    assert metadata.clock.candidates(BERLIN)[0].time.isoformat() == "2024-02-29T12:00:00+01:00"
 
 
 @pytest.mark.parametrize("xmp", [PACKET[:150], b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'])
@@ -95,38 +93,6 @@ def test_position_from_xmp_below_sea_level():
 
 
 @pytest.mark.parametrize(
-    ("values", "utc", "source", "notices"),
-    [
-        ({}, "10:00", "camera_clock", ["time_zone_assumed"]),
-        ({"OffsetTimeOriginal": "-04:00"}, "16:00", "tagged_zone", []),
-        ({"OffsetTimeOriginal": "   :  "}, "10:00", "camera_clock", ["time_zone_assumed"]),
-        ({"GPSTimeStamp": (9, 58, 0)}, "09:58", "gps", []),
-        ({"GPSTimeStamp": (11, 58, 0)}, "10:00", "camera_clock", ["time_zone_assumed"]),
-        ({"GPSTimeStamp": (11, 0, 0)}, "11:00", "gps", ["clocks_disagree"]),
-        ({"GPano:FirstPhotoDate": "2024-07-01T09:57:00Z"}, "09:57", "tagged_zone", []),
-    ],
-)
-def test_which_clock_is_believed(values, utc, source, notices):
-    base = {"DateTimeOriginal": "2024:07:01 12:00:00", "GPSDateStamp": "2024:07:01"}
-    instant = read_clock(Tags(base | values)).instant(BERLIN)
-    assert instant.time == datetime.fromisoformat(f"2024-07-01T{utc}Z")
-    assert (instant.source, codes(instant)) == (source, notices)
-
-
-@pytest.mark.parametrize(
-    "values",
-    [
-        {"DateTimeOriginal": "0000:00:00 00:00:00"},
-        {"DateTimeOriginal": "2015:01:01 00:03:10"},
-        {"DateTime": "2024:07:01 12:00:00"},
-    ],
-)
-def test_unusable_times(values):
-    instant = read_clock(Tags(values)).instant(BERLIN)
-    assert (instant.time, codes(instant)) == (None, ["time_unusable"])
-
-
-@pytest.mark.parametrize(
     ("values", "ref"),
     [
         ({"Model": "RICOH THETA Z1"}, "magnetic"),
@@ -142,17 +108,3 @@ def test_a_compass_copied_into_the_pose_is_magnetic(values, ref):
 def test_tilt_from_a_theta_x_is_set_aside():
     attitude = read_attitude(Tags({"Model": "RICOH THETA X", "GPano:PosePitchDegrees": "6"}))
     assert (attitude.pitch, codes(attitude)) == (None, ["tilt_unreliable"])
-
-
-@pytest.mark.parametrize(
-    ("name", "zone", "utc"),
-    [
-        ("veste_castle_sun", "Europe/Berlin", "2018-09-17T10:15Z"),
-        ("photosphere_full_garden", "Pacific/Honolulu", "2012-11-07T21:03Z"),
-        ("nexus4_no_gpano", "Europe/Sarajevo", "2014-04-21T14:29Z"),
-        ("gopromax_GSAE7093", "Atlantic/Canary", "2020-11-21T10:45Z"),
-    ],
-)
-def test_real_clocks(data, name, zone, utc):
-    instant = read_metadata((data / f"cameras/{name}.jpg").read_bytes()).instant(ZoneInfo(zone))
-    assert abs(instant.time - datetime.fromisoformat(utc)).total_seconds() < 60

@@ -1,13 +1,16 @@
 """From sky masks to one whole sky map: projecting, merging, and guessing what was not seen."""
 
-from collections.abc import Sequence
-from functools import lru_cache, reduce
+import math
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
 
-from horizon.camera.lenses import Fisheye
+from horizon.camera.lenses import Fisheye, Perspective
 from horizon.camera.model import Camera
+from horizon.camera.pose import signed_angle
 from horizon.errors import HorizonError, Notice
 from horizon.segmentation.mask import SkyMask
 from horizon.skymap import ALTITUDES, AZIMUTHS, SHAPE, STEP, SkyMap, sky_share
@@ -29,6 +32,20 @@ _NOTABLE_UNSEEN = 0.001
 
 _ROWS = np.arange(SHAPE[0])[:, None]
 _COLUMNS = np.arange(SHAPE[1])
+_WHOLE_MAP = np.s_[:, :]
+
+#: An index into a sky map: a slice of its rows, and a slice or an array of its columns.
+_Window = tuple[slice, Any]
+
+
+class _Patch(NamedTuple):
+    """The layers of a sky map within a window, outside which nothing was seen."""
+
+    window: _Window
+    openness: np.ndarray
+    seen: np.ndarray
+    least_open: np.ndarray
+    most_open: np.ndarray
 
 
 def map_sky(
@@ -57,10 +74,16 @@ def map_sky(
     HorizonError
         If the photos show no sky, or nothing above the horizon.
     """
-    seen, disputes = merge_photos([to_skymap(mask, camera) for mask, camera in views])
+    seen, disputes = _map_views(views)
     sky, guesses = fill_unseen(seen)
     notices = (*(_check_sky(seen) if require_sky else ()), *disputes, *guesses)
     return merge_with_line(sky, terrain) if terrain else sky, notices
+
+
+def _map_views(views: Sequence[tuple[SkyMask, Camera]]) -> tuple[SkyMap, tuple[Notice, ...]]:
+    if len(views) == 1:
+        return to_skymap(*views[0]), ()
+    return _merge(_project(mask, camera) for mask, camera in views)
 
 
 def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
@@ -68,6 +91,13 @@ def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
 
     Unseen cells are left blocked, with a range of 0 to 1: `fill_unseen` makes the guess.
     """
+    patch = _project(mask, camera)
+    if patch.window is _WHOLE_MAP:
+        return SkyMap(patch.openness, patch.seen, patch.least_open, patch.most_open)
+    return _merge([patch])[0]
+
+
+def _project(mask: SkyMask, camera: Camera) -> _Patch:
     lens = camera.lens
     height, width = mask.sky.shape
     scale_x, scale_y = width / lens.width, height / lens.height
@@ -75,10 +105,10 @@ def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
         _box_kernel(STEP * lens.pixels_per_degree * s) for s in (scale_x, scale_y)
     )
     margin = len(kernel_x) if lens.wraps else 0
-    inside, column, row = _cell_pixels(camera, scale_x, scale_y, margin)
+    window, inside, column, row = _cell_pixels(camera, scale_x, scale_y, margin)
     if not inside.any():
-        nothing = np.zeros(SHAPE, np.float32)
-        return SkyMap(nothing, nothing > 0, nothing, nothing + 1)
+        nothing = np.zeros(inside.shape, np.float32)
+        return _Patch(window, nothing, nothing > 0, nothing, nothing + 1)
     # The rows below the horizon, often half of the mask, are never looked at.
     rows = slice(int(row.max()) + len(kernel_y) + 2)
 
@@ -101,18 +131,37 @@ def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:
         least, most = share(sky * ~doubtful), share(sky | doubtful * np.uint8(255))
     if isinstance(lens, Fisheye):
         _fill_rim(seen, inside, layers=(openness, least, most))
-    return SkyMap(openness, seen, least, np.maximum(most, ~seen))
+    return _Patch(window, openness, seen, least, np.maximum(most, ~seen))
 
 
 @lru_cache(maxsize=1)  # A corrected mask is mapped with and without its corrections.
 def _cell_pixels(
     camera: Camera, scale_x: float, scale_y: float, margin: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Whether each cell is in the picture, and its column and row in the mask."""
-    x, y = camera.to_pixels(AZIMUTHS.astype(np.float32), ALTITUDES.astype(np.float32)[:, None])
+) -> tuple[_Window, np.ndarray, np.ndarray, np.ndarray]:
+    """A window, whether each of its cells is in the picture, and its column and row in the mask."""
+    window = rows, columns = _field_of_view(camera)
+    x, y = camera.to_pixels(
+        AZIMUTHS[columns].astype(np.float32), ALTITUDES[rows, None].astype(np.float32)
+    )
     inside = ~np.isnan(x)
     column = np.where(inside, x * scale_x + (margin - 0.5), 0).astype(np.float32)
-    return inside, column, np.where(inside, y * scale_y - 0.5, 0).astype(np.float32)
+    return window, inside, column, np.where(inside, y * scale_y - 0.5, 0).astype(np.float32)
+
+
+def _field_of_view(camera: Camera) -> _Window:
+    """The cells that a view can reach. An ordinary photo lies in the cone through its corners."""
+    lens = camera.lens
+    if not isinstance(lens, Perspective):
+        return _WHOLE_MAP
+    azimuth, altitude = map(float, camera.to_directions(lens.width / 2, lens.height / 2))
+    cone = math.degrees(math.atan2(math.hypot(lens.width, lens.height) / 2, lens.focal)) + STEP
+    rows = slice(*np.searchsorted(ALTITUDES, (altitude - cone, altitude + cone)))
+    if abs(altitude) + cone >= 90:
+        return rows, slice(None)
+    sine = math.sin(math.radians(cone)) / math.cos(math.radians(altitude))
+    return rows, np.flatnonzero(
+        abs(signed_angle(AZIMUTHS - azimuth)) <= np.degrees(np.arcsin(sine))
+    )
 
 
 def _fill_rim(seen: np.ndarray, inside: np.ndarray, *, layers: tuple[np.ndarray, ...]) -> None:
@@ -136,25 +185,33 @@ def merge_photos(maps: Sequence[SkyMap]) -> tuple[SkyMap, tuple[Notice, ...]]:
     A cell that was seen is preferred to one that was not, and a sure one to a doubtful one. Where
     equally good photos differ, the more blocked is taken, and the range spans them all.
     """
-    if len(maps) == 1:
-        return maps[0], ()
-    sure = [sky.seen & (sky.most_open - sky.least_open <= _DOUBT) for sky in maps]
-    any_sure = reduce(np.logical_or, sure)
-    counted = [is_sure | (sky.seen & ~any_sure) for sky, is_sure in zip(maps, sure, strict=True)]
-    seen = reduce(np.logical_or, counted)
-
-    def extreme(pick: np.ufunc, layers: list[np.ndarray], unseen: float) -> np.ndarray:
-        known = (np.where(on, layer, np.nan) for layer, on in zip(layers, counted, strict=True))
-        return np.where(seen, reduce(pick, known), unseen).astype(np.float32)
-
-    openness = extreme(np.fmin, [sky.openness for sky in maps], 0)
-    least = extreme(np.fmin, [sky.least_open for sky in maps], 0)
-    most = extreme(np.fmax, [sky.most_open for sky in maps], 1)
-    disputed = extreme(np.fmax, [sky.openness for sky in maps], 0) - openness > 0.5
-    overlap = np.sum(counted, axis=0) > 1
-    return SkyMap(openness, seen, least, most), _disagreement(
-        sky_share(disputed), sky_share(overlap)
+    return _merge(
+        _Patch(_WHOLE_MAP, sky.openness, sky.seen, sky.least_open, sky.most_open) for sky in maps
     )
+
+
+def _merge(patches: Iterable[_Patch]) -> tuple[SkyMap, tuple[Notice, ...]]:
+    """Take in one patch at a time, so that memory does not grow with the number of photos."""
+    # A cell's grade is 0 if unseen, 1 if doubtful and 2 if sure. Only its best readings count.
+    grades, readings = np.zeros(SHAPE, np.uint8), np.zeros(SHAPE, np.uint16)
+    lowest, highest, least = np.zeros((3, *SHAPE), np.float32)
+    most = np.ones(SHAPE, np.float32)
+    for window, openness, seen, least_open, most_open in patches:
+        grade = seen * (np.uint8(1) + (most_open - least_open <= _DOUBT))
+        better, equal = grade > grades[window], seen & (grade == grades[window])
+        grades[window] = np.maximum(grade, grades[window])
+        readings[window] = np.where(better, 1, readings[window] + equal)
+        for merged, layer, pick in (
+            (lowest, openness, np.minimum),
+            (highest, openness, np.maximum),
+            (least, least_open, np.minimum),
+            (most, most_open, np.maximum),
+        ):
+            cells = merged[window]
+            np.copyto(cells, layer, where=better)
+            merged[window] = pick(cells, layer, out=cells, where=equal)
+    disputes = _disagreement(sky_share(highest - lowest > 0.5), sky_share(readings > 1))
+    return SkyMap(lowest, grades > 0, least, most), disputes
 
 
 def merge_with_line(sky: SkyMap, line: SkyMap) -> SkyMap:

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ from horizon.camera.lenses import Cylindrical, Equirectangular, Fisheye, Perspec
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose
 from horizon.errors import HorizonError
-from horizon.mapping import fill_unseen, merge_photos, merge_with_line, to_skymap
+from horizon.mapping import fill_unseen, map_sky, merge_photos, merge_with_line, to_skymap
 from horizon.segmentation.mask import SkyMask
 from horizon.skymap import ALTITUDES, AZIMUTHS, SkyMap, cell_of
 
@@ -133,3 +135,27 @@ def test_a_horizon_line_adds_to_a_photo():
     sky = merge_with_line(photo, SkyMap.from_profile([0, 180], [0, 36]))
     assert sky.profile().altitude[[50, 150]] == pytest.approx([20, 30])
     assert at(sky, 200, 25) == (0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("hfov", "pose"),
+    [(50, Pose(355, 20, 40)), (3, Pose(90, 87)), (120, Pose(200, 70)), (70, Pose(10, -30, 90))],
+)
+def test_an_ordinary_photo_is_seen_out_to_its_corners(hfov, pose):
+    camera = Camera(Perspective(300, 400, hfov), pose)
+    pictured = ~np.isnan(camera.to_pixels(AZIMUTHS, ALTITUDES[:, None])[0])
+    seen = to_skymap(mask_of(np.ones((400, 300), bool)), camera).seen
+    assert pictured.sum() > 100
+    assert (seen != pictured).sum() <= 2
+
+
+def test_a_ring_of_photos_is_mapped_in_the_memory_of_a_few_maps():
+    above_horizon = mask_of(np.indices((200, 150))[0] < 100)
+    ring = [(above_horizon, Camera(Perspective(150, 200, 40), Pose(9 * n))) for n in range(40)]
+    tracemalloc.start()
+    sky, _ = map_sky(ring)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert sky.seen[ALTITUDES < 25].all()
+    assert sky.openness[ALTITUDES > 1].min() == pytest.approx(1)
+    assert peak < 60e6  # One sky map takes 7 MB.

@@ -28,7 +28,7 @@ def analyze(*photo: File | Sequence[File], **fields: Any) -> "Study":
     Parameters
     ----------
     *photo
-        Up to 12 photos from one point, each a path, bytes or an open file. With none, the sky is
+        Up to 40 photos from one point, each a path, bytes or an open file. With none, the sky is
         that of the `horizon` file, or else open.
     **fields
         Any request field, such as ``kwp=5``. `shadeline analyze --help` lists them with their

@@ -30,7 +30,8 @@ from horizon.segmentation.mask import SkyMask, flag_if_dark
 class PhotoFile:
     """A photo's bytes and tags, with what the user says about it. `name` only labels it.
 
-    `times` are the times at which it may have been taken, the likeliest first.
+    `times` are the times at which it may have been taken, the likeliest first. `number` is its
+    place among a study's photos, from 1.
     """
 
     name: str
@@ -39,6 +40,7 @@ class PhotoFile:
     fields: CameraFields
     method: Method = "auto"
     times: tuple[TimeCandidate, ...] = ()
+    number: int = 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -142,10 +142,16 @@ def _state(study: Revision) -> dict[str, Any]:
         "entries": fields.get("obstacles", []),
         "camera_height": given.camera_height,
         "figures": headline(result) if result else [],
-        "cameras": result["cameras"] if result else None,
+        "cameras": _cameras(result, len(photos)) if result else None,
         "obstacles": [_obstacle(each) for each in result["obstacles"]] if result else [],
         "warnings": [with_labels(each["message"]) for each in result["warnings"]] if result else [],
     }
+
+
+def _cameras(result: Mapping[str, Any], count: int) -> list[Mapping[str, Any] | None]:
+    """Each photo's camera, or None for one that was left out."""
+    found = {each.get("number") or n: each for n, each in enumerate(result["cameras"], 1)}
+    return [found.get(number) for number in range(1, count + 1)]
 
 
 def _obstacle(obstacle: Mapping[str, Any]) -> dict[str, Any]:

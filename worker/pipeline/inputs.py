@@ -41,7 +41,6 @@ from worker.schemas.request import (
     MAX_PHOTOS,
     ArrayFields,
     ObstacleEntry,
-    PhotoFields,
     Planned,
     Reference,
     Request,
@@ -121,12 +120,9 @@ def read_inputs(request: Request, uploads: Uploads, weather: WeatherLoader) -> I
         line = load_horizon(uploads.horizon, site, request.horizon_convention, provenance)
         terrain = line.to_skymap()
     photos = tuple(
-        photo_file(upload, metadata, request.fields_of_photo(index), site, provenance)
+        photo_file(request, index, upload, metadata, site, provenance)
         for index, (upload, metadata) in enumerate(zip(uploads.photos, tags, strict=True))
     )
-    if len(photos) > 1 and request.heading is not None and not request.photos:
-        message = "All the photos were given the same `heading`. Use `photos` to give each its own."
-        provenance.warn("heading_shared", message)
     query = WeatherQuery(request, site, weather_file, with_terrain=not (photos or terrain))
     light = load_light(query, weather, provenance, sky_model=request.sky_model)
     return Inputs(
@@ -160,13 +156,15 @@ def find_site(request: Request, uploads: Uploads) -> Site:
 
 
 def photo_file(
+    request: Request,
+    index: int,
     upload: Upload,
     metadata: Metadata,
-    given: PhotoFields,
     site: Site | None,
     provenance: Provenance,
 ) -> PhotoFile:
     """Join a photo with its camera fields and, if the site's time zone is known, with its times."""
+    given = request.fields_of_photo(index)
     names = {field.name for field in fields(CameraFields)}
     camera = CameraFields(**given.model_dump(include=names, exclude_unset=True))
     provenance.record_field(given, "method")
@@ -177,7 +175,7 @@ def photo_file(
     elif site:
         times = metadata.clock.candidates(ZoneInfo(site.timezone))
         provenance.extend(metadata.clock.notices)
-    return PhotoFile(upload.name, upload.data, metadata, camera, given.method, times)
+    return PhotoFile(upload.name, upload.data, metadata, camera, given.method, times, index + 1)
 
 
 @contextmanager

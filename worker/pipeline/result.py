@@ -82,6 +82,7 @@ def build_result(
 def _camera(photo: OrientedPhoto) -> result.Camera:
     return result.Camera(
         photo=photo.file.name,
+        number=photo.file.number,
         width=photo.camera.lens.width,
         height=photo.camera.lens.height,
         **{name: each.value for name, each in photo.geometry.items()},

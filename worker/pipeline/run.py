@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from horizon.features import extract_features
+from horizon.mosaic import Extractor, Registrar
+from horizon.registration import register_photos
 from worker.pipeline.inputs import read_inputs
-from worker.pipeline.photos import Extractor, orient_photos
+from worker.pipeline.photos import map_photos
 from worker.pipeline.reports import Study
 from worker.pipeline.scene import build_scenes
 from worker.pipeline.site import WeatherLoader, load_weather
@@ -19,6 +21,7 @@ def run_study(
     *,
     on_progress: Callable[[str], object] = lambda progress: None,
     extract: Extractor = extract_features,
+    register: Registrar = register_photos,
     weather: WeatherLoader = load_weather,
 ) -> Study:
     """Run one study. Python, the command line and the workers all call this.
@@ -29,9 +32,9 @@ def run_study(
         What the study is asked, and the bytes of its files.
     on_progress
         Called with `reading`, `sky` and `energy` as each part of the work begins.
-    extract, weather
-        One finds a photo's lens and sky, and the other gives the year of weather. A service gives
-        ones that store what they find.
+    extract, register, weather
+        They find a photo's lens and sky, join photos that overlap, and give the year of weather.
+        A service gives ones that store what they find.
 
     Raises
     ------
@@ -41,7 +44,7 @@ def run_study(
     on_progress("reading")
     inputs = read_inputs(request, uploads, weather)
     on_progress("sky")
-    photos = orient_photos(inputs, extract)
+    photos = map_photos(inputs, extract, register)
     on_progress("energy")
     scenes = build_scenes(photos)
     yields = compute_yields(scenes)

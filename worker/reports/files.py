@@ -61,8 +61,10 @@ def report_files(
     """
     site = assessment.light.weather.site
     overlays = {
-        "overlay.jpg" if n == 1 else f"overlay-{n}.jpg": partial(draw_overlay, photo, site, sizes)
-        for n, photo in enumerate(photos, 1)
+        f"overlay-{photo.file.number}.jpg" if index else "overlay.jpg": partial(
+            draw_overlay, photo, site, sizes
+        )
+        for index, photo in enumerate(photos)
     }
     files: dict[str, Callable[[], bytes]] = {
         "result.json": lambda: result.model_dump_json().encode(),

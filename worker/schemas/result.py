@@ -128,6 +128,8 @@ class Camera(ResultModel):
     """One photo's projection and pose, in degrees."""
 
     photo: str
+    number: int | None = None
+    """Its place among the photos that were given, from 1. One that was left out has no camera."""
     width: int
     height: int
     projection: str

@@ -17,10 +17,11 @@ from energy.solarposition import sun_position
 from horizon.camera.pose import Pose
 from horizon.errors import ShadelineError
 from horizon.features import Features, PhotoFile
+from horizon.mosaic import Extractor, Registrar, group_photos
 from horizon.panorama import OrientedPhoto, orient_photo
 from horizon.photo.metadata import read_metadata
 from worker.pipeline.inputs import find_site, photo_file
-from worker.pipeline.photos import Extractor, orient_at_site
+from worker.pipeline.photos import orient_at_site
 from worker.provenance import Provenance
 from worker.reports.pictures import mask_png, reduced_jpegs
 from worker.reports.sun_paths import SEASONS, path_on
@@ -32,28 +33,35 @@ from worker.storage.records import Record
 _MINUTES_APART = 4
 
 
-def store_preview(files: Files, record: Record, extract: Extractor) -> None:
+def store_preview(files: Files, record: Record, extract: Extractor, register: Registrar) -> None:
     """Write each photo's reduced copies and mask, and one JSON file that describes them all."""
     request, uploads = parse_request(record.fields), records.load_uploads(files, record)
     site = None
     with suppress(ShadelineError):
         site = find_site(request, uploads)
+    given = [
+        photo_file(request, index, each, read_metadata(each.data, each.name), site, Provenance())
+        for index, each in enumerate(uploads.photos)
+    ]
+    groups, fitted = group_photos(given, register)
+    poses = {
+        n: pose for group in groups for n, pose in zip(group.members, group.poses, strict=True)
+    }
     photos = []
-    for number, upload in enumerate(uploads.photos, 1):
-        if files.read(records.thumbnail_path(record, number)) is None:
+    for index, (upload, file) in enumerate(zip(uploads.photos, fitted, strict=True)):
+        if files.read(records.thumbnail_path(record, file.number)) is None:
             picture, thumbnail = reduced_jpegs(upload)
-            files.write(records.picture_path(record, number), picture)
-            files.write(records.thumbnail_path(record, number), thumbnail)
+            files.write(records.picture_path(record, file.number), picture)
+            files.write(records.thumbnail_path(record, file.number), thumbnail)
         described = dict.fromkeys(("lens", "pose", "problem", "taken_at", "day", "sun"))
         try:
-            metadata = read_metadata(upload.data, upload.name)
-            given = request.fields_of_photo(number - 1)
-            file = photo_file(upload, metadata, given, site, Provenance())
             features = extract(file)
         except ShadelineError as error:
             photos.append(described | {"has_north": False, "problem": vars(error)})
             continue
-        files.write(records.mask_path(record, number), mask_png(features.mask))
+        files.write(records.mask_path(record, file.number), mask_png(features.mask))
+        if pose := poses.get(index):
+            file = replace(file, fields=replace(file.fields, pitch=pose.pitch, roll=pose.roll))
         photos.append(described | _camera(file, features, site))
     scene = {
         "latitude": site.latitude if site else None,

@@ -13,6 +13,7 @@ from typing import Any
 from energy.site import Site
 from energy.weather.series import Weather
 from horizon.errors import ShadelineError
+from horizon.mosaic import Registrar
 from worker.failures import INTERNAL, StoreUnavailable, is_weather_outage, store_failure
 from worker.logs import log
 from worker.pipeline.reports import Study
@@ -24,6 +25,7 @@ from worker.storage.first_release import lacks_stored_weather, rebuild_weather
 from worker.storage.jobs import PREVIEW, RESULT, JobId
 from worker.storage.masks import StoredMasks
 from worker.storage.records import Record, load_uploads, output_folder
+from worker.storage.registrations import StoredRegistrations
 from worker.storage.store import Store
 from worker.storage.weather import StoredWeather
 from worker.tasks.preview import store_preview
@@ -90,7 +92,7 @@ class Runner:
 
     def _make_preview(self, record: Record, job: JobId, holder: str) -> bool:
         masks = self._masks_behind(record, self._stored_result(record))
-        store_preview(self._store.files, record, masks.extract)
+        store_preview(self._store.files, record, masks.extract, _registrar(masks))
         return self._store.jobs.finish(job, holder)
 
     def _make_file(self, record: Record, job: JobId, holder: str) -> bool:
@@ -117,7 +119,12 @@ class Runner:
         self._last.clear()
         request, uploads = parse_request(record.fields), load_uploads(self._store.files, record)
         study = run_study(
-            request, uploads, on_progress=on_progress, extract=masks.extract, weather=weather.load
+            request,
+            uploads,
+            on_progress=on_progress,
+            extract=masks.extract,
+            register=_registrar(masks),
+            weather=weather.load,
         )
         self._last[record.id] = study
         return study
@@ -165,6 +172,10 @@ class Runner:
             yield
         finally:
             over.set()
+
+
+def _registrar(masks: StoredMasks) -> Registrar:
+    return StoredRegistrations(masks.files, masks.folder, masks.detector).register
 
 
 def _asked_for(record: Record, result: dict[str, Any], query: WeatherQuery) -> bool:

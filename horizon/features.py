@@ -4,7 +4,7 @@ A service stores these features, so that a revision need not decode the photo ag
 """
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -13,14 +13,16 @@ import numpy as np
 
 from horizon.camera.fields import CameraFields
 from horizon.camera.fisheye import within_circle
-from horizon.camera.fitting import FittedLens, fit_lens
+from horizon.camera.fitting import FittedLens, candidate_lenses, fit_lens
+from horizon.camera.stereo import StackedPair, one_eye
 from horizon.errors import HorizonError, Notice
 from horizon.orientation.clues import (
     Evidence,
     read_evidence,
 )
+from horizon.orientation.horizon_row import choose_lens
 from horizon.photo.clock import TimeCandidate
-from horizon.photo.decode import decode_photo
+from horizon.photo.decode import Photo, decode_photo
 from horizon.photo.metadata import Metadata, read_metadata
 from horizon.segmentation.detect import Method, detect_sky
 from horizon.segmentation.mask import SkyMask, flag_if_dark
@@ -77,13 +79,35 @@ def extract_features(file: PhotoFile) -> Features:
     HorizonError
         If the photo cannot be decoded, or its lens cannot be known.
     """
-    photo = decode_photo(file.data, file.name)
-    fitted = fit_lens(photo, file.metadata.optics, file.fields)
-    photo = within_circle(photo, fitted.lens)
-    mask = detect_sky(photo, fitted.lens, method=file.method)
+    whole = decode_photo(file.data, file.name)
+    eye, optics = one_eye(whole, file.metadata.optics, file.fields)
+    candidates = candidate_lenses(eye, optics, file.fields)
+    # The candidates have one scale and field of view, so one mask serves them all.
+    photo = within_circle(eye, candidates[0].lens)
+    mask = detect_sky(photo, candidates[0].lens, method=file.method)
+    fitted = choose_lens(photo, mask, candidates)
     evidence = read_evidence(photo, mask, fitted.lens)
     mask = flag_if_dark(mask, photo, exposure_value=file.metadata.exposure_value)
+    if eye is not whole:
+        fitted, mask = _with_lower_eye(whole, fitted, mask)
     return Features(fitted, mask, evidence, detector_version())
+
+
+def _with_lower_eye(photo: Photo, fitted: FittedLens, mask: SkyMask) -> tuple[FittedLens, SkyMask]:
+    """Extend the lens and the mask of a stereo pair's upper half, with the lower as padding."""
+    message = (
+        f"{photo.name} is a stereo pair, one picture above the other. The upper one was used, so "
+        "`horizon_row` and `corrections` refer to it."
+    )
+    notices = (*fitted.notices, Notice("stereo_pair", message))
+    lower = (0, len(mask.sky)), (0, 0)
+    mask = replace(
+        mask,
+        sky=np.pad(mask.sky, lower),
+        doubtful=np.pad(mask.doubtful, lower),
+        valid=np.pad(mask.valid, lower),
+    )
+    return replace(fitted, lens=StackedPair.of(fitted.lens, photo), notices=notices), mask
 
 
 def find_sky_mask(data: bytes, name: str, method: Method) -> tuple[np.ndarray, tuple[Notice, ...]]:

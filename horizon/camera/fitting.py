@@ -1,29 +1,31 @@
 """Fitting a lens to a photo: its projection, its field of view, and its horizon row or circle."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
-import cv2
-import numpy as np
-
-from horizon.camera.fields import AGREEMENT, CameraFields, given_focal, given_hfov, invalid, unknown
+from horizon.camera.crop import crop_candidates, no_hfov
+from horizon.camera.fields import CameraFields, given_focal, given_hfov, invalid, unknown
 from horizon.camera.fisheye import fit_fisheye
 from horizon.camera.lenses import (
-    Cylindrical,
-    Equirectangular,
     Lens,
     Perspective,
     Projection,
 )
+from horizon.camera.panoramic import fit_cylindrical, fit_equirectangular
 from horizon.errors import HorizonError, Notice
+from horizon.photo.borders import (
+    POLAR,
+    compare_sides,
+    is_two_to_one,
+    reaches_both_poles,
+    read_border,
+)
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import Crop, Optics
 from horizon.photo.padding import find_circle, shows_two_circles
 from horizon.provenance import Source, Sourced
 
-#: The shares by which a picture's shape may differ from its crop tags: by rounding, and at most.
-_ROUNDING, _STALE = 0.015, 0.1
-_PHONE_ASPECT = 4 / 3
 #: No camera's single frame is wider than this, for its height.
 _WIDEST_FRAME = 2.4
 _TAGGED: dict[str | None, Projection] = {
@@ -41,7 +43,8 @@ class FittedLens:
     """A photo's lens, with the sources of its projection and of its field of view.
 
     `crop_offset` is the degrees by which the picture's centre lies clockwise of the centre of the
-    panorama that it was cropped from.
+    panorama that it was cropped from. Unless `crop_offset_known`, it rests on a doubtful tag.
+    `row_doubt` says why the picture should confirm a panorama's horizon row.
     """
 
     lens: Lens
@@ -49,12 +52,21 @@ class FittedLens:
     hfov_source: Source
     crop_offset: float
     notices: tuple[Notice, ...]
+    crop_offset_known: bool = True
+    row_doubt: Literal["top_is_zero", "assumed"] | None = None
 
 
 def fit_lens(photo: Photo, optics: Optics, fields: CameraFields) -> FittedLens:
-    """Find how a photo's pixels map to directions in the camera's frame.
+    """The first of the `candidate_lenses`, which follows the tags most closely."""
+    return candidate_lenses(photo, optics, fields)[0]
 
-    The user's fields come first, then the photo's tags, and then what the picture shows.
+
+def candidate_lenses(photo: Photo, optics: Optics, fields: CameraFields) -> list[FittedLens]:
+    """Find how a photo's pixels may map to directions in the camera's frame.
+
+    The user's fields come first, then the photo's tags, and then what the picture shows. Tags
+    that the picture's shape or borders contradict are corrected or refused. Doubtful crop offsets
+    leave several candidates, which it takes the sky mask to choose from.
 
     Parameters
     ----------
@@ -72,15 +84,11 @@ def fit_lens(photo: Photo, optics: Optics, fields: CameraFields) -> FittedLens:
     """
     notices: list[Notice] = []
     projection = _projection(photo, optics, fields, notices)
-    fit = {
-        "equirectangular": _equirectangular,
-        "cylindrical": _cylindrical,
-        "fisheye": fit_fisheye,
-        "perspective": _perspective,
-    }[projection.value]
+    if projection.value in ("equirectangular", "cylindrical"):
+        return _panoramas(photo, optics, fields, projection, notices)
+    fit = fit_fisheye if projection.value == "fisheye" else _perspective
     lens = fit(photo, optics, fields, notices)
-    offset = optics.crop.turn if optics.crop else 0.0
-    return FittedLens(lens.value, projection.source, lens.source, offset, tuple(notices))
+    return [FittedLens(lens.value, projection.source, lens.source, 0.0, tuple(notices))]
 
 
 def _projection(
@@ -111,18 +119,6 @@ def _projection(
     return Sourced(projection, "picture")
 
 
-def _is_two_to_one(photo: Photo) -> bool:
-    return abs(photo.width / photo.height - 2) < 0.02
-
-
-def _edges_join(photo: Photo) -> bool:
-    """Whether the left edge continues the right one, as in a picture of a full turn."""
-    columns = np.linspace(0, photo.rgb.shape[1] - 1, 9).astype(int)
-    strips = cv2.resize(photo.rgb.take(columns, axis=1), (9, 64), interpolation=cv2.INTER_AREA)
-    differences = np.abs(strips[:, 1:] - strips[:, :1].astype(float)).mean(axis=(0, 2))
-    return bool(differences[-1] <= max(0.35 * np.median(differences[:-1]), 2))
-
-
 def _infer_projection(
     photo: Photo, optics: Optics, fields: CameraFields
 ) -> tuple[Projection, str] | None:
@@ -133,9 +129,8 @@ def _infer_projection(
     if find_circle(photo.rgb):
         return "fisheye", "the picture is a disc"
     has_focal = bool(fields.focal_mm or optics.focal_mm or optics.focal_35mm)
-    if _is_two_to_one(photo):
-        # Some phones take ordinary photos in this shape too.
-        if fields.hfov == 360 or (not fields.hfov and (not has_focal or _edges_join(photo))):
+    if is_two_to_one(photo):
+        if fields.hfov == 360 or (not fields.hfov and _shows_sphere(photo, has_focal=has_focal)):
             return "equirectangular", "it is twice as wide as high"
         return None
     if not (has_focal or fields.hfov):
@@ -146,87 +141,48 @@ def _infer_projection(
     return "perspective", "it has the shape of an ordinary photo"
 
 
-# Each of the four fits returns its lens with the source of its field of view.
+def _shows_sphere(photo: Photo, *, has_focal: bool) -> bool:
+    """Whether a 2:1 picture is a full sphere. A sweep or a phone's photo can be 2:1 too."""
+    sides = compare_sides(photo)
+    if sides == "apart":
+        return not has_focal and reaches_both_poles(photo)
+    # A cylinder of 360° joins too, but it reaches neither pole.
+    return read_border(photo, "bottom") != "detailed" or read_border(photo, "top") in POLAR
 
 
-def _equirectangular(
-    photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]
-) -> Sourced[Lens]:
-    crop = _usable_crop(photo, optics.crop, fields, notices)
-    hfov = fields.hfov or (crop.hfov if crop else None)
-    source: Source = "user" if fields.hfov else "metadata"
-    if hfov is None:
-        if photo.width < 2 * photo.height and not _is_two_to_one(photo):
-            raise _no_hfov(photo, "is not a full sphere and has no crop tags")
-        hfov, source = 360.0, "picture"
-        if not _edges_join(photo):
-            source = "default"
-            message = (
-                f"{photo.name} was taken to span 360°, but its left and right edges do not match. "
-                "If it spans less, give `hfov`."
-            )
-            notices.append(Notice("hfov_assumed", message))
-    vfov = hfov * photo.height / photo.width
-    if _is_two_to_one(photo) and hfov == 360:
-        vfov = 180.0
-    elif vfov > 180 * (1 + _ROUNDING):
-        if hfov < 360:
-            raise invalid(
-                "hfov",
-                f"With `hfov` {hfov:g}, {photo.name} would span over 180° in height. Give less.",
-            )
-        message = (
-            f"{photo.name} is not 2:1, and was taken as a full sphere that has been stretched."
-        )
-        notices.append(Notice("sphere_stretched", message))
-    vfov = min(vfov, 180.0)
-    if vfov == 180 and fields.horizon_row is None:
-        return Sourced(
-            Equirectangular(photo.width, photo.height, hfov, photo.height / 2, vfov), source
-        )
-    row = _horizon_row(photo, crop, fields, notices)
-    if fields.horizon_row is not None and max(row, photo.height - row) / photo.height * vfov > 100:
-        raise invalid(
-            "horizon_row",
-            f"With `horizon_row` {row:g}, {photo.name} would reach past the zenith or the nadir. "
-            "Check it and `hfov`; for a tilted sphere, give `pitch` and `roll` instead.",
-        )
-    return Sourced(Equirectangular(photo.width, photo.height, hfov, row, vfov), source)
+def _panoramas(
+    photo: Photo,
+    optics: Optics,
+    fields: CameraFields,
+    projection: Sourced[Projection],
+    notices: list[Notice],
+) -> list[FittedLens]:
+    """A lens for each place that the crop tags may mean."""
+    sides = compare_sides(photo)
+    crops = crop_candidates(photo, optics, fields, sides, notices)
+    is_sphere = projection.value == "equirectangular"
+    fit = fit_equirectangular if is_sphere else fit_cylindrical
 
+    def fitted(crop: Crop | None) -> FittedLens:
+        own = list(notices)
+        found = fit(photo, optics, fields, crop, sides, own)
+        lens = FittedLens(found.value, projection.source, found.source, 0.0, tuple(own))
+        if crop:
+            # Like a heading of exactly 0, an offset of 0 is more often unset than measured.
+            is_unset = crop.left == 0 and crop.hfov < 350
+            lens = replace(lens, crop_offset=crop.turn, crop_offset_known=not is_unset)
+        return lens
 
-def _cylindrical(
-    photo: Photo, optics: Optics, fields: CameraFields, notices: list[Notice]
-) -> Sourced[Lens]:
-    crop = _usable_crop(photo, optics.crop, fields, notices)
-    focal = given_focal(photo, optics, fields)
-    hfov = given_hfov(fields, focal and math.degrees(photo.width / focal))
-    source: Source = "user" if hfov else "metadata"
-    if hfov is None:
-        hfov = crop.hfov if crop else _sweep_hfov(photo, optics, notices)
-    if hfov > 360 * (1 + _ROUNDING):
-        message = (
-            f"With that focal length, {photo.name} would span {hfov:.0f}°. Give `hfov` instead."
-        )
-        raise invalid("focal_mm", message)
-    row = _horizon_row(photo, crop, fields, notices)
-    return Sourced(Cylindrical(photo.width, photo.height, min(hfov, 360.0), row), source)
-
-
-def _sweep_hfov(photo: Photo, optics: Optics, notices: list[Notice]) -> float:
-    """A phone sweeps upright, so the sensor's long side spans the panorama's height."""
-    focal = optics.focal_per_long_side(_PHONE_ASPECT)
-    if focal is None:
-        raise _no_hfov(photo, "has no tags that give its field of view")
-    hfov = math.degrees(photo.width / (focal * photo.height))
-    if hfov > 360 * (1 + AGREEMENT):
-        raise _no_hfov(photo, "is too wide for its focal length, so it must have been cropped")
-    message = (
-        f"{photo.name} was taken to span {min(hfov, 360):.0f}°, from its focal length. Phones trim "
-        "a sweep's top and bottom, so the true span can be up to 20 % less, or far less if it "
-        "was cropped. Give `hfov`, from the bearings of its two edges."
-    )
-    notices.append(Notice("hfov_estimated", message))
-    return min(hfov, 360.0)
+    candidates = [fitted(crop) for crop in crops or [None]]
+    first = candidates[0]
+    if fields.horizon_row is not None or getattr(first.lens, "vfov", None) == 180:
+        return candidates
+    if is_sphere and not (crops and crops[0].places_horizon):
+        return [replace(first, row_doubt="assumed")]
+    if crops and crops[0].top == 0 and crops[0].places_horizon:
+        centred = fitted(replace(crops[0], top=None))
+        return [replace(first, row_doubt="top_is_zero"), *candidates[1:], centred]
+    return candidates
 
 
 def _perspective(
@@ -242,7 +198,7 @@ def _perspective(
         short, long = sorted((photo.width, photo.height))
         tagged = optics.focal_per_long_side(long / short)
         if tagged is None:
-            raise _no_hfov(photo, "has no tags that give its field of view")
+            raise no_hfov(photo, "has no tags that give its field of view")
         hfov = hfov_of(tagged * long)
         message = (
             f"{photo.name} was taken to span {hfov:.0f}°, from its focal length. "
@@ -255,52 +211,3 @@ def _perspective(
         )
         raise invalid("hfov", message)
     return Sourced(Perspective(photo.width, photo.height, hfov), source)
-
-
-def _usable_crop(
-    photo: Photo, crop: Crop | None, fields: CameraFields, notices: list[Notice]
-) -> Crop | None:
-    """The crop tags, which still hold as proportions after resizing, but not after cropping."""
-    if crop is None:
-        return None
-    change = (photo.height / photo.width) / (crop.height / crop.width) - 1
-    if abs(change) <= _ROUNDING:
-        return crop
-    cause = f"{photo.name} no longer has the shape that its panorama tags describe"
-    full_turn = crop.width == crop.full_width and _edges_join(photo)
-    if abs(change) <= _STALE or (full_turn and change > 0):
-        message = (
-            f"{cause}: it differs by {abs(change):.0%}, and so may the angles. "
-            "Give `hfov` and `horizon_row`, or use the original file."
-        )
-        if fields.hfov is None or fields.horizon_row is None:
-            notices.append(Notice("crop_tags_stale", message))
-        return crop
-    if change < 0 and fields.horizon_row is None:
-        message = (
-            f"{cause}. Give `horizon_row`, the pixel row at eye level, or use the original file."
-        )
-        raise unknown("horizon_row", message)
-    if not full_turn and fields.hfov is None:
-        raise _no_hfov(photo, "was cropped after its panorama tags were written")
-    return crop
-
-
-def _horizon_row(
-    photo: Photo, crop: Crop | None, fields: CameraFields, notices: list[Notice]
-) -> float:
-    if fields.horizon_row is not None:
-        return fields.horizon_row
-    if crop:
-        return crop.horizon_row * photo.height / crop.height
-    message = (
-        f"The horizon was taken to run through the middle of {photo.name}. "
-        "If it does not, give `horizon_row`, the pixel row at eye level."
-    )
-    notices.append(Notice("horizon_row_assumed", message))
-    return photo.height / 2
-
-
-def _no_hfov(photo: Photo, cause: str) -> HorizonError:
-    message = f"{photo.name} {cause}. Give `hfov`, the degrees it spans from left to right."
-    return unknown("hfov", message)

@@ -11,7 +11,7 @@ from horizon.camera.lenses import Lens
 from horizon.camera.pose import Pose
 from horizon.errors import Notice
 from horizon.orientation.clues import TaggedPose
-from horizon.photo.metadata import Bearing, Metadata
+from horizon.photo.metadata import Attitude, Bearing, Metadata
 
 #: The years that pygeomag's models cover between them.
 _FIRST_YEAR, _LAST_YEAR = 2010.0, 2029.99
@@ -28,26 +28,58 @@ def read_tagged_pose(
     site: Coordinates | None,
     day: date,
 ) -> TaggedPose:
-    """Read the pose of the picture's centre from the GPano tags, or else from EXIF's compass.
+    """Read the pose of the picture's centre from GPano, a drone's gimbal or EXIF's compass.
 
     `site` and `day` are needed only to correct a magnetic heading.
     """
-    attitude = metadata.attitude
+    attitude = _for_this_lens(metadata, fitted)
     heading = attitude.heading.degrees if attitude.heading else 0.0
     pose = Pose(heading, attitude.pitch or 0.0, attitude.roll or 0.0)
     if fitted.crop_offset:  # GPano gives the pose of the whole panorama, not of its crop.
         pose = Pose.from_matrix(pose.matrix @ Pose(fitted.crop_offset).matrix)
-    bearing, notices = (
-        (replace(attitude.heading, degrees=pose.heading), ())
-        if attitude.heading
-        else _compass(name, metadata, fitted.lens)
-    )
+    bearing: Bearing | None
+    notices: tuple[Notice, ...]
+    if attitude.heading is None:
+        bearing, notices = _compass(name, replace(metadata, attitude=attitude), fitted.lens)
+    elif fitted.crop_offset_known:
+        bearing, notices = replace(attitude.heading, degrees=pose.heading), ()
+    else:
+        message = (
+            f"The heading tag of {name} ({heading:.0f}°) was not used: it is that of the whole "
+            "panorama, and the crop's left offset is 0 or in doubt. The picture's centre may face "
+            f"{heading:.0f}°, or {pose.heading:.0f}° if the offset is right."
+        )
+        bearing, notices = None, (Notice("heading_unreliable", message),)
     if bearing and fields.heading_ref and fields.heading is None:
         bearing, notices = replace(bearing, ref=fields.heading_ref), ()
     true, corrections = true_bearing(bearing, site, day) if bearing else (None, ())
     has_tilt = attitude.pitch is not None or attitude.roll is not None
     pitch, roll = (pose.pitch, pose.roll) if has_tilt else (None, None)
     return TaggedPose(true, pitch, roll, (*notices, *corrections), attitude.notices)
+
+
+def _for_this_lens(metadata: Metadata, fitted: FittedLens) -> Attitude:
+    """The pose tags that hold for a picture of this kind, with a gimbal's where GPano has none."""
+    attitude, gimbal, lens = metadata.attitude, metadata.attitude.gimbal, fitted.lens
+    is_sphere = lens.projection == "equirectangular" and lens.wraps
+    # A crop from a sphere keeps the sphere's sound heading, and its tags say where it lay.
+    crop = metadata.optics.crop
+    is_sweep = lens.projection == "cylindrical" or (
+        lens.projection == "equirectangular"
+        and not is_sphere
+        and (metadata.optics.sweep or crop is None or crop.copies_size)
+    )
+    if is_sweep and attitude.repeats_compass:
+        attitude = replace(attitude, heading=None)
+    if attitude.heading is None and gimbal.heading:
+        if is_sphere or lens.projection == "perspective":
+            attitude = replace(attitude, heading=gimbal.heading)
+        else:
+            attitude = replace(attitude, compass=attitude.compass or gimbal.heading)
+    # A drone levels a panorama as it stitches, and keeps the gimbal's tilt in one of the shots.
+    if lens.projection == "perspective" and attitude.pitch is None and attitude.roll is None:
+        attitude = replace(attitude, pitch=gimbal.pitch, roll=gimbal.roll)
+    return attitude
 
 
 def _compass(

@@ -33,10 +33,13 @@ class Position:
 
 @dataclass(frozen=True)
 class Crop:
-    """The picture's place in the whole 360° panorama, in the stitcher's pixels (GPano)."""
+    """The picture's place in the whole 360° panorama, in the stitcher's pixels (GPano).
 
-    left: float
-    top: float
+    The values are as tagged, and may be wrong. Without an offset, the picture is in the middle.
+    """
+
+    left: float | None
+    top: float | None
     width: float
     height: float
     full_width: float
@@ -44,22 +47,39 @@ class Crop:
 
     @property
     def hfov(self) -> float:
-        return 360 * self.width / self.full_width
+        return min(360 * self.width / self.full_width, 360.0)
+
+    @property
+    def copies_size(self) -> bool:
+        """Whether the full size repeats the crop's, as a tool writes that knows no better."""
+        return sorted((self.width, self.height)) == sorted((self.full_width, self.full_height))
+
+    @property
+    def places_horizon(self) -> bool:
+        """Whether the tags tell the picture's height from the whole panorama's."""
+        return bool(self.top) or self.height != self.full_height
 
     @property
     def turn(self) -> float:
         """Degrees clockwise from the panorama's centre to the picture's."""
+        if self.left is None:
+            return 0.0
         return 360 * ((self.left + self.width / 2) / self.full_width - 0.5)
 
     @property
     def horizon_row(self) -> float:
         """The horizon's row. GPano counts a cylinder's top from there; some apps use the zenith."""
+        if self.top is None:
+            return self.height / 2
         return -self.top if self.top < 0 else self.full_height / 2 - self.top
 
 
 @dataclass(frozen=True)
 class Optics:
-    """The lens's tags. `projection` is GPano's, in lower case; `sweep` is a phone's panorama."""
+    """The lens's tags. `projection` is GPano's, in lower case; `sweep` is a phone's panorama.
+
+    `orientation` is EXIF's, from 1 to 8. The crop tags may date from before that rotation.
+    """
 
     projection: str | None = None
     crop: Crop | None = None
@@ -67,6 +87,7 @@ class Optics:
     focal_mm: float | None = None
     focal_35mm: float | None = None
     sensor_long_side_mm: float | None = None
+    orientation: int = 1
 
     def focal_per_long_side(self, aspect: float) -> float | None:
         """The focal length over the long side of a frame with this aspect ratio (1 or more)."""
@@ -88,11 +109,23 @@ class Bearing:
 
 
 @dataclass(frozen=True)
+class Gimbal:
+    """A DJI drone's camera, in degrees from true north and from the level.
+
+    Its yaw, pitch and roll (north-east-down, in the order Z, Y, X) have the signs of GPano's pose.
+    """
+
+    heading: Bearing | None = None
+    pitch: float | None = None
+    roll: float | None = None
+
+
+@dataclass(frozen=True)
 class Attitude:
     """The camera's pose in degrees. `heading`, `pitch` and `roll` are GPano's, before any crop.
 
     `compass` is EXIF's bearing. It is that of the picture's centre only if the picture was taken in
-    one shot, which `many_shots` rules out.
+    one shot, which `many_shots` rules out. `repeats_compass` says that `heading` is a copy of it.
     """
 
     heading: Bearing | None = None
@@ -103,6 +136,8 @@ class Attitude:
     many_shots: bool = False
     heading_is_placeholder: bool = False
     notices: tuple[Notice, ...] = ()
+    repeats_compass: bool = False
+    gimbal: Gimbal = Gimbal()
 
 
 @dataclass(frozen=True)
@@ -204,6 +239,7 @@ def read_optics(tags: Tags) -> Optics:
         focal_mm=tags.number("FocalLength", 0.5, 2000),
         focal_35mm=tags.number("FocalLengthIn35mmFilm", 5, 2000),
         sensor_long_side_mm=_sensor_long_side(tags),
+        orientation=int(tags.number("Orientation", 1, 8) or 1),
     )
 
 
@@ -211,16 +247,17 @@ def _crop(tags: Tags) -> Crop | None:
     width = tags.number("GPano:CroppedAreaImageWidthPixels", 1, 1e7)
     height = tags.number("GPano:CroppedAreaImageHeightPixels", 1, 1e7)
     full_width = tags.number("GPano:FullPanoWidthPixels", 1, 1e7)
-    if not (width and height and full_width) or width > 1.01 * full_width:
+    if not (width and height and full_width):
         return None
     full_height = tags.number("GPano:FullPanoHeightPixels", 1, 1e7) or full_width / 2
-    left = tags.number("GPano:CroppedAreaLeftPixels", -full_width, full_width)
+    longest = max(full_width, full_height)
+    if min(width, height) > 1.01 * longest:
+        return None
+    left = tags.number("GPano:CroppedAreaLeftPixels", -longest, longest)
     top = tags.number("GPano:CroppedAreaTopPixels", -1e7, 1e7)
-    left = (full_width - width) / 2 if left is None else left
-    top = (full_height - height) / 2 if top is None else top
-    if tags.text("GPano:ProjectionType").lower() != "cylindrical":
+    if top and tags.text("GPano:ProjectionType").lower() != "cylindrical":
         top = max(top, 0)
-    return Crop(left, top, min(width, full_width), height, full_width, full_height)
+    return Crop(left, top, width, height, full_width, full_height)
 
 
 def _sensor_long_side(tags: Tags) -> float | None:
@@ -254,7 +291,7 @@ def read_attitude(tags: Tags) -> Attitude:
         )
         pitch, roll, notices = None, None, (Notice("tilt_unreliable", message),)
     # Some cameras copy their compass into GPano, which is meant to hold a true bearing.
-    copied = heading is not None and compass is not None and abs(heading - compass) < 0.5
+    copied = heading is not None and compass is not None and abs(heading - compass) % 360 < 1
     magnetic = letter == "M" if copied and letter else model.endswith("THETA Z1")
     return Attitude(
         heading=_bearing(heading, magnetic=magnetic),
@@ -265,7 +302,22 @@ def read_attitude(tags: Tags) -> Attitude:
         many_shots=(tags.number("GPano:SourcePhotosCount") or 0) > 2,
         heading_is_placeholder=0 in (heading, compass),
         notices=notices,
+        repeats_compass=copied,
+        gimbal=_gimbal(tags),
     )
+
+
+def _gimbal(tags: Tags) -> Gimbal:
+    yaw = tags.number("drone-dji:GimbalYawDegree", -360, 360)
+    pitch = tags.number("drone-dji:GimbalPitchDegree", -90, 90)
+    roll = tags.number("drone-dji:GimbalRollDegree", -180, 180)
+    if not (yaw or pitch or roll):  # Some models write zeros whatever the pose.
+        return Gimbal()
+    # A gimbal keeps the picture upright. A roll of 90° means a portrait, and one of 180° comes
+    # with a yaw that may be reversed too.
+    if roll and abs(roll) > 45:
+        yaw, roll = None if abs(roll) > 135 else yaw, None
+    return Gimbal(_bearing(yaw, magnetic=False), pitch, roll)
 
 
 def _bearing(degrees: float | None, *, magnetic: bool) -> Bearing | None:

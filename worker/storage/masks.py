@@ -18,6 +18,7 @@ from pydantic import TypeAdapter
 
 from horizon.camera import lenses
 from horizon.camera.fitting import FittedLens
+from horizon.camera.stereo import StackedPair
 from horizon.errors import Notice
 from horizon.features import Features, PhotoFile, detector_version, extract_features
 from horizon.orientation.clues import Evidence
@@ -26,6 +27,7 @@ from worker.failures import StoreFull
 from worker.storage.files import Files
 
 _LAYERS = [field.name for field in fields(SkyMask) if field.name != "notices"]
+_LENS_TYPES = vars(lenses) | {StackedPair.__name__: StackedPair}
 _adapter: Any = cache(TypeAdapter)
 
 
@@ -98,7 +100,7 @@ def _unpack(data: bytes) -> Features:
             for name in _LAYERS
         }
     fitted = facts["fitted"]
-    lens = _adapter(getattr(lenses, facts["lens_type"])).validate_python(fitted["lens"])
+    lens = _adapter(_LENS_TYPES[facts["lens_type"]]).validate_python(fitted["lens"])
     notices = _adapter(tuple[Notice, ...]).validate_python
     return Features(
         FittedLens(**fitted | {"lens": lens, "notices": notices(fitted["notices"])}),

@@ -64,9 +64,12 @@ def test_the_field_of_view_carries_its_own_source(size, optics, fields, source, 
     assert codes(setup.notices) & {"hfov_assumed", "hfov_estimated"} == {code} - {None}
 
 
-def test_a_full_turn_is_only_assumed_if_the_edges_do_not_join():
-    ramp = np.broadcast_to(np.linspace(60, 250, 720, dtype=np.uint8)[:, None], (360, 720, 3))
-    setup = resolve((720, 360), rgb=ramp.copy(), projection="equirectangular")
+def test_a_full_turn_whose_edges_do_not_join_is_only_assumed_if_it_reaches_the_poles():
+    ramp = np.broadcast_to(np.linspace(60, 250, 720, dtype=np.uint8)[:, None], (360, 720, 3)).copy()
+    with pytest.raises(HorizonError, match="`hfov`"):
+        resolve((720, 360), rgb=ramp, projection="equirectangular")
+    ramp[:3] = ramp[-3:] = 150
+    setup = resolve((720, 360), rgb=ramp, projection="equirectangular")
     assert (setup.hfov_source, codes(setup.notices)) == ("default", {"hfov_assumed"})
 
 

@@ -91,7 +91,7 @@ def sweep(sphere: np.ndarray, hfov: float, aspect: float) -> Case:
 
 def other_eye(sphere: np.ndarray) -> np.ndarray:
     """The sphere with a parallax of 0.5° in the distance, rising to 2.5° underfoot."""
-    rows, columns = np.indices(sphere.shape[:2]).astype(np.float32)
+    columns, rows = np.meshgrid(*(np.arange(n, dtype=np.float32) for n in sphere.shape[1::-1]))
     degrees = 2.5 * np.clip(2 * rows / len(rows) - 1, 0.2, 1)
     shifted = columns + degrees * sphere.shape[1] / 360
     return cv2.remap(sphere, shifted, rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)

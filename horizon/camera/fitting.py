@@ -173,7 +173,7 @@ def _panoramas(
             lens = replace(lens, crop_offset=crop.turn, crop_offset_known=not is_unset)
         return lens
 
-    candidates = [fitted(crop) for crop in crops or [None]]
+    candidates = [fitted(crop) for crop in crops] or [fitted(None)]
     first = candidates[0]
     if fields.horizon_row is not None or getattr(first.lens, "vfov", None) == 180:
         return candidates

@@ -110,5 +110,7 @@ def _unusable_pair(photo: Photo, layout: str, half: str) -> HorizonError:
         f"single (mono) panorama, or crop it to its {half} half"
     )
     if is_two_to_one(photo):
-        message += " and, if that is a full sphere, resize it to 2:1"
+        message += " and, if that spans 360°, resize it to 2:1"
+    if is_two_to_one(photo) and half == "left":
+        message += ". If it is one sphere after all, give `hfov` 360"
     return HorizonError("photo_stereo", f"{message}.", "photo")

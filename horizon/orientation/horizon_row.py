@@ -139,9 +139,8 @@ def _choose_row(
             return taken(index)
     if top_is_zero:
         raise _no_row(photo, tagged, "their top offset of 0 does not fit the picture")
-    if any(
-        _miss(lenses[index], lenses[possible[0]].horizon_row) > _CONFIRMED for index in possible
-    ):
+    first_row = lenses[possible[0]].horizon_row
+    if any(_miss(lenses[index], first_row) > _CONFIRMED for index in possible):
         raise _no_row(photo, tagged, "they may date from before it was turned or resized")
     return taken(possible[0])
 

@@ -186,11 +186,15 @@ def _orient_group(
         if given[index].projection is None:
             geometry["projection"] = Sourced("perspective", "picture")
         if given[index].hfov != file.fields.hfov:
-            geometry["hfov"] = Sourced(file.fields.hfov, "picture")
+            geometry["hfov"] = Sourced(
+                file.fields.hfov, "picture" if group.hfov_error else "metadata"
+            )
         # What was assumed of the time or the lens would be said again for every photo.
         said = photo.notices if index == anchor else (*photo.mask.notices, *file.metadata.notices)
         camera = Camera(photo.camera.lens, pose)
-        photos.append(replace(photo, camera=camera, geometry=geometry, notices=said))
+        photos.append(
+            replace(photo, camera=camera, geometry=geometry, notices=said, registered=True)
+        )
     return photos, [*_describe(group, photos, _label(files[anchor])), *notices, *disputes]
 
 
@@ -270,6 +274,8 @@ def _describe(group: Group, photos: Sequence[OrientedPhoto], anchor: str) -> lis
     )
     if hfov.source == "picture":
         message += f" Their overlaps show that the first spans {hfov.value:.1f}°."
+    elif hfov.source == "metadata":
+        message += f" By its focal length the first spans {hfov.value:.1f}°. If not, give `hfov`."
     notices = [Notice("photos_registered", message)]
     if group.closed and abs(hfov.value / group.hfovs[0] - 1) > _HFOV_AGREEMENT:
         message = (

@@ -36,6 +36,7 @@ class OrientedPhoto:
 
     `geometry` has the camera's projection, hfov, heading, pitch and roll, each with its source.
     `level_notice` says that the level was assumed, for as long as nothing else settles it.
+    `registered` says that its pose follows from its overlap with other photos.
     """
 
     file: PhotoFile
@@ -47,6 +48,7 @@ class OrientedPhoto:
     sun_pixel: tuple[float, float] | None
     notices: tuple[Notice, ...]
     level_notice: Notice | None
+    registered: bool = False
 
     @property
     def all_notices(self) -> tuple[Notice, ...]:

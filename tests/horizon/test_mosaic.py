@@ -17,7 +17,7 @@ from bench.ring_accuracy import jpeg
 from horizon.camera.lenses import Perspective
 from horizon.camera.pose import Pose, signed_angle
 from tests.api.web.in_process import Service
-from worker.storage import registrations
+from worker.storage import intermediates, masks, registrations
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 #: The garden's site and time. Its centre faces 168°, and its sun stands at azimuth 247°.
@@ -117,8 +117,13 @@ def test_the_service_matches_the_photos_once_and_shows_them_before_they_have_nor
         state = page.edit(photo=3, camera={"heading": 150})
         headings = [camera and camera["heading"] for camera in state["cameras"]]
         assert headings == [pytest.approx(100, abs=1.5), None, pytest.approx(150)]
-        assert client.get(f"/v1/studies/{state['revision']}/files/overlay-3.jpg").status_code == 200
-    assert register.call_count == 1
+        assert register.call_count == 1
+        # A later version draws the files from the stored masks, and at the stored poses.
+        monkeypatch.setattr(intermediates, "detector_version", lambda: "later")
+        monkeypatch.setattr(masks, "extract_features", Mock(side_effect=AssertionError))
+        service.worker = type(service.worker)(service.store)
+        overlay = service.client().get(f"/v1/studies/{state['revision']}/files/overlay-3.jpg")
+        assert overlay.status_code == 200
 
 
 def test_a_real_ring_with_no_tags(data):

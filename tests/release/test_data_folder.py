@@ -5,11 +5,13 @@ import io
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from pypdf import PdfReader
 
 from tests.api.web.in_process import Service
+from worker.storage import masks
 
 RELEASE = Path(__file__).with_name("88302dc")
 STORED = json.loads((RELEASE / "stored.json").read_text())
@@ -98,3 +100,10 @@ def test_the_pages_open_a_stored_study(service, page):
     opened = service.visitor(STORED["key"]).open(REVISION.removeprefix("/v1") + page)
     assert opened.reply.status_code == 200
     assert "Mühlweg 3" in opened.reply.text
+
+
+def test_files_are_drawn_from_the_releases_own_mask(client, monkeypatch):
+    monkeypatch.setattr(masks, "extract_features", Mock(side_effect=AssertionError))
+    profile = client.get(f"{REVISION}/files/profile.csv").text.splitlines()[1:]
+    released = STORED["replies"][REVISION]["result"]["profile"]["altitude"]
+    assert [float(row.split(",")[1]) for row in profile] == pytest.approx(released, abs=0.011)

@@ -90,6 +90,7 @@ def _camera(photo: OrientedPhoto) -> result.Camera:
         taken_at=photo.taken_at,
         sun_pixel=photo.sun_pixel,
         detector=photo.detector,
+        registered=photo.registered,
     )
 
 

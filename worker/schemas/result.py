@@ -144,6 +144,8 @@ class Camera(ResultModel):
     """Where the sun was found or marked."""
     detector: str | None = None
     """The version of the sky detector that made this photo's mask."""
+    registered: bool = False
+    """Whether its pose follows from its overlap with other photos."""
 
 
 class Profile(ResultModel):

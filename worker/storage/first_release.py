@@ -1,12 +1,17 @@
-"""The weather of studies from the first release, which stored none.
+"""What the studies of the first release were worked out from.
 
-Their years are made again from their results, in the way that release modelled them.
+It stored no weather, so its years are made again from its results, in the way that it modelled
+them. Its sky masks are read in the form that it wrote.
 """
 
+import hashlib
+import io
+import json
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from energy.arrays import Floats, Times
 from energy.site import DAYS_IN_MONTH, Site
@@ -16,11 +21,22 @@ from energy.weather.decomposition import Split, complete_irradiance, estimate_dh
 from energy.weather.online import SERVICES, fetch_weather
 from energy.weather.series import Weather
 from energy.weather.synthesis import year_from_monthly
+from horizon.camera import lenses
+from horizon.camera.fitting import FittedLens
 from horizon.errors import Notice
+from horizon.features import Features, PhotoFile
+from horizon.mosaic import Extractor
+from horizon.orientation.clues import Evidence
+from horizon.segmentation.mask import SkyMask
 from worker.pipeline.site import WeatherQuery, load_weather
+from worker.storage.files import Files
 
 Json = dict[str, Any]
 
+#: The version of its sky detector, and the camera fields that it named a mask by.
+_DETECTOR = "1235c251b7c6abb803af82f3beff420f0a9b6338ad3e591569ea0f48e425a2bd"
+_POSE_FIELDS = "heading", "heading_ref", "pitch", "roll"
+_LENS_FIELDS = "hfov", "horizon_row", "focal_mm", "sensor_height_mm"
 #: That release's offline climate was 7 % off on average, which is this standard deviation.
 _ESTIMATE_ERROR = 0.09
 _ESTIMATE_CODES = ("weather_estimated", "climate_data_far", "site_at_sea")
@@ -31,9 +47,33 @@ _KEPT = Notice(
 )
 
 
-def lacks_stored_weather(result: Json) -> bool:
+def made(result: Json) -> bool:
     """Whether the first release made this result."""
     return "monthly_ghi_kwh_m2" not in result["weather"]
+
+
+def read_features(files: Files, folder: str, extract: Extractor, photo: PhotoFile) -> Features:
+    """A photo's lens and mask as that release stored them, or else from `extract`.
+
+    They hold no clues to the pose, which has to be given.
+    """
+    camera = {"projection": photo.fields.projection} | dict.fromkeys(_POSE_FIELDS)
+    camera |= {name: getattr(photo.fields, name) for name in _LENS_FIELDS}
+    inputs = [_DETECTOR, hashlib.sha256(photo.data).hexdigest(), photo.name, camera, photo.method]
+    stored = files.read(
+        f"{folder}/sky-{hashlib.sha256(json.dumps(inputs).encode()).hexdigest()}.npz"
+    )
+    if stored is None:
+        return extract(photo)
+    with np.load(io.BytesIO(stored), allow_pickle=False) as arrays:
+        facts = json.loads(arrays["facts"].tobytes())
+        sky, doubtful, valid = (
+            arrays[f"{name}_values"].repeat(arrays[f"{name}_lengths"]).reshape(facts["shape"])
+            for name in ("sky", "doubtful", "valid")
+        )
+    lens = TypeAdapter(getattr(lenses, facts["lens_type"])).validate_python(facts["fitted"]["lens"])
+    fitted = FittedLens(lens, "metadata", "metadata", facts["fitted"]["turn"], ())
+    return Features(fitted, SkyMask(sky, doubtful, valid), Evidence(), _DETECTOR)
 
 
 def rebuild_weather(result: Json, query: WeatherQuery) -> Weather:

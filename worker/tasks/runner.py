@@ -5,36 +5,27 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from threading import Event, Thread
 from typing import Any
 
-from energy.site import Site
-from energy.weather.series import Weather
 from horizon.errors import ShadelineError
-from horizon.mosaic import Registrar
 from worker.failures import INTERNAL, StoreUnavailable, is_weather_outage, store_failure
 from worker.logs import log
 from worker.pipeline.reports import Study
 from worker.pipeline.run import run_study
-from worker.pipeline.site import WeatherQuery, load_weather
 from worker.schemas.parsing import parse_request
 from worker.schemas.result import Result
-from worker.storage.first_release import lacks_stored_weather, rebuild_weather
+from worker.storage.intermediates import Intermediates, behind_result, for_new_result, with_poses
 from worker.storage.jobs import PREVIEW, RESULT, JobId
-from worker.storage.masks import StoredMasks
 from worker.storage.records import Record, load_uploads, output_folder
-from worker.storage.registrations import StoredRegistrations
 from worker.storage.store import Store
-from worker.storage.weather import StoredWeather
+from worker.storage.studies import no_such_study
 from worker.tasks.preview import store_preview
 
 #: In seconds: the shortest and the longest wait for a weather service, and the age at which a study
 #: stops waiting. Each wait is a quarter of the study's age.
 _FIRST_WAIT, _LONGEST_WAIT, _PATIENCE = 2, 300, 86_400
-#: The fields whose defaults have changed between releases.
-_CHANGED_DEFAULTS = ("losses", "elevation")
 
 
 class Runner:
@@ -79,27 +70,27 @@ class Runner:
             store.studies.remove_if_discarded(folder)
 
     def _make_result(self, record: Record, job: JobId, holder: str) -> bool:
-        masks = StoredMasks(self._store.files, record.upload_folder)
-        study = self._study(
-            record,
-            masks,
-            self._weather_of_family(record),
-            partial(self._store.jobs.renew, job, holder),
-        )
+        on_progress = partial(self._store.jobs.renew, job, holder)
+        study = self._study(for_new_result(self._store, record), on_progress)
         files = [name for name in study.files() if name != RESULT]
         result = study.result.model_dump_json()
         return self._store.jobs.finish(job, holder, result=result, files=files)
 
     def _make_preview(self, record: Record, job: JobId, holder: str) -> bool:
-        masks = self._masks_behind(record, self._stored_result(record))
-        store_preview(self._store.files, record, masks.extract, _registrar(masks))
+        found = for_new_result(self._store, record)
+        if stored := self._stored_result(record):
+            found = behind_result(self._store, with_poses(record, stored), stored)
+        store_preview(self._store.files, found.record, found.extract, found.register)
         return self._store.jobs.finish(job, holder)
 
     def _make_file(self, record: Record, job: JobId, holder: str) -> bool:
-        stored = self._stored_result(record)
-        study = self._last.get(record.id) or self._study_behind(record, stored)
+        if not (stored := self._stored_result(record)):
+            raise no_such_study()
+        study = self._last.get(record.id) or self._study(behind_result(self._store, record, stored))
         # A later release may correct a detail, but the files must show the stored ones.
-        files = study.files(Result.model_validate(stored)) if _agrees(study, stored) else {}
+        kwh = study.result.energy.annual_kwh
+        agrees = math.isclose(kwh, stored["energy"]["annual_kwh"], rel_tol=1e-3)
+        files = study.files(Result.model_validate(stored)) if agrees else {}
         if (make := files.get(job.name)) is None:
             message = (
                 "This study no longer works out as it did, so the file would not match its result. "
@@ -110,53 +101,21 @@ class Runner:
         return self._store.jobs.finish(job, holder)
 
     def _study(
-        self,
-        record: Record,
-        masks: StoredMasks,
-        weather: StoredWeather,
-        on_progress: Callable[[str], object] = lambda progress: None,
+        self, found: Intermediates, on_progress: Callable[[str], object] = lambda progress: None
     ) -> Study:
         self._last.clear()
-        request, uploads = parse_request(record.fields), load_uploads(self._store.files, record)
-        study = run_study(
-            request,
-            uploads,
+        self._last[found.record.id] = study = run_study(
+            parse_request(found.record.fields),
+            load_uploads(self._store.files, found.record),
             on_progress=on_progress,
-            extract=masks.extract,
-            register=_registrar(masks),
-            weather=weather.load,
+            extract=found.extract,
+            register=found.register,
+            weather=found.weather,
         )
-        self._last[record.id] = study
         return study
-
-    def _study_behind(self, record: Record, result: dict[str, Any]) -> Study:
-        """Work a stored result out again, with the masks, weather and defaults that it had."""
-        inputs = result.get("inputs", {})
-        used = {name: inputs[name]["value"] for name in _CHANGED_DEFAULTS if name in inputs}
-        weather = self._weather_of_family(record)
-        if result and lacks_stored_weather(result):
-            rebuild = partial(rebuild_weather, result)
-            weather = StoredWeather(self._store.files, output_folder(record.id), rebuild)
-        as_it_was = replace(record, fields=record.fields | used)
-        return self._study(as_it_was, self._masks_behind(record, result), weather)
-
-    def _weather_of_family(self, record: Record) -> StoredWeather:
-        def make(query: WeatherQuery) -> Weather:
-            for member in self._store.studies.family(record.owner, record.id):
-                result = self._stored_result(member)
-                if result and lacks_stored_weather(result) and _asked_for(member, result, query):
-                    return rebuild_weather(result, query)
-            return load_weather(query)
-
-        return StoredWeather(self._store.files, record.upload_folder, make)
 
     def _stored_result(self, record: Record) -> dict[str, Any]:
         return json.loads(self._store.studies.result(record.id) or "{}")
-
-    def _masks_behind(self, record: Record, result: dict[str, Any]) -> StoredMasks:
-        """A result's pictures show the masks that it was worked out from, whatever made them."""
-        detector = (result.get("camera") or {}).get("detector")
-        return StoredMasks(self._store.files, record.upload_folder, detector)
 
     @contextmanager
     def _keeping_lease(self, job: JobId, holder: str) -> Iterator[None]:
@@ -172,20 +131,3 @@ class Runner:
             yield
         finally:
             over.set()
-
-
-def _registrar(masks: StoredMasks) -> Registrar:
-    return StoredRegistrations(masks.files, masks.folder, masks.detector).register
-
-
-def _asked_for(record: Record, result: dict[str, Any], query: WeatherQuery) -> bool:
-    """Whether a study asked for the same weather at the same site."""
-    site = Site(*(result["site"][name] for name in ("latitude", "longitude", "elevation")))
-    given = parse_request(record.fields)
-    return site == query.site and replace(query, given=given).fields == query.fields
-
-
-def _agrees(study: Study, stored: dict[str, Any]) -> bool:
-    """Whether the yield is still the stored one. A later release may change it."""
-    kwh = stored["energy"]["annual_kwh"] if stored else math.nan
-    return math.isclose(study.result.energy.annual_kwh, kwh, rel_tol=1e-3)

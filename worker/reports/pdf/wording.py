@@ -107,7 +107,11 @@ def sources(result: Result) -> list[tuple[str, str]]:
     """Where north, the level, the site and the weather came from."""
     rows = []
     if result.camera:
-        rows.append(("North", "; ".join(map(_north, result.cameras))))
+        joined = [camera for camera in result.cameras if camera.registered]
+        norths = [_north(camera) for camera in result.cameras if not camera.registered]
+        if joined:
+            norths.append(f"{len(joined)} overlapping photos, {_NORTH[joined[0].heading_source]}")
+        rows.append(("North", "; ".join(norths)))
         level = _LEVEL.get(result.inputs["pitch"].source, "assumed")
         rows.append(
             (

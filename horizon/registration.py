@@ -11,11 +11,11 @@ from itertools import combinations
 
 import cv2
 import numpy as np
-from scipy import ndimage
 from scipy.sparse.csgraph import connected_components
 
 from horizon.camera.fitting import fit_lens
 from horizon.camera.lenses import Equirectangular, Perspective
+from horizon.camera.model import Camera
 from horizon.camera.pose import Floats, Pose, signed_angle
 from horizon.errors import HorizonError
 from horizon.features import PhotoFile
@@ -26,6 +26,7 @@ from horizon.orientation.view import UP, View, angle_between, step_from, tangent
 from horizon.photo.decode import Photo, decode_photo
 from horizon.photo.padding import find_circle
 from horizon.segmentation.mask import SkyMask
+from horizon.stitching import stitch
 
 #: The long side in pixels at which photos are matched.
 _SIDE = 512
@@ -179,7 +180,7 @@ def _level(frames: list[_Frame], bundle: Bundle) -> tuple[Floats, float]:
     up, covariance = _up_from_rolls(bundle.rotations)
     upright = Pose.from_up(up).matrix
     error = float(np.sqrt(np.linalg.eigvalsh(covariance).max()))
-    vertical = find_vertical(_stitch(frames, upright @ bundle.rotations, bundle.focals))
+    vertical = find_vertical(_as_sphere(frames, upright @ bundle.rotations, bundle.focals))
     if vertical and angle_between(vertical.up, UP) < 3 + 4 * error:
         # Trunks are less plumb than walls.
         variance = (vertical.error if vertical.sure else 1 + vertical.error) ** 2
@@ -206,31 +207,13 @@ def _up_from_rolls(rotations: Floats) -> tuple[Floats, Floats]:
     return up, variance * np.linalg.inv(tangents(up) @ moments @ tangents(up).T + 1e-6 * np.eye(2))
 
 
-def _stitch(frames: list[_Frame], rotations: Floats, focals: Floats) -> View:
-    """A small grey sphere. The photos fade into each other, so that no seam looks like an edge."""
-    size = _SPHERE.height, _SPHERE.width
-    pixels = np.arange(size[1], dtype=np.float32) + 0.5, np.arange(size[0], dtype=np.float32) + 0.5
-    rays = _SPHERE.to_rays(pixels[0], pixels[1][:, None]).reshape(-1, 3).astype(np.float32)
-    light, weight = np.zeros((2, len(rays)), np.float32)
-    for frame, rotation, focal in zip(frames, rotations.astype(np.float32), focals, strict=True):
-        extent = np.array(frame.keypoints.extent)
-        near = np.flatnonzero(rays @ rotation[:, 1] > focal / math.hypot(focal, *extent))
-        own = rays[near] @ rotation
-        spots = own[:, ::2] / own[:, 1:2] * (focal / extent).astype(np.float32)
-        share = np.maximum(1 - np.abs(spots), 0).prod(axis=1) ** 2
-        scale = min(
-            1.5 * math.degrees(_SPHERE.pixels_per_degree) / focal / max(frame.grey.shape), 1
-        )
-        grey = cv2.resize(frame.grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-        at = (
-            (1 - spots[:, 1]) * grey.shape[0] / 2 - 0.5,
-            (1 + spots[:, 0]) * grey.shape[1] / 2 - 0.5,
-        )
-        light[near] += share * ndimage.map_coordinates(
-            grey, at, np.float32, order=1, mode="nearest"
-        )
-        weight[near] += share
-    valid = (weight > 1e-6).reshape(size)
-    grey = (light / np.maximum(weight, 1e-6)).round().astype(np.uint8).reshape(size)
-    photo = Photo("", cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB).astype(np.uint8), valid, *size[::-1])
-    return View.of(photo, SkyMask(np.zeros_like(grey), ~valid, valid), _SPHERE)
+def _as_sphere(frames: list[_Frame], rotations: Floats, focals: Floats) -> View:
+    lenses = (
+        Perspective(f.grey.shape[1], f.grey.shape[0], f.hfov(focal))
+        for f, focal in zip(frames, focals, strict=True)
+    )
+    cameras = map(Camera, lenses, map(Pose.from_matrix, rotations))
+    greys = (frame.grey for frame in frames)
+    grey, valid = stitch(zip(greys, cameras, strict=True), Camera(_SPHERE, Pose()), channels=1)
+    photo = Photo("", grey.repeat(3, axis=2), valid, _SPHERE.width, _SPHERE.height)
+    return View.of(photo, SkyMask(np.zeros_like(valid, np.uint8), ~valid, valid), _SPHERE)

@@ -86,6 +86,15 @@ def test_an_open_arc_takes_a_shared_heading_for_its_first_photo():
     assert "heading_shared" not in said
 
 
+def test_the_panorama_shows_each_photo_in_its_direction():
+    fields = {"heading": 100, "hfov": 76, **GARDEN}
+    files = shadeline.analyze(frame(POSES[0]), frame(POSES[6]), **fields).files()
+    panorama = cv2.imdecode(np.frombuffer(files["panorama.jpg"](), np.uint8), cv2.IMREAD_GRAYSCALE)
+    # South is in the middle. This row lies 10° below the horizon, and the photos span 62° to 188°.
+    shown = np.flatnonzero(panorama[570] > 12) * 360 / panorama.shape[1]
+    assert (shown.min(), shown.max()) == pytest.approx((62, 188), abs=5)
+
+
 def test_headings_that_contradict_the_overlaps_are_reported():
     fields = [{"heading": 100}, {"heading": 175}, {}]
     _, said = study(map(frame, [POSES[0], POSES[6], POSES[5]]), hfov=76, photos=fields)

@@ -15,7 +15,7 @@ from horizon.panorama import OrientedPhoto
 from horizon.skymap import SkyMap
 from worker.reports import charts, plans
 from worker.reports.geography import site_features, site_geojson
-from worker.reports.overlay import draw_overlay
+from worker.reports.overlay import draw_overlay, draw_panorama
 from worker.reports.pdf.pages import write_report
 from worker.schemas.design_result import DesignResult
 from worker.schemas.result import Result
@@ -66,6 +66,8 @@ def report_files(
         )
         for index, photo in enumerate(photos)
     }
+    if joined := [photo for photo in photos if photo.registered]:
+        overlays["panorama.jpg"] = partial(draw_panorama, joined, site, sizes)
     files: dict[str, Callable[[], bytes]] = {
         "result.json": lambda: result.model_dump_json().encode(),
         "profile.csv": lambda: write_profile_csv(sky.profile()).encode(),

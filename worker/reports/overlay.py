@@ -1,6 +1,7 @@
 """The photo with its skyline, doubtful sky, compass points and sun paths drawn on it."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from io import BytesIO
 
 import cv2
@@ -15,23 +16,66 @@ from PIL import Image
 
 from energy.site import Site
 from energy.solarposition import sun_position
+from horizon.camera.lenses import Equirectangular
 from horizon.camera.model import Camera
+from horizon.camera.pose import Pose
+from horizon.mapping import map_sky
 from horizon.obstacles.marks import foot_pixels
 from horizon.obstacles.metrology import Sizes
 from horizon.panorama import OrientedPhoto
 from horizon.photo.decode import decode_photo
+from horizon.segmentation.mask import SkyMask
+from horizon.skymap import STEP
+from horizon.stitching import stitch
 from worker.reports import style
 from worker.reports.sun_paths import DASHES, SEASONS, Path, broken_at_jumps, path_on
 from worker.schemas.result import POINTS
 
 _LONG_SIDE, _LEAST_WIDTH, _LEGEND_HEIGHT = 2048, 1800, 130
+#: From the zenith to 30° below the horizon, and the pixels that a photo needs to fill its part.
+_PANORAMA, _FRAME_SIDE = Equirectangular(2046, 682, 360, 511.5, 120), 700
 _SKYLINE, _SEASON, _FOOT = "#00d5ff", "#ffd23f", "#3ddc97"
 _HALO = [withStroke(linewidth=3, foreground="black", alpha=0.6)]
 
 
 def draw_overlay(photo: OrientedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> bytes:
     """A JPEG of the photo with all this on it, and with the key in a strip below."""
-    camera, lens = photo.camera, photo.camera.lens
+    rgb = decode_photo(photo.file.data, photo.file.name, long_side=_LONG_SIDE).rgb
+    return _draw(rgb, photo.mask, photo.camera, photo.taken_at, site, sizes)
+
+
+def draw_panorama(
+    photos: Sequence[OrientedPhoto], site: Site, sizes: Sequence[Sizes] = ()
+) -> bytes:
+    """The same for overlapping photos, as one panorama with their merged sky."""
+    heading = 180 if site.latitude >= 0 else 0
+    camera = Camera(_PANORAMA, Pose(heading))
+    pictures = (decode_photo(p.file.data, p.file.name, long_side=_FRAME_SIDE).rgb for p in photos)
+    views = zip(pictures, (photo.camera for photo in photos), strict=True)
+    rgb, _ = stitch(views, camera, channels=3)
+    sky, _ = map_sky([(photo.mask, photo.camera) for photo in photos], require_sky=False)
+    below = round(_PANORAMA.vfov / STEP) - len(sky.seen)
+
+    def as_rows(layer: np.ndarray) -> np.ndarray:
+        turned = np.roll(layer[::-1], round((180 - heading) / STEP), axis=1)
+        return np.pad(turned, ((0, below), (0, 0)))
+
+    doubtful = sky.seen & (sky.most_open - sky.least_open > 0.5)
+    open_share = (255 * sky.openness).astype(np.uint8)
+    mask = SkyMask(as_rows(open_share), as_rows(doubtful), as_rows(sky.seen))
+    when = next((p.taken_at for p in photos if p.sun_pixel), photos[0].taken_at)
+    return _draw(rgb, mask, camera, when, site, sizes)
+
+
+def _draw(
+    rgb: np.ndarray,
+    mask: SkyMask,
+    camera: Camera,
+    taken_at: datetime | None,
+    site: Site,
+    sizes: Sequence[Sizes],
+) -> bytes:
+    lens = camera.lens
     scale = _LONG_SIDE / max(lens.width, lens.height)
     width, height = max(round(lens.width * scale), 1), max(round(lens.height * scale), 1)
     page = max(width, _LEAST_WIDTH), height + _LEGEND_HEIGHT
@@ -45,21 +89,21 @@ def draw_overlay(photo: OrientedPhoto, site: Site, sizes: Sequence[Sizes] = ()) 
     axes.autoscale(False)
 
     axes.plot([], [], color=_SKYLINE, label="Skyline")
-    if photo.mask.doubtful.any():
+    if mask.doubtful.any():
         axes.plot([], [], "s", color=style.DOUBT, markersize=9, label="Doubtful")
     _draw_compass(axes, camera)
     _draw_feet(axes, camera, sizes)
     for name, day in SEASONS.items():
         _draw_path(axes, camera, path_on(site, day), name, _SEASON, DASHES[name])
-    if photo.taken_at:
-        day = photo.taken_at.date()
+    if taken_at:
+        day = taken_at.date()
         _draw_path(axes, camera, path_on(site, day), f"{day.day} {day:%B %Y}", style.TODAY, "-")
-        sun = sun_position(site, [photo.taken_at])
+        sun = sun_position(site, [taken_at])
         x, y = camera.to_pixels(sun.azimuth, sun.altitude)
         axes.plot(x, y, "o", ms=20, mfc="none", mec=style.TODAY, mew=2.2, label="Sun")
     key = figure.legend(loc="lower center", ncols=9, frameon=False, fontsize=12, columnspacing=1)
     key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop=FontProperties(size=11))
-    return _composite(_photo_with_skyline(photo, (width, height)), left, figure)
+    return _composite(_with_skyline(rgb, mask, (width, height)), left, figure)
 
 
 def _composite(rgb: np.ndarray, left: int, figure: Figure) -> bytes:
@@ -74,15 +118,10 @@ def _composite(rgb: np.ndarray, left: int, figure: Figure) -> bytes:
     return jpeg.getvalue()
 
 
-def _photo_with_skyline(photo: OrientedPhoto, size: tuple[int, int]) -> np.ndarray:
+def _with_skyline(picture: np.ndarray, mask: SkyMask, size: tuple[int, int]) -> np.ndarray:
     rgb, sky, valid, doubtful = (
         cv2.resize(layer.view(np.uint8), size, interpolation=cv2.INTER_AREA)
-        for layer in (
-            decode_photo(photo.file.data, photo.file.name, long_side=_LONG_SIDE).rgb,
-            photo.mask.sky,
-            photo.mask.valid,
-            photo.mask.doubtful,
-        )
+        for layer in (picture, mask.sky, mask.valid, mask.doubtful)
     )
     stripes = np.add.outer(*(np.arange(side, dtype=np.int16) for side in size[::-1])) % 12 < 5
     hatched = stripes & (doubtful > 0)

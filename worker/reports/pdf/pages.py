@@ -93,8 +93,8 @@ def _summary(result: Result, pictures: Pictures) -> Page:
     if result.warnings:
         page.append(text("Read the warnings on page 3 before relying on these figures."))
     page += [Spacer(0, 4), facts(wording.setting(result)), Spacer(0, 10)]
-    if "overlay.jpg" in pictures:
-        page.append(picture(pictures["overlay.jpg"](), height_mm=88))
+    if overlay := pictures.get("panorama.jpg") or pictures.get("overlay.jpg"):
+        page.append(picture(overlay(), height_mm=88))
     return [*page, Spacer(0, 6), picture(pictures["sun-paths.png"](), height_mm=78)]
 
 

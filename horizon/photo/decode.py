@@ -28,7 +28,8 @@ _JPEG_SCALES = {
 class Photo:
     """Upright RGB pixels, reduced if the file is large. `width` and `height` are the full size.
 
-    `valid` has the size of `rgb`, and is false on black or transparent padding.
+    `valid` has the size of `rgb`, and is false on black or transparent padding. So is `opaque`
+    on transparent pixels alone, if there are any.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Photo:
     valid: NDArray[np.bool_]
     width: int
     height: int
+    opaque: NDArray[np.bool_] | None = None
 
 
 def decode_photo(data: bytes, name: str, *, long_side: int = LONG_SIDE) -> Photo:
@@ -69,14 +71,14 @@ def decode_photo(data: bytes, name: str, *, long_side: int = LONG_SIDE) -> Photo
     valid = find_picture(rgb, opaque=opaque)
     if not valid.any():
         raise photo_error("photo_blank", name)
-    return Photo(name, rgb, valid, header.width, header.height)
+    return Photo(name, rgb, valid, header.width, header.height, opaque)
 
 
 def _decode(data: bytes, image: Image.Image, header: Header, long_side: int) -> np.ndarray:
     """RGB or RGBA. Where a codec can fill an array itself, that saves Pillow's full-size copy."""
     if header.format == "JPEG":
         scale = max(s for s in _JPEG_SCALES if s <= _reduction(image.size, long_side))
-        if image.mode != "CMYK":
+        if image.mode != "CMYK" and not header.mended:
             flags = cv2.IMREAD_COLOR_RGB | cv2.IMREAD_IGNORE_ORIENTATION | _JPEG_SCALES[scale]
             return _reduce_array(_with_opencv(data, flags), long_side)
         image.draft(None, (max(image.width // scale, 1), max(image.height // scale, 1)))
@@ -84,9 +86,10 @@ def _decode(data: bytes, image: Image.Image, header: Header, long_side: int) -> 
         bgr = _reduce_array(_with_opencv(data, cv2.IMREAD_UNCHANGED), long_side)
         return cv2.cvtColor(bgr, cv2.COLOR_BGRA2RGBA if bgr.shape[2] == 4 else cv2.COLOR_BGR2RGB)
     elif header.format == "HEIC" and image.mode in ("RGB", "RGBA"):
-        from pillow_heif import open_heif
+        from pi_heif import open_heif
 
-        return np.array(_reduce_array(np.asarray(open_heif(BytesIO(data))), long_side))
+        heif = open_heif(BytesIO(data))  # It owns the pixels, so it must outlive the array's view.
+        return np.array(_reduce_array(np.asarray(heif), long_side))
     white = _white_level(image)
 
     def rows(top: int, bottom: int) -> np.ndarray:

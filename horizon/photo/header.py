@@ -21,6 +21,7 @@ from PIL.PngImagePlugin import PngImageFile
 from PIL.TiffImagePlugin import TiffImageFile
 
 from horizon.errors import HorizonError
+from horizon.photo.jpeg import has_end_marker, with_end_marker
 
 Format = Literal["JPEG", "PNG", "TIFF", "WebP", "HEIC"]
 
@@ -30,7 +31,6 @@ MIN_LONG_SIDE, MIN_SHORT_SIDE = 100, 16
 
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 _WEBP_SIZE_CHUNKS = {b"VP8X", b"VP8L", b"VP8 "}
-_START_OF_SCAN = 0xDA
 _MAX_XMP_BYTES = 2_000_000
 _XMP_PREFIXES = {
     "http://ns.google.com/photos/1.0/panorama/": "GPano:",
@@ -48,7 +48,7 @@ _ERRORS = {
     "photo_raw": "is a camera's raw file. Export it as a JPEG.",
     "photo_blank": "is wholly black or transparent. Give a photo taken in daylight.",
     "heic_unsupported": (
-        "is a HEIC file. Install shadeline[heic] (`pip install pillow-heif`), "
+        "is a HEIC file, but its decoder does not load. Run `pip install pi-heif`, "
         "or export the photo as a JPEG."
     ),
 }
@@ -56,16 +56,22 @@ _ERRORS = {
 
 @dataclass(frozen=True)
 class Header:
-    """A photo's format, upright size and EXIF orientation (1 to 8)."""
+    """A photo's format, upright size and EXIF orientation (1 to 8).
+
+    `mended` says that the file lacks an end marker, which was added to the opened image.
+    """
 
     format: Format
     width: int
     height: int
     orientation: int
+    mended: bool = False
 
 
 def check_photo(data: bytes, name: str) -> Header:
-    """Check a file's structure and size, at almost no cost. `name` is what errors call it.
+    """Check a file's structure and size, as a rule without decoding it.
+
+    `name` is what errors call it.
 
     Raises
     ------
@@ -85,7 +91,10 @@ def open_photo(data: bytes, name: str) -> tuple[ImageFile, Header]:
     kind = _identify(data)
     if kind is None:
         raise photo_error("photo_not_an_image", name)
-    if _is_cut_short(data, kind):
+    mended = kind == "JPEG" and not has_end_marker(data)
+    if mended:
+        data = _mend_jpeg(data, name)
+    elif _is_cut_short(data, kind):
         raise photo_error("photo_cut_short", name)
     try:
         image = _open(data, kind)
@@ -99,11 +108,24 @@ def open_photo(data: bytes, name: str) -> tuple[ImageFile, Header]:
     orientation = _orientation(image)
     # Pillow already gives a TIFF's size upright.
     width, height = image.size[::-1] if orientation > 4 and kind != "TIFF" else image.size
-    return image, Header(kind, width, height, orientation)
+    return image, Header(kind, width, height, orientation, mended)
 
 
 def photo_error(code: str, name: str, cause: str | None = None) -> HorizonError:
     return HorizonError(code, f"{name} {cause or _ERRORS[code]}", "photo")
+
+
+def _mend_jpeg(data: bytes, name: str) -> bytes:
+    try:
+        _check_size(*JpegImageFile(BytesIO(data)).size, name)
+        whole = with_end_marker(data)
+    except (HorizonError, MemoryError):
+        raise
+    except Exception as error:  # Pillow's parsers raise many types on a broken file.
+        raise photo_error("photo_cut_short", name) from error
+    if whole is None:
+        raise photo_error("photo_cut_short", name)
+    return whole
 
 
 def _check_tiff(image: TiffImageFile, size: int, name: str) -> None:
@@ -151,10 +173,8 @@ def _identify(data: bytes) -> Format | None:
 
 
 def _is_cut_short(data: bytes, kind: Format) -> bool:
-    """Whether the file ends early. A TIFF is checked later, since only its tags give its length."""
+    """Whether the file ends early. A JPEG and a TIFF do not say, and have checks of their own."""
     match kind:
-        case "JPEG":
-            return data.rfind(b"\xff\xd9", _first_scan(data)) < 0
         case "PNG":
             return all(name != b"IEND" for name, _, _ in _png_chunks(data))
         case "WebP":
@@ -175,18 +195,6 @@ def _png_chunks(data: bytes) -> Iterator[tuple[bytes, int, int]]:
         position += length + 12
 
 
-def _first_scan(data: bytes) -> int:
-    """Where a JPEG's pixels start: past the tags, whose thumbnail has an end marker of its own."""
-    position = 2
-    while 0 <= (position := data.find(b"\xff", position)) < len(data) - 4:
-        marker = data[position + 1]
-        if marker == _START_OF_SCAN:
-            return position
-        has_length = marker not in (0x00, 0xFF)
-        position += 2 + int.from_bytes(data[position + 2 : position + 4]) if has_length else 1
-    return len(data)
-
-
 def _holds_media_box(data: bytes) -> bool:
     """Whether a HEIC file holds the whole of the box with its pixels."""
     position, found = 0, False
@@ -203,7 +211,7 @@ def _holds_media_box(data: bytes) -> bool:
 
 def _open(data: bytes, kind: Format) -> ImageFile:
     if kind == "HEIC":
-        from pillow_heif import HeifImageFile
+        from pi_heif import HeifImageFile
 
         return HeifImageFile(BytesIO(data))
     if kind == "PNG":

@@ -3,7 +3,6 @@
 from io import BytesIO
 from pathlib import Path
 
-import pytest
 from PIL import Image
 
 from tests.worker.tasks.photos import MADRID, horizon_csv, yard
@@ -95,7 +94,6 @@ def test_a_study_that_failed_opens_at_the_field_to_mend(visitor):
 
 
 def test_a_heic_is_shown_as_a_jpeg(visitor, data):
-    pytest.importorskip("pillow_heif")
     photo = [("shore.heic", (data / "cameras" / "heic_iphone7_shore.heic").read_bytes())]
     page = visitor.open("/").submit({"method": "sobel"}, photo=photo)
     shown = visitor.client.get(page.data("scene")["photos"][0]["photo"])

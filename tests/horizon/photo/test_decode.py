@@ -1,4 +1,5 @@
 import struct
+import subprocess
 import sys
 from io import BytesIO
 
@@ -8,9 +9,11 @@ import pillow_heif
 import pytest
 from PIL import Image, ImageOps
 
+import shadeline
 from horizon.errors import HorizonError
 from horizon.photo.decode import decode_photo
 from horizon.photo.header import check_photo
+from tests.horizon.camera.test_crop import PLANE
 
 pillow_heif.register_heif_opener()
 FORMATS = ["JPEG", "PNG", "TIFF", "WEBP", "HEIF"]
@@ -131,7 +134,71 @@ def test_broken_pixels_are_refused():
     assert refusal(bytes(data), decode_photo).code == "photo_damaged"
 
 
-def test_heic_without_the_extra_says_what_to_install(monkeypatch):
-    data = saved(PICTURE, "HEIF")
-    monkeypatch.setitem(sys.modules, "pillow_heif", None)
-    assert "shadeline[heic]" in refusal(data).message
+def test_a_heic_of_an_odd_width_keeps_it():
+    image = PICTURE.resize((203, 101), Image.NEAREST)
+    assert_shows(decode_photo(saved(image, "HEIF", quality=95), "a"), image)
+
+
+def test_heic_needs_no_extra():
+    script = (
+        "import sys; sys.modules['pillow_heif'] = None\n"
+        "from horizon.photo.decode import decode_photo\n"
+        "print(decode_photo(sys.stdin.buffer.read(), 'a').rgb.shape)"
+    )
+    heic = saved(PICTURE, "HEIF")
+    run = subprocess.run([sys.executable, "-c", script], input=heic, capture_output=True)
+    assert (run.stdout.strip(), run.stderr) == (b"(100, 200, 3)", b"")
+
+
+def test_heic_with_a_broken_decoder_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pi_heif", None)
+    error = refusal(saved(PICTURE, "HEIF"))
+    assert (error.code, "pi-heif" in error.message) == ("heic_unsupported", True)
+
+
+RANDOM = np.random.default_rng(0)
+GRAINY = Image.fromarray(
+    (np.asarray(PICTURE.resize((640, 320))) + RANDOM.normal(0, 6, (320, 640, 1))).astype(np.uint8)
+)
+SAMSUNG_DIRECTORY = b"SEFHk\0\0\0\1\0\0\0" + bytes(12) + b"\x18\0\0\0SEFT"
+TRAILERS = {
+    "none": b"",
+    "short": RANDOM.bytes(100) + SAMSUNG_DIRECTORY,
+    "long, with an end marker": RANDOM.bytes(50_000) + b"\xff\xd9" + SAMSUNG_DIRECTORY,
+    "text": b"\0\0\0Image_UTC_Data1500000000000" * 500 + SAMSUNG_DIRECTORY,
+    "zeros": bytes(50_000),
+    "another picture": saved(PICTURE, "JPEG"),
+}
+CODINGS = [{}, {"optimize": True}, {"progressive": True}, {"restart_marker_rows": 1}]
+
+
+@pytest.mark.parametrize("coding", CODINGS, ids=str)
+@pytest.mark.parametrize("trailer", TRAILERS)
+def test_a_jpeg_may_lack_its_end_marker_but_no_pixels(coding, trailer, capfd):
+    whole = saved(GRAINY, "JPEG", quality=90, **coding)
+    photo = decode_photo(whole[:-2] + TRAILERS[trailer], "a")
+    assert np.array_equal(photo.rgb, Image.open(BytesIO(whole)))
+    assert not capfd.readouterr().err
+    for lost in (len(whole) // 2, len(whole) // 80):  # The second is four rows' worth.
+        assert refusal(whole[:-lost] + TRAILERS[trailer]).code == "photo_cut_short"
+
+
+@pytest.mark.parametrize(
+    ("coding", "marker"), [(CODINGS[2], b"\xff\xc4"), (CODINGS[3], b"\xff\xd2")], ids=str
+)
+def test_a_jpeg_cut_between_its_scans_or_restarts_is_refused(coding, marker):
+    whole = saved(GRAINY, "JPEG", **coding)
+    assert refusal(whole[: whole.rindex(marker)]).code == "photo_cut_short"
+
+
+def test_a_trailer_without_markers_is_not_taken_for_the_missing_pixels():
+    trailer = np.random.default_rng(1).bytes(8000).replace(b"\xff", b"\x80")
+    whole = saved(GRAINY, "JPEG", quality=90)
+    assert check_photo(whole[:-2] + trailer, "a").width == 640
+    assert refusal(whole[: -len(whole) // 20] + trailer).code == "photo_cut_short"
+
+
+def test_a_samsung_panorama_without_its_end_marker(data):
+    photo = data / "field/p_samsung_no_end_marker.jpg"
+    study = shadeline.analyze(photo, heading=180, **PLANE)
+    assert study.result.shading.solar_access == pytest.approx(0.77, abs=0.02)

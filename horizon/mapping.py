@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
+from horizon.camera.fisheye import bounding_lenses
 from horizon.camera.lenses import Fisheye, Perspective
 from horizon.camera.model import Camera
 from horizon.camera.pose import signed_angle
@@ -21,6 +22,8 @@ _RIM_ROWS = 2
 _NOTABLE_SKY, _NOTABLE_OVERLAP = 0.005, 0.08
 #: A cell whose range is wider than this is doubtful.
 _DOUBT = 0.5
+#: Cells along the side of a block, within which the gaps of a canopy are averaged.
+_BLOCK = 20
 #: Shares of what the photos show above the horizon.
 _NO_SKY, _LITTLE_SKY, _NOTABLE_DOUBT = 0.005, 0.15, 0.03
 #: An obstacle that leaves the top of the picture is taken to reach this many times that altitude.
@@ -75,7 +78,7 @@ def map_sky(
         If the photos show no sky, or nothing above the horizon.
     """
     seen, disputes = _map_views(views)
-    sky, guesses = fill_unseen(seen)
+    sky, guesses = fill_unseen(_allow_for_lenses(seen, views))
     notices = (*(_check_sky(seen) if require_sky else ()), *disputes, *guesses)
     return merge_with_line(sky, terrain) if terrain else sky, notices
 
@@ -84,6 +87,32 @@ def _map_views(views: Sequence[tuple[SkyMask, Camera]]) -> tuple[SkyMap, tuple[N
     if len(views) == 1:
         return to_skymap(*views[0]), ()
     return _merge(_project(mask, camera) for mask, camera in views)
+
+
+def _allow_for_lenses(sky: SkyMap, views: Sequence[tuple[SkyMask, Camera]]) -> SkyMap:
+    """Widen the range to cover what a fisheye's assumed law or estimated circle could be."""
+    least, most = sky.least_open, sky.most_open
+    for lenses in zip(*(bounding_lenses(camera.lens) for _, camera in views), strict=True):
+        if lenses == tuple(camera.lens for _, camera in views):
+            continue
+        pairs = zip(views, lenses, strict=True)
+        other, _ = _map_views([(mask, Camera(lens, camera.pose)) for (mask, camera), lens in pairs])
+        least = _no_more_than(least, np.where(sky.seen, other.least_open, least))
+        most = 1 - _no_more_than(1 - most, 1 - np.where(other.seen, other.most_open, most))
+    return SkyMap(sky.openness, sky.seen, least, most)
+
+
+def _no_more_than(layer: np.ndarray, limit: np.ndarray) -> np.ndarray:
+    """Scale down each block of `layer` whose mean exceeds that of `limit`.
+
+    Another lens moves each gap in a canopy. Taken cell by cell, that would seem to close them all.
+    """
+    own, allowed = (
+        cv2.resize(each, None, fx=1 / _BLOCK, fy=1 / _BLOCK, interpolation=cv2.INTER_AREA)
+        for each in (layer, limit)
+    )
+    factor = np.divide(allowed, own, out=np.ones_like(own), where=allowed < own)
+    return layer * cv2.resize(factor, SHAPE[::-1], interpolation=cv2.INTER_NEAREST)
 
 
 def to_skymap(mask: SkyMask, camera: Camera) -> SkyMap:

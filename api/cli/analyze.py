@@ -41,12 +41,14 @@ def _request_flags(command: Command) -> Command:
 def _metavar(name: str, schema: Mapping[str, Any]) -> str:
     if name in ("albedo", "monthly_ghi"):
         return "VALUES"
+    if name == "lens":
+        return "NAME|RADII"
     if "enum" in schema:
         return f"[{'|'.join(schema['enum'])}]"
     if schema.get("format") == "date-time":
         return "TIME"
     if "prefixItems" in schema:
-        return "X,Y"
+        return "X,Y,R" if name == "circle" else "X,Y"
     return {"number": "NUMBER", "integer": "NUMBER", "string": name.upper()}.get(
         schema.get("type", ""), "JSON"
     )

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import get_args
 
-from horizon.camera.lenses import Projection
+from horizon.camera.lenses import LAWS, Law, Projection
 from horizon.errors import HorizonError
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import HeadingRef, Optics
@@ -26,6 +27,7 @@ _RANGES = {
 }
 _CHOICES = {"projection": get_args(Projection), "heading_ref": get_args(HeadingRef)}
 _LENS_FIELDS = ("projection", "hfov", "horizon_row", "focal_mm", "sensor_height_mm")
+_FISHEYE_FIELDS = ("lens", "circle")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +35,8 @@ class CameraFields:
     """The request's camera fields, under their own names. Angles are in degrees.
 
     `sensor_height_mm` is the side of the sensor that spans the upright photo's height. Without
-    `heading`, `heading_ref` says which north the heading in the tags refers to.
+    `heading`, `heading_ref` says which north the heading in the tags refers to. `lens` and
+    `circle` describe a fisheye, so either one sets `projection`, and then `projection_implied`.
     """
 
     projection: Projection | None = None
@@ -41,6 +44,8 @@ class CameraFields:
     horizon_row: float | None = None
     focal_mm: float | None = None
     sensor_height_mm: float | None = None
+    lens: Law | None = None
+    circle: tuple[float, float, float] | None = None
     heading: float | None = None
     heading_ref: HeadingRef | None = None
     pitch: float | None = None
@@ -49,6 +54,7 @@ class CameraFields:
     bearing_pixel: Pixel | None = None
     bearing: float | None = None
     horizon_pixels: Sequence[Pixel] | None = None
+    projection_implied = False
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -58,11 +64,37 @@ class CameraFields:
             value = getattr(self, name)
             if value is not None and not (math.isfinite(value) and low <= value <= high):
                 raise invalid(name, f"`{name}` is {value:g}. Give {low:g} to {high:g}.")
+        if self.lens is not None:
+            object.__setattr__(self, "lens", _checked_law(self.lens))
+        for name in self._fisheye_fields:
+            if self.projection is None:
+                object.__setattr__(self, "projection", "fisheye")
+                object.__setattr__(self, "projection_implied", True)
+            elif self.projection != "fisheye":
+                message = f"`{name}` is for a fisheye, but `projection` is {self.projection}."
+                raise invalid(name, f"{message} Leave one of them out.")
+
+    @property
+    def _fisheye_fields(self) -> list[str]:
+        return [name for name in _FISHEYE_FIELDS if getattr(self, name) is not None]
 
     @property
     def lens_fields(self) -> dict[str, object]:
         """The fields that bear on the lens, and so on the sky mask. The others give the pose."""
-        return {name: getattr(self, name) for name in _LENS_FIELDS}
+        # Stored masks are found by these, so a fisheye's fields are listed only when given.
+        return {name: getattr(self, name) for name in (*_LENS_FIELDS, *self._fisheye_fields)}
+
+
+def _checked_law(law: Law) -> Law:
+    if isinstance(law, str):
+        if law in LAWS:
+            return law
+    elif len(law) > 1 and (law[0], law[-1]) == (0, 1) and all(a < b for a, b in pairwise(law)):
+        return tuple(law)
+    message = (
+        f"`lens` should be one of {', '.join(LAWS)}, or a list of radii that rise from 0 to 1."
+    )
+    raise invalid("lens", message)
 
 
 def invalid(field: str, message: str) -> HorizonError:

@@ -6,15 +6,38 @@ first pixel's centre is (0.5, 0.5). Angles are in degrees.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon.camera.pose import Floats, to_vectors
+from horizon.provenance import Source
 
 Projection = Literal["equirectangular", "cylindrical", "fisheye", "perspective"]
+LawName = Literal["equidistant", "equisolid", "stereographic", "orthographic"]
+Law = LawName | tuple[float, ...]
+"""A fisheye's law: a name, or radii from 0 to 1 at even steps of angle from the axis to the rim."""
+
+
+class NamedLaw(NamedTuple):
+    """From radians off the axis to a radius in focal lengths, and back. `widest` is in degrees."""
+
+    radius: Callable[[Floats], Floats]
+    angle: Callable[[float], float]
+    widest: int
+
+
+LAWS: dict[LawName, NamedLaw] = {
+    "equidistant": NamedLaw(lambda angle: angle, lambda radius: radius, 360),
+    "equisolid": NamedLaw(lambda a: 2 * np.sin(a / 2), lambda r: 2 * math.asin(r / 2), 360),
+    "stereographic": NamedLaw(lambda a: 2 * np.tan(a / 2), lambda r: 2 * math.atan(r / 2), 330),
+    "orthographic": NamedLaw(np.sin, math.asin, 180),
+}
+#: A named law is tabulated in this many steps, as is a list, with straight lines between them.
+_LAW_STEPS = 360
 
 
 @dataclass(frozen=True)
@@ -132,24 +155,44 @@ class Perspective(Lens):
 
 @dataclass(frozen=True)
 class Fisheye(Lens):
-    """Equidistant, looking along Z, `hfov` across its circle. Y is the top and X the left."""
+    """Looking along Z, with `hfov` across its circle. Y is the top and X the left.
+
+    `radius_range` holds the least and the most that the true radius could be, as shares of
+    `radius`. The two sources say where the law and the circle came from.
+    """
 
     projection = "fisheye"
     centre: tuple[float, float]
     radius: float
+    law: Law = "equidistant"
+    law_source: Source = "user"
+    circle_source: Source = "user"
+    radius_range: tuple[float, float] = (1.0, 1.0)
 
     @property
     def pixels_per_degree(self) -> float:
         return 2 * self.radius / self.hfov
 
+    def _table(self) -> tuple[Floats, Floats]:
+        """Degrees from the axis, and the radius of each in pixels."""
+        if isinstance(self.law, str):
+            angles = np.linspace(0, self.hfov / 2, _LAW_STEPS + 1)
+            radii = LAWS[self.law].radius(np.radians(angles))
+        else:
+            angles, radii = np.linspace(0, self.hfov / 2, len(self.law)), np.array(self.law)
+        # Past the rim some laws turn back, so all of them go on at the average scale.
+        radii = np.append(radii / radii[-1], 1000) * self.radius
+        return np.append(angles, 1000 * angles[-1]), radii
+
     def to_rays(self, x: ArrayLike, y: ArrayLike) -> Floats:
         left, top = self.centre[0] - np.asarray(x), self.centre[1] - np.asarray(y)
-        altitude = 90 - np.hypot(left, top) / self.pixels_per_degree
+        angles, radii = self._table()
+        altitude = 90 - np.interp(np.hypot(left, top), radii, angles)
         return to_vectors(np.degrees(np.arctan2(left, top)), altitude)
 
     def to_pixels(self, rays: Floats) -> tuple[Floats, Floats]:
         level = np.maximum(np.hypot(rays[..., 0], rays[..., 1]), 1e-9)
-        scale = np.degrees(np.arctan2(level, rays[..., 2])) * self.pixels_per_degree / level
+        scale = np.interp(np.degrees(np.arctan2(level, rays[..., 2])), *self._table()) / level
         return self.centre[0] - rays[..., 0] * scale, self.centre[1] - rays[..., 1] * scale
 
     def holds(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:

@@ -1,13 +1,16 @@
 """A study's request. The command line's flags, the forms and the API all take it from here."""
 
+from contextlib import suppress
 from datetime import datetime
-from typing import Annotated, Any, Literal, Self
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     BeforeValidator,
     Field,
     StringConstraints,
     TypeAdapter,
+    ValidatorFunctionWrapHandler,
     field_validator,
     model_validator,
 )
@@ -20,6 +23,9 @@ TwelveMonths = Annotated[list[Number], Field(min_length=12, max_length=12), Befo
 Projection = Annotated[Literal["equirectangular", "cylindrical", "fisheye", "perspective"], AnyCase]
 Mount = Annotated[Literal["open_rack", "roof"], AnyCase]
 Method = Annotated[Literal["auto", "sobel"], AnyCase]
+LensName = Literal["equidistant", "equisolid", "stereographic", "orthographic"]
+Circle = Annotated[tuple[Number, Number, Number], BeforeValidator(listed)]
+_RADII: TypeAdapter[list[float]] = TypeAdapter(Annotated[list[Number], Field(max_length=1000)])
 _SHARE: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(ge=0, le=1, allow_inf_nan=False)])
 MAX_ENTRIES, MAX_PLANNED = 40, 20
 MAX_CORRECTIONS, MAX_CORNERS = 200, 500
@@ -82,6 +88,11 @@ class PhotoFields(RequestModel):
     """Focal length in millimetres."""
     sensor_height_mm: Number | None = Field(None, ge=0.5, le=200)
     """The sensor's size in millimetres, along the picture's height."""
+    lens: LensName | list[float] | None = None
+    """A fisheye's law: equidistant, equisolid, stereographic or orthographic, or a list of radii
+    from 0 to 1 at even steps of angle from the centre to the rim."""
+    circle: Circle | None = None
+    """A fisheye's image circle as [x, y, radius], in pixels."""
     sun_pixel: Pixel | None = None
     """The sun's centre as [x, y]. Gives north, with the time and the site."""
     bearing_pixel: Pixel | None = None
@@ -107,6 +118,30 @@ class PhotoFields(RequestModel):
         except ValueError:
             pass
         raise ValueError("should be a date and a time from 1900 to 2100, like 2026-06-21T14:30")
+
+    @field_validator("lens", mode="before")
+    @classmethod
+    def _name_or_radii(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        names = get_args(LensName)
+        if isinstance(value, str) and value.strip().lower() in names:
+            return value.strip().lower()
+        try:
+            radii = _RADII.validate_python(listed(value))
+        except ValueError:
+            raise ValueError(f"should be {', '.join(names)} or a list of radii") from None
+        if radii[:1] != [0] or radii[-1] != 1 or not all(a < b for a, b in pairwise(radii)):
+            raise ValueError("the radii should rise from 0 at the centre to 1 at the rim")
+        return radii
+
+    @field_validator("circle", mode="wrap")
+    @classmethod
+    def _check_circle(cls, value: Any, read: ValidatorFunctionWrapHandler) -> Any:
+        with suppress(ValueError):
+            if (circle := read(value)) is None or circle[2] > 0:
+                return circle
+        raise ValueError("should be [x, y, radius] in pixels, with a radius above 0")
 
 
 class ModuleSheet(RequestModel):

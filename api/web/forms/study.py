@@ -95,6 +95,15 @@ _CAMERA = (
     ),
     Control("hfov", "Field of view", "From side to side.", unit="°"),
     Control(
+        "lens",
+        "Fisheye's lens",
+        "Equidistant, equisolid, stereographic or orthographic, or radii like 0; 0.55; 1.",
+        "text",
+    ),
+    Control(
+        "circle", "Fisheye's circle", "Its x, y and radius, like 800; 600; 580.", "text", "pixels"
+    ),
+    Control(
         "heading", "Heading", "The bearing of the photo's centre, or a fisheye's top.", unit="°"
     ),
     _choice("heading_ref", "Bearings count from", "True north", magnetic="Magnetic north"),

@@ -2,7 +2,8 @@ import cv2
 import numpy as np
 import pytest
 
-from horizon.photo.padding import find_circle, find_picture, shows_two_circles
+from horizon.photo.circle import find_circle
+from horizon.photo.padding import find_picture, shows_two_circles
 
 ROW, COLUMN = np.indices((400, 600)) + 0.5
 
@@ -50,7 +51,9 @@ def test_dark_things_are_not_padding(where, dark):
     assert find_picture(np.where(where[..., None], dark, scene()).astype(np.uint8)).all()
 
 
-@pytest.mark.parametrize("surround", [0, 255, noise(14, 4)], ids=["black", "white", "noisy"])
+@pytest.mark.parametrize(
+    "surround", [0, 255, 128, noise(14, 4)], ids=["black", "white", "grey", "noisy"]
+)
 @pytest.mark.parametrize("circle", [(300, 200, 200), (280, 210, 150), (305, 195, 260)])
 def test_a_circle_is_found(circle, surround):
     inside = np.hypot(COLUMN - circle[0], ROW - circle[1]) <= circle[2]

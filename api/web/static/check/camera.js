@@ -23,6 +23,37 @@ function panoramic({ width, hfov, horizon_row: row }, rowsAbove, altitudeOf) {
   };
 }
 
+/** A fisheye's radius at an angle from its axis, in radians, up to a constant factor. */
+const LAWS = {
+  equidistant: (angle) => angle,
+  equisolid: (angle) => sin(angle / 2),
+  stereographic: (angle) => tan(angle / 2),
+  orthographic: sin,
+};
+const LAW_STEPS = 360;
+
+/** Degrees from the axis and the radius of each in pixels. Past the rim, the average scale holds. */
+function lawTable({ law = "equidistant", radius, hfov }) {
+  const steps = Array.isArray(law) ? law.length - 1 : LAW_STEPS;
+  const angles = Array.from({ length: steps + 1 }, (_, step) => (step * hfov) / 2 / steps);
+  const radii = Array.isArray(law) ? law : angles.map((angle) => LAWS[law](angle * RAD));
+  return [
+    [...angles, hfov],
+    [...radii.map((each) => (each * radius) / radii[steps]), 2 * radius],
+  ];
+}
+
+/** Reads a rising table along straight lines, and extends its last one. */
+function interpolate(value, from, to) {
+  let [low, high] = [0, from.length - 1];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (from[middle] <= value) low = middle;
+    else high = middle;
+  }
+  return to[low] + ((value - from[low]) * (to[high] - to[low])) / (from[high] - from[low]);
+}
+
 const PROJECTIONS = {
   equirectangular(lens) {
     const scale = lens.height / lens.vfov;
@@ -39,13 +70,14 @@ const PROJECTIONS = {
       toPixel: ([x, y, z]) => (y > 1e-9 ? [width / 2 + (x * focal) / y, height / 2 - (z * focal) / y] : null),
     };
   },
-  fisheye({ centre: [cx, cy], radius, hfov }) {
-    const scale = (2 * radius) / hfov;
+  fisheye(lens) {
+    const [cx, cy] = lens.centre;
+    const [angles, radii] = lawTable(lens);
     return {
-      toRay: (x, y) => toRay(atan2(cx - x, cy - y) / RAD, 90 - hypot(cx - x, cy - y) / scale),
+      toRay: (x, y) => toRay(atan2(cx - x, cy - y) / RAD, 90 - interpolate(hypot(cx - x, cy - y), radii, angles)),
       toPixel(ray) {
         const [azimuth, altitude] = toAngles(ray);
-        const reach = (90 - altitude) * scale;
+        const reach = interpolate(90 - altitude, angles, radii);
         return [cx - sin(azimuth * RAD) * reach, cy - cos(azimuth * RAD) * reach];
       },
     };

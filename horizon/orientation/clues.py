@@ -1,16 +1,21 @@
 """The clues to a photo's pose: what its pixels show, what its tags say, and the user's marks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from horizon.camera.fields import Pixel
 from horizon.camera.lenses import Lens
 from horizon.camera.pose import Floats
 from horizon.errors import HorizonError, Notice
+from horizon.orientation.open_horizon import find_sea_horizon, zenith_from_skyline
 from horizon.orientation.sun import SunSpot, find_suns
-from horizon.orientation.verticals import Vertical, find_skyline, find_vertical
-from horizon.orientation.view import Ray, View
+from horizon.orientation.verticals import Vertical, find_skyline, find_vertical, sky_depth
+from horizon.orientation.view import UP, Ray, View
+from horizon.orientation.zenith import Zenith
 from horizon.photo.decode import Photo
+from horizon.segmentation.detect import is_full_sphere
 from horizon.segmentation.mask import SkyMask
 
 
@@ -23,11 +28,17 @@ class SunPosition(NamedTuple):
 
 @dataclass(frozen=True)
 class Evidence:
-    """What the pixels show, in the camera's frame. It depends on the lens, but not on the pose."""
+    """What the pixels show, in the camera's frame. It depends on the lens, but not on the pose.
+
+    Only a full sphere has the last two. `open_horizon` is the zenith that the sea's edge or a low
+    skyline points to. `upside_down` is None if the sky does not lie clearly above or below.
+    """
 
     suns: tuple[SunSpot, ...] = ()
     vertical: Vertical | None = None
     skyline: tuple[Ray, ...] = ()
+    open_horizon: Zenith | None = None
+    upside_down: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -47,7 +58,42 @@ class TaggedPose:
 def read_evidence(photo: Photo, mask: SkyMask, lens: Lens) -> Evidence:
     """Look in the picture for the sun, the vertical edges and the skyline."""
     view = View.of(photo, mask, lens)
-    return Evidence(find_suns(view), find_vertical(view), find_skyline(view))
+    if not is_full_sphere(lens):
+        return Evidence(find_suns(view), find_vertical(view), find_skyline(view))
+    upside_down = _sky_is_below(view)
+    evidence = _rolled_over(_read_sphere(view.turned())) if upside_down else _read_sphere(view)
+    return replace(evidence, upside_down=upside_down)
+
+
+def _sky_is_below(view: View) -> bool | None:
+    """Whether a sphere's sky lies below the camera, or None if it has none or lies on its side."""
+    upper, lower = (int(np.count_nonzero(half)) for half in np.array_split(view.sky, 2))
+    return lower > upper if max(upper, lower) > 4 * min(upper, lower) else None
+
+
+def _read_sphere(view: View) -> Evidence:
+    vertical, skyline = find_vertical(view), find_skyline(view)
+    open_horizon = None
+    if not (vertical and vertical.sure):
+        # A sphere with no sky under its equator is level enough for the mask to find the sea.
+        sea = find_sea_horizon(view, skyline) if sky_depth(skyline, UP) > 1 else None
+        open_horizon, skyline = sea or (zenith_from_skyline(skyline), skyline)
+    return Evidence(find_suns(view), vertical, skyline, open_horizon)
+
+
+def _rolled_over(evidence: Evidence) -> Evidence:
+    """The same evidence, for a camera that is rolled by 180°."""
+
+    def rolled(ray: Ray) -> Ray:
+        return -ray[0], ray[1], -ray[2]
+
+    vertical, zenith, signs = evidence.vertical, evidence.open_horizon, np.array(rolled((1, 1, 1)))
+    return Evidence(
+        tuple(replace(spot, ray=rolled(spot.ray)) for spot in evidence.suns),
+        vertical and replace(vertical, up=rolled(vertical.up)),
+        tuple(map(rolled, evidence.skyline)),
+        zenith and Zenith.of(rolled(zenith.up), np.outer(signs, signs) * zenith.covariance),
+    )
 
 
 def marked_ray(lens: Lens, pixel: Pixel, field: str) -> Floats:

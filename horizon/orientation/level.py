@@ -1,4 +1,4 @@
-"""A photo's pitch and roll: from the user, else from its vertical edges, else from its tags."""
+"""A photo's pitch and roll: from the user, else from the picture, else from its tags."""
 
 import math
 from collections.abc import Sequence
@@ -11,8 +11,15 @@ from horizon.camera.lenses import Lens, Perspective
 from horizon.camera.pose import Floats, Pose
 from horizon.errors import HorizonError, Notice
 from horizon.orientation.clues import Evidence, SunPosition, TaggedPose, marked_ray
-from horizon.orientation.verticals import MAX_TILT, Vertical, flat_horizon_altitude, sky_depth
-from horizon.orientation.view import UP, angle_between
+from horizon.orientation.verticals import (
+    MAX_SKY_DEPTH,
+    MAX_TILT,
+    Vertical,
+    flat_horizon_altitude,
+    sky_depth,
+)
+from horizon.orientation.view import angle_between
+from horizon.orientation.zenith import Zenith, altitude_of
 from horizon.provenance import Source, Sourced
 
 LEVEL_UNCERTAINTY: dict[Source, float] = {
@@ -24,8 +31,18 @@ LEVEL_UNCERTAINTY: dict[Source, float] = {
 """One standard deviation of the pitch and the roll in degrees, by their source."""
 LEAST_CORRECTION = 1.5
 """Degrees. Stitching and old walls account for smaller leans, so those are left alone."""
-MAX_SKY_DEPTH = 2.5
-"""Degrees of sky below the horizon. From a summit 3,000 m above the sea, the horizon dips 1.8°."""
+LEAST_SPHERE_CORRECTION = 1.0
+"""The same for a panorama with edges all the way round, and no tilt tags to gainsay them."""
+#: Degrees by which sure edges, and others such as trunks, miss the zenith along each axis.
+_WALL_ERROR, _TRUNK_ERROR = 0.3, 1.8
+#: Degrees of lean beyond which each kind of edge refutes a level.
+_MAX_WALL_LEAN, _MAX_TRUNK_LEAN = 3.0, 5.0
+#: Degrees of the sun's altitude: the error from a clock some minutes out, and the largest miss that
+#: is put down to the level. Beyond it, the time is more likely to be wrong.
+_CLOCK_ERROR, _MAX_SUN_MISS = 0.5, 3.0
+#: The largest error in degrees of a level that is found without sure edges: from the picture alone,
+#: and with the sun agreeing.
+_MAX_ERROR, _MAX_ERROR_WITH_SUN = 1.5, 2.2
 MIN_HORIZON_SPREAD, MAX_HORIZON_MISS = 15.0, 1.5
 """Degrees that horizon marks must lie apart, and by which one may miss their common horizon."""
 MAX_HORIZON_MARKS = 100
@@ -68,21 +85,53 @@ class Level:
 def find_level(
     evidence: Evidence, lens: Lens, *, sun: SunPosition | None, user: CameraFields, tags: TaggedPose
 ) -> Level:
-    """Choose the best known level, with a notice if it was corrected or the picture disagrees."""
-    source: Source = "default" if tags.pitch is None and tags.roll is None else "metadata"
-    usual_tilt = LEVEL_UNCERTAINTY["default"]
-    tagged = Level.of(Pose(0.0, tags.pitch or 0.0, tags.roll or 0.0), source, usual_tilt)
-    vertical = _credible_vertical(evidence, tagged)
+    """Choose the best known level, with a notice if it was corrected or the picture disagrees.
+
+    The sun refines a tilt that the picture shows, and is never the only reason for one: a wrong
+    clock would look the same.
+    """
+    untilted = _untilted(evidence)
+    tagged = _from_tags(tags, evidence, untilted)
+    vertical = _credible_vertical(evidence, tagged, untilted)
     user = replace(user, pitch=_user_pitch(lens, user))
     if user.pitch is not None or user.roll is not None or user.horizon_pixels:
-        level = _from_user(lens, user, tagged)
+        level = _from_user(lens, user, tagged, untilted)
     elif vertical and vertical.sure:
-        level = _from_edges(vertical, tagged)
-    elif _already_levelled(evidence, vertical, sun, tagged):
-        level = Level.of(Pose(), "default", usual_tilt, _tags_overruled(tagged))
+        level = _from_edges(vertical, evidence, sun, lens, tagged, untilted)
+    elif _already_levelled(evidence, vertical, sun, tagged, untilted):
+        level = replace(untilted, notices=(*untilted.notices, _tags_overruled(tagged)))
     else:
-        level = tagged
+        level = _from_landscape(evidence, vertical, sun, tagged)
     return _checked(level, evidence, vertical, lens)
+
+
+def _untilted(evidence: Evidence) -> Level:
+    """The level of a camera whose axis is plumb. Only the sky tells which way up that is."""
+    usual_tilt = LEVEL_UNCERTAINTY["default"]
+    if not evidence.upside_down:
+        return Level.of(Pose(), "default", usual_tilt)
+    message = (
+        "The photo is upside down, with its sky below the ground, and was turned over. "
+        "Give `pitch` and `roll` to override this."
+    )
+    pitch, roll = (Sourced(angle, "picture", usual_tilt) for angle in (0.0, 180.0))
+    return Level(pitch, roll, usual_tilt, (Notice("upside_down", message),))
+
+
+def _from_tags(tags: TaggedPose, evidence: Evidence, untilted: Level) -> Level:
+    """The tags' level, unless there is none or it would put the sky under the ground."""
+    if tags.pitch is None and tags.roll is None:
+        return untilted
+    tagged = Level.of(
+        Pose(0.0, tags.pitch or 0.0, tags.roll or 0.0), "metadata", untilted.tolerance
+    )
+    if evidence.upside_down is None or angle_between(tagged.up, untilted.up) < 120:
+        return tagged
+    message = (
+        f"The photo's tags say {_words(tagged.pose)}, which would put its sky below the ground, so "
+        "they were not applied. Give `pitch` and `roll` to override this."
+    )
+    return replace(untilted, notices=untilted.notices or (Notice("tilt_tags_ignored", message),))
 
 
 def _user_pitch(lens: Lens, fields: CameraFields) -> float | None:
@@ -100,9 +149,11 @@ def _user_pitch(lens: Lens, fields: CameraFields) -> float | None:
     return pitch if fields.pitch is None else fields.pitch
 
 
-def _from_user(lens: Lens, user: CameraFields, tagged: Level) -> Level:
+def _from_user(lens: Lens, user: CameraFields, tagged: Level, untilted: Level) -> Level:
     """The pitch and the roll as given. One that is not given is the marks', or else the tags'."""
     marked = level_from_horizon(lens, user.horizon_pixels) if user.horizon_pixels else None
+    if marked and marked.matrix[2] @ untilted.up < 0:
+        marked = Pose.from_up(-marked.matrix[2])
     rest = Level.of(marked, "user", 0.3) if marked else tagged
     if user.pitch is None and user.roll is None:
         return rest
@@ -159,36 +210,107 @@ def level_from_horizon(lens: Lens, pixels: Sequence[Pixel]) -> Pose:
     return Pose.from_up(up)
 
 
-def _credible_vertical(evidence: Evidence, tagged: Level) -> Vertical | None:
+def _credible_vertical(evidence: Evidence, tagged: Level, untilted: Level) -> Vertical | None:
     """The zenith that the edges point to, unless it is likely to be another vanishing point."""
     vertical = evidence.vertical
     if vertical is None:
         return None
     # If the tags put the zenith outside the search, the edges count only if they show no tilt.
-    if angle_between(tagged.up, UP) > MAX_TILT and angle_between(vertical.up, UP) > 5:
+    beyond_search = angle_between(tagged.up, untilted.up) > MAX_TILT
+    if beyond_search and angle_between(vertical.up, untilted.up) > 5:
         return None
+    least_depth = min(sky_depth(evidence.skyline, level.up) for level in (untilted, tagged))
     depth = sky_depth(evidence.skyline, np.array(vertical.up))
-    return None if depth > sky_depth(evidence.skyline, UP) + MAX_SKY_DEPTH else vertical
+    return None if depth > least_depth + MAX_SKY_DEPTH else vertical
 
 
-def _from_edges(vertical: Vertical, tagged: Level) -> Level:
-    gap, tilt = angle_between(vertical.up, tagged.up), angle_between(vertical.up, UP)
-    least = max(LEAST_CORRECTION, 4 * vertical.error)
+def _from_edges(
+    vertical: Vertical,
+    evidence: Evidence,
+    sun: SunPosition | None,
+    lens: Lens,
+    tagged: Level,
+    untilted: Level,
+) -> Level:
+    """The tags' level if sure edges bear it out, else the edges' own."""
+    gap, tilt = (angle_between(vertical.up, level.up) for level in (tagged, untilted))
+    has_tags = tagged.pitch.source == "metadata"
+    least = LEAST_SPHERE_CORRECTION if lens.wraps and not has_tags else LEAST_CORRECTION
+    least = max(least, 4 * vertical.error)
     if gap < least:
         return replace(tagged, tolerance=max(gap, vertical.error))
     if tilt < least:
-        return Level.of(Pose(), "picture", max(tilt, vertical.error), _tags_overruled(tagged))
-    pose = Pose.from_up(np.array(vertical.up))
+        return Level.of(
+            untilted.pose, "picture", max(tilt, vertical.error), _tags_overruled(tagged)
+        )
+    zenith = Zenith.of(vertical.up, vertical.error**2 + _WALL_ERROR**2)
+    with_sun = _with_sun(zenith, evidence, sun)
+    clues = ["its vertical edges", *["the sun's altitude"] * bool(with_sun)]
+    return _levelled(with_sun or zenith, clues, tagged, vertical.error)
+
+
+def _from_landscape(
+    evidence: Evidence, vertical: Vertical | None, sun: SunPosition | None, tagged: Level
+) -> Level:
+    """Without sure edges: the tags' level, or the weaker clues' if they refute it and agree."""
+    horizon = evidence.open_horizon
+    leans = vertical is not None and angle_between(vertical.up, tagged.up) > _MAX_TRUNK_LEAN
+    if not leans and sky_depth(evidence.skyline, tagged.up) <= MAX_SKY_DEPTH:
+        if horizon is None:
+            return tagged
+        joint = Zenith.of(tagged.up, tagged.tolerance**2).combined(horizon)
+        tolerance = math.hypot(joint.error, angle_between(joint.up, tagged.up))
+        return replace(tagged, tolerance=min(tagged.tolerance, tolerance))
+    zenith, clues = horizon, ["its horizon"] * bool(horizon)
+    if vertical:
+        edges = Zenith.of(vertical.up, vertical.error**2 + _TRUNK_ERROR**2)
+        if zenith and angle_between(zenith.up, edges.up) > 3 * math.hypot(
+            zenith.error, edges.error
+        ):
+            return tagged
+        zenith, clues = zenith.combined(edges) if zenith else edges, [*clues, "its upright edges"]
+    if zenith is None:
+        return tagged
+    max_error = _MAX_ERROR
+    if with_sun := _with_sun(zenith, evidence, sun):
+        zenith, clues, max_error = with_sun, [*clues, "the sun's altitude"], _MAX_ERROR_WITH_SUN
+    if zenith.error > min(max_error, angle_between(zenith.up, tagged.up) / 2.5):
+        return tagged
+    return _levelled(zenith, clues, tagged, zenith.error)
+
+
+def _with_sun(zenith: Zenith, evidence: Evidence, sun: SunPosition | None) -> Zenith | None:
+    """A zenith refined by the sun's altitude, or None if there is no sun or the two disagree."""
+    if sun is None or len(evidence.suns) != 1:
+        return None
+    (spot,) = evidence.suns
+    error = math.hypot(spot.error, _CLOCK_ERROR)
+    miss = abs(altitude_of(spot.ray, zenith.up) - sun.altitude)
+    if miss > min(2.5 * math.hypot(zenith.error, error), _MAX_SUN_MISS):
+        return None
+    return zenith.with_altitude(spot.ray, sun.altitude, error)
+
+
+def _levelled(zenith: Zenith, clues: list[str], tagged: Level, tolerance: float) -> Level:
+    """The level of a zenith that the picture gave, with a notice that names the clues."""
+    pose = Pose.from_up(np.array(zenith.up))
+    tilt = math.degrees(math.acos(min(1, abs(zenith.up[2]))))
     claim = f" Its tags say {_words(tagged.pose)}." if tagged.pitch.source == "metadata" else ""
     message = (
-        f"The photo leans {tilt:.1f}° and was levelled by its vertical edges: {_words(pose)}."
+        f"The photo leans {tilt:.1f}° and was levelled by {' and '.join(clues)}: {_words(pose)}."
         f"{claim} Give `pitch` and `roll` to override this."
     )
-    return Level.of(pose, "picture", vertical.error, Notice("levelled", message))
+    error = max(tolerance, LEVEL_UNCERTAINTY["picture"])
+    pitch, roll = (Sourced(angle, "picture", error) for angle in (pose.pitch, pose.roll))
+    return Level(pitch, roll, tolerance, (*tagged.notices, Notice("levelled", message)))
 
 
 def _already_levelled(
-    evidence: Evidence, vertical: Vertical | None, sun: SunPosition | None, tagged: Level
+    evidence: Evidence,
+    vertical: Vertical | None,
+    sun: SunPosition | None,
+    tagged: Level,
+    untilted: Level,
 ) -> bool:
     """Whether all the evidence fits a level picture, and some of it contradicts the tags' tilt."""
 
@@ -197,10 +319,10 @@ def _already_levelled(
         if vertical:
             found.append(angle_between(vertical.up, up) / 2)
         if sun and evidence.suns:
-            found.append(abs(90 - angle_between(evidence.suns[0].ray, up) - sun.altitude))
+            found.append(abs(altitude_of(evidence.suns[0].ray, up) - sun.altitude))
         return np.array(found)
 
-    as_level, as_tagged = misfits(UP), misfits(tagged.up)
+    as_level, as_tagged = misfits(untilted.up), misfits(tagged.up)
     return bool((as_level < 2).all() and (as_tagged > as_level + MAX_SKY_DEPTH).any())
 
 
@@ -213,7 +335,7 @@ def _checked(level: Level, evidence: Evidence, vertical: Vertical | None, lens: 
     # A sweep whose horizon is off the middle row is shifted, not tilted.
     sweep = lens.projection == "cylindrical"
     cure = f"{HOW_TO_LEVEL} For a sweep, check horizon_row." if sweep else HOW_TO_LEVEL
-    if lean > (3 if sure else 5):
+    if lean > (_MAX_WALL_LEAN if sure else _MAX_TRUNK_LEAN):
         sign, error = f"its upright edges lean by about {lean:.0f}°", lean
     elif depth > MAX_SKY_DEPTH * (2 if sure and not sweep else 1):
         sign, error = (

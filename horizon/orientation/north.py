@@ -16,8 +16,8 @@ from horizon.provenance import Sourced
 
 # All of these are in degrees.
 SUNSET_ALTITUDE = -1.0
-MAX_SUN_ALTITUDE, MAX_MARK_ALTITUDE = 72.0, 80.0
-"""Above the second, one degree of tilt turns a bearing by six or more."""
+MAX_MARK_ALTITUDE = 80.0
+"""Above this, one degree of tilt turns a bearing by six or more."""
 SUN_ALTITUDE_TOLERANCE, MARKED_SUN_TOLERANCE = 2.5, 5.0
 """They allow for a slight tilt, and for a clock that is some minutes out."""
 ROUGH_HEADING, MAX_HEADING_ERROR = 2.0, 4.0
@@ -187,7 +187,7 @@ def _sight_sun(spots: tuple[SunSpot, ...], sun: SunPosition | None, level: Level
     miss = abs(seen_altitude - sun.altitude) - spot.error
     if miss > SUN_ALTITUDE_TOLERANCE or sun.altitude < SUNSET_ALTITUDE:
         return _mismatch(seen_altitude, sun)
-    if sun.altitude > MAX_SUN_ALTITUDE:
+    if sun.altitude >= MAX_MARK_ALTITUDE:
         return _Sighting(
             reason=f"it stood {sun.altitude:.0f}° high, too near the zenith", spot=spot
         )

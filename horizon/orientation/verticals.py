@@ -13,12 +13,18 @@ from numpy.typing import NDArray
 
 from horizon.camera.pose import Floats, to_angles
 from horizon.orientation.view import UP, Ray, View, angle_between, as_ray, step_from, tangents
+from horizon.orientation.zenith import zenith_grid
 
 #: The largest tilt searched. Beyond it, a street's vanishing point can be taken for the zenith.
 MAX_TILT = 36.0
 #: A phone levels a sweep as it stitches, so edges that lean further than this really do lean.
 _MAX_SWEEP_TILT = 12.0
+#: Degrees of sky below the horizon. From a summit 3,000 m above the sea, the horizon dips 1.8°.
+MAX_SKY_DEPTH = 2.5
 _MAX_EDGES = 900
+#: Edges are first found in a copy reduced by this much, which halves the time. That is enough if
+#: they show a tilt under so many degrees.
+_QUICK_SCALE, _CLEARLY_LEVEL = 0.8, 0.5
 #: The skyline is sampled in sectors of this many degrees. It takes so many to judge it by, and so
 #: many to call it flat.
 _SECTOR, _MIN_SECTORS, _FLAT_SECTORS = 2.0, 6, 30
@@ -61,25 +67,37 @@ def find_vertical(view: View) -> Vertical | None:
     Segments from OpenCV's line segment detector vote on a grid of zeniths. The winner is refined by
     robust least squares, and its error comes from a jackknife over sectors of azimuth.
     """
-    edges = _straight_edges(view)
+    edges = _straight_edges(view, _QUICK_SCALE)
     if edges is None:
         return None
-    start, rival = _vote(edges)
+    skyline = find_skyline(view)
+    quick = _vanishing_point(edges, skyline, view)
+    if quick and quick.sure and angle_between(quick.up, UP) < _CLEARLY_LEVEL:
+        return quick
+    edges = _straight_edges(view, 1.0)
+    return _vanishing_point(edges, skyline, view) if edges else None
+
+
+def _vanishing_point(edges: _Edges, skyline: tuple[Ray, ...], view: View) -> Vertical | None:
+    start, rival = _vote(edges, skyline)
     up, error = _refine(edges, start)
     residuals = np.abs(edges.residuals(up))
     support = edges.weights[residuals < 1.2].sum()
     limit = _MAX_SWEEP_TILT if view.lens.projection == "cylindrical" else MAX_TILT
     tilt = angle_between(up, UP)
-    if support < 350 or rival > 0.67 or error > 1.2 or tilt > limit:
+    if support < 200 or rival > 0.67 or error > 1.2 or tilt > limit:
         return None
     # Walls and posts are plumb to a fraction of a degree, while trunks scatter by several. A
     # forest on level ground can seem to lean by 3°, so a larger tilt needs less proof.
     plumb = support / edges.weights[residuals < 6].sum()
-    least_plumb = 0.44 if tilt < 4.5 else 0.40
+    # A few edges agree by chance more easily than many.
+    least_plumb = 0.52 if tilt < 4.5 and support < 1000 else 0.44
+    if support < 350 and plumb < 0.7:
+        return None
     return Vertical(as_ray(up), error, sure=bool(plumb >= least_plumb and error <= 0.5))
 
 
-def _segments(view: View) -> Floats:
+def _segments(view: View, scale: float) -> Floats:
     """The two ends, as column and row, of each straight piece of edge inside the picture."""
     height, width = view.grey.shape
     # The rows round the poles hold paving, the tripod and clouds, much stretched.
@@ -87,7 +105,8 @@ def _segments(view: View) -> Floats:
     rows = np.flatnonzero((sin_altitude.max(axis=1) > -0.65) & (sin_altitude.min(axis=1) < 0.93))
     found = None
     if min(len(rows), width) >= 16:
-        found = cv2.createLineSegmentDetector().detect(view.grey[rows[0] : rows[-1] + 1])[0]
+        detector = cv2.createLineSegmentDetector(scale=scale)
+        found = detector.detect(view.grey[rows[0] : rows[-1] + 1])[0]
     if found is None:
         return np.empty((0, 2, 2))
     ends = found.reshape(-1, 2, 2).astype(float) + np.array([0, rows[0]])
@@ -98,9 +117,9 @@ def _segments(view: View) -> Floats:
     return ends[inner[row, column] > 0]
 
 
-def _straight_edges(view: View) -> _Edges | None:
+def _straight_edges(view: View, scale: float) -> _Edges | None:
     """The longest edges that could be vertical."""
-    ends = _segments(view)
+    ends = _segments(view, scale)
     pixels = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     first, second = view.to_rays(*ends[:, 0].T), view.to_rays(*ends[:, 1].T)
     normals, middles = _unit(np.cross(first, second)), _unit(first + second)
@@ -117,15 +136,16 @@ def _straight_edges(view: View) -> _Edges | None:
     return _Edges(normals[keep], middles[keep], weights, np.hypot(0.4, 12 / pixels[keep]), sectors)
 
 
-def _vote(edges: _Edges) -> tuple[Floats, float]:
+def _vote(edges: _Edges, skyline: tuple[Ray, ...]) -> tuple[Floats, float]:
     """The best zenith on a grid, and the votes of its best distant rival as a share of its own."""
-    steps = np.arange(-MAX_TILT, MAX_TILT + 0.1, 1.5)
-    offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
-    zeniths = step_from(UP, offsets[np.hypot(*offsets.T) <= MAX_TILT])
+    zeniths = zenith_grid(UP, MAX_TILT, 1.5)
+    # Paving and fences have vanishing points too, but most of those put sky under the ground.
+    depths = _sky_depths(skyline, zeniths)
+    zeniths = zeniths[depths <= sky_depth(skyline, UP) + MAX_SKY_DEPTH]
     votes = edges.weights @ np.maximum(0, 1 - (edges.residuals(zeniths) / 2.5) ** 2)
     best = zeniths[votes.argmax()]
     far = zeniths @ best < np.cos(np.radians(8))
-    return best, float(votes[far].max() / max(votes.max(), 1e-9))
+    return best, float(votes[far].max(initial=0) / max(votes.max(), 1e-9))
 
 
 def _refine(edges: _Edges, up: Floats) -> tuple[Floats, float]:
@@ -174,11 +194,16 @@ def find_skyline(view: View) -> tuple[Ray, ...]:
 
 def sky_depth(skyline: tuple[Ray, ...], up: Floats) -> float:
     """Degrees by which sky reaches below the horizon if the zenith is `up`; 0 if it does not."""
+    return float(_sky_depths(skyline, np.array([up]))[0])
+
+
+def _sky_depths(skyline: tuple[Ray, ...], zeniths: Floats) -> Floats:
     if len(skyline) < _MIN_SECTORS:
-        return 0.0
+        return np.zeros(len(zeniths))
     # The lowest tenth is skipped, since the mask may be wrong where haze meets the sea.
     skipped = max(_MIN_SECTORS - 1, len(skyline) // 10)
-    return max(0.0, -float(np.sort(_altitudes(skyline, up))[skipped]))
+    lowest = np.partition(zeniths @ np.array(skyline).T, skipped)[:, skipped]
+    return np.degrees(np.arcsin(np.clip(-lowest, 0, 1)))
 
 
 def flat_horizon_altitude(skyline: tuple[Ray, ...], up: Floats) -> float | None:

@@ -54,6 +54,11 @@ class View:
         grey, sky = _resize(self.grey, size), _resize(self.sky, size)
         return replace(self, grey=grey, sky=sky, valid=_resize_nearest(self.valid, size))
 
+    def turned(self) -> "View":
+        """A full sphere's view as the camera would see it after rolling by 180°."""
+        grey, sky, valid = (cv2.flip(layer, -1) for layer in (self.grey, self.sky, self.valid))
+        return replace(self, rgb=self.rgb[::-1, ::-1], grey=grey, sky=sky, valid=valid)
+
     def to_rays(self, column: ArrayLike, row: ArrayLike) -> Floats:
         """The rays through the centres of this view's pixels."""
         height, width = self.grey.shape

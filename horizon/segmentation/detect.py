@@ -5,6 +5,7 @@ The network, at about 0.3° a pixel, decides what is sky. The edge of that sky i
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Literal
@@ -12,7 +13,7 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from horizon.camera.lenses import Lens
+from horizon.camera.lenses import Equirectangular, Lens
 from horizon.photo.decode import Photo
 from horizon.segmentation.mask import SkyMask
 from horizon.segmentation.network import BLOCK, WEIGHTS, input_size, log_odds, predict
@@ -34,6 +35,8 @@ _COLOUR_WEIGHT = 3.0
 _CLEAR_EDGE = 12.0
 #: Edges are refined in tiles of this side, but not where all log-odds are beyond this value.
 _TILE, _SKIP_ODDS = 128, 3.0
+#: The size at which a sphere is checked for being upside down.
+_THUMBNAIL = (384, 192)
 _NEIGHBOURS, _EDGE_BAND = np.ones((3, 3), np.uint8), np.ones((5, 5), np.uint8)
 
 
@@ -47,7 +50,47 @@ def detect_sky(photo: Photo, lens: Lens | None = None, *, method: Method = "auto
     method
         ``auto`` for `network_sky`, or ``sobel`` for `sobel_sky`.
     """
-    return sobel_sky(photo, lens) if method == "sobel" else network_sky(photo, lens)
+    detect = sobel_sky if method == "sobel" else network_sky
+    if not (is_full_sphere(lens) and _is_upside_down(photo)):
+        return detect(photo, lens)
+    # Both methods look for the sky above the ground, so they are shown the picture turned over.
+    mask = detect(replace(photo, rgb=cv2.flip(photo.rgb, -1), valid=_turned(photo.valid)), lens)
+    sky, doubtful, valid = map(_turned, (mask.sky, mask.doubtful, mask.valid))
+    return replace(mask, sky=sky, doubtful=doubtful, valid=valid)
+
+
+def is_full_sphere(lens: Lens | None) -> bool:
+    """Whether a picture reaches all the way round, and from pole to pole."""
+    return isinstance(lens, Equirectangular) and lens.wraps and lens.vfov > 179
+
+
+def _is_upside_down(photo: Photo) -> bool:
+    """Whether a sphere's sky is in its lower half.
+
+    Shown a sphere upside down, the network may miss the sky and take smooth ground for it. So it is
+    run both ways up, and its sky counts most where both runs agree and the blue channel is bright.
+    """
+    step = max(1, photo.rgb.shape[1] // (2 * _THUMBNAIL[0]))
+    small = cv2.resize(photo.rgb[::step, ::step], _THUMBNAIL, interpolation=cv2.INTER_AREA)
+    brightness = (cv2.equalizeHist(cv2.extractChannel(small, 2)) / 255) ** 6
+
+    def lower_exceeds(layer: np.ndarray, ratio: float) -> bool:
+        upper, lower = layer.reshape(2, -1).mean(axis=1)
+        return bool(lower > ratio * upper + 1e-4)
+
+    if not lower_exceeds(brightness, 0.2):
+        return False
+    as_shot, turned = _sky_probability(small), _turned(_sky_probability(_turned(small)))
+    return lower_exceeds(brightness * (as_shot + turned + 3 * as_shot * turned), 1.2)
+
+
+def _sky_probability(sphere: np.ndarray) -> np.ndarray:
+    grids = predict(sphere, wraps=True, weights=WEIGHTS)
+    return (1 + np.tanh(log_odds(sphere, np.mean(grids, axis=0)) / 2)) / 2
+
+
+def _turned(layer: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(layer[::-1, ::-1])
 
 
 def network_sky(photo: Photo, lens: Lens | None, *, weights: Path = WEIGHTS) -> SkyMask:

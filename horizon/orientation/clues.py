@@ -9,10 +9,10 @@ from horizon.camera.fields import Pixel
 from horizon.camera.lenses import Lens
 from horizon.camera.pose import Floats
 from horizon.errors import HorizonError, Notice
-from horizon.orientation.open_horizon import find_sea_horizon, zenith_from_skyline
+from horizon.orientation.open_horizon import find_open_horizon
 from horizon.orientation.sun import SunSpot, find_suns
-from horizon.orientation.verticals import Vertical, find_skyline, find_vertical, sky_depth
-from horizon.orientation.view import UP, Ray, View
+from horizon.orientation.verticals import Vertical, find_skyline, find_vertical
+from horizon.orientation.view import Ray, View
 from horizon.orientation.zenith import Zenith
 from horizon.photo.decode import Photo
 from horizon.segmentation.detect import is_full_sphere
@@ -73,11 +73,8 @@ def _sky_is_below(view: View) -> bool | None:
 
 def _read_sphere(view: View) -> Evidence:
     vertical, skyline = find_vertical(view), find_skyline(view)
-    open_horizon = None
-    if not (vertical and vertical.sure):
-        # A sphere with no sky under its equator is level enough for the mask to find the sea.
-        sea = find_sea_horizon(view, skyline) if sky_depth(skyline, UP) > 1 else None
-        open_horizon, skyline = sea or (zenith_from_skyline(skyline), skyline)
+    sure = vertical is not None and vertical.sure
+    open_horizon, skyline = (None, skyline) if sure else find_open_horizon(view, skyline)
     return Evidence(find_suns(view), vertical, skyline, open_horizon)
 
 

@@ -40,9 +40,8 @@ _MAX_WALL_LEAN, _MAX_TRUNK_LEAN = 3.0, 5.0
 #: Degrees of the sun's altitude: the error from a clock some minutes out, and the largest miss that
 #: is put down to the level. Beyond it, the time is more likely to be wrong.
 _CLOCK_ERROR, _MAX_SUN_MISS = 0.5, 3.0
-#: The largest error in degrees of a level that is found without sure edges: from the picture alone,
-#: and with the sun agreeing.
-_MAX_ERROR, _MAX_ERROR_WITH_SUN = 1.5, 2.2
+#: The largest error in degrees of a level that is found without sure edges.
+_MAX_ERROR = 3.0
 MIN_HORIZON_SPREAD, MAX_HORIZON_MISS = 15.0, 1.5
 """Degrees that horizon marks must lie apart, and by which one may miss their common horizon."""
 MAX_HORIZON_MARKS = 100
@@ -271,10 +270,11 @@ def _from_landscape(
         zenith, clues = zenith.combined(edges) if zenith else edges, [*clues, "its upright edges"]
     if zenith is None:
         return tagged
-    max_error = _MAX_ERROR
     if with_sun := _with_sun(zenith, evidence, sun):
-        zenith, clues, max_error = with_sun, [*clues, "the sun's altitude"], _MAX_ERROR_WITH_SUN
-    if zenith.error > min(max_error, angle_between(zenith.up, tagged.up) / 2.5):
+        zenith, clues = with_sun, [*clues, "the sun's altitude"]
+    # A whole wood can lean one way, so trunks need a second clue.
+    confirmed = horizon is not None or with_sun is not None
+    if not confirmed or zenith.error > min(_MAX_ERROR, angle_between(zenith.up, tagged.up) / 2.5):
         return tagged
     return _levelled(zenith, clues, tagged, zenith.error)
 
@@ -296,9 +296,10 @@ def _levelled(zenith: Zenith, clues: list[str], tagged: Level, tolerance: float)
     pose = Pose.from_up(np.array(zenith.up))
     tilt = math.degrees(math.acos(min(1, abs(zenith.up[2]))))
     claim = f" Its tags say {_words(tagged.pose)}." if tagged.pitch.source == "metadata" else ""
+    doubt = f" That may be off by {tolerance:.0f}°." if tolerance > 1 else ""
     message = (
         f"The photo leans {tilt:.1f}° and was levelled by {' and '.join(clues)}: {_words(pose)}."
-        f"{claim} Give `pitch` and `roll` to override this."
+        f"{doubt}{claim} Give `pitch` and `roll` to override this."
     )
     error = max(tolerance, LEVEL_UNCERTAINTY["picture"])
     pitch, roll = (Sourced(angle, "picture", error) for angle in (pose.pitch, pose.roll))

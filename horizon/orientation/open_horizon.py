@@ -20,19 +20,44 @@ _LEAST_CONTRAST = 6.0
 _TRIALS = 600
 #: The horizon lies about this far below level, seen from a cliff or a roof.
 _DIP = 0.2
+#: A far shore or a line of trees stands about this high.
+_SHORE = 2.0
 #: A skyline's altitude stays alike over about this many of its points, which thus count as one.
 _CORRELATED_POINTS = 12
 #: Degrees of tilt over which a pose becomes less likely by a factor of e.
 _USUAL_TILT = 8.0
 
 
-def find_sea_horizon(view: View, skyline: tuple[Ray, ...]) -> tuple[Zenith, tuple[Ray, ...]] | None:
-    """Find the sea's edge in the picture itself, since the mask often takes a tilted sea for sky.
+def find_open_horizon(
+    view: View, skyline: tuple[Ray, ...]
+) -> tuple[Zenith | None, tuple[Ray, ...]]:
+    """Estimate a full sphere's zenith from its skyline and from the sea's edge.
 
     Returns
     -------
-    The zenith, and the skyline lifted to the sea's edge where it ran below it. None if no edge
-    under the sky is long and straight, or if there is lower sky beside it, as beside a roof.
+    The zenith, or None if the land is nowhere low, and the skyline. Where the mask took the sea for
+    sky, the skyline is lifted to the sea's edge.
+    """
+    zenith = _from_skyline(skyline)
+    if sky_depth(skyline, UP) < 1:
+        return zenith, skyline
+    sea, lifted = _from_sea(view, skyline) or (None, skyline)
+    if sea is None:
+        return zenith, skyline
+    if zenith is None or sky_depth(skyline, np.array(sea.up)) > MAX_SKY_DEPTH:
+        return sea, lifted
+    # The mask ends at this edge, so it may as well be a far shore or a line of trees.
+    middle = np.array(skyline)[np.abs(np.array(skyline) @ sea.up) < np.radians(0.5)].sum(axis=0)
+    middle /= max(float(np.linalg.norm(middle)), 1.0)
+    shore = Zenith.of(sea.up, np.array(sea.covariance) + _SHORE**2 * np.outer(middle, middle))
+    return shore.combined(zenith), skyline
+
+
+def _from_sea(view: View, skyline: tuple[Ray, ...]) -> tuple[Zenith, tuple[Ray, ...]] | None:
+    """Find the sea's edge in the picture itself, since the mask often takes a tilted sea for sky.
+
+    There is none if no edge under the sky is long and straight, or if the longest has lower sky
+    beside it, as a roof does.
     """
     rays, normals = _edges_under_sky(view.reduced(_PIXELS_PER_DEGREE))
     arc = _longest_arc(rays, normals)
@@ -99,7 +124,7 @@ def _pole(rays: Floats) -> Floats:
     return pole if pole[2] > 0 else -pole
 
 
-def zenith_from_skyline(skyline: tuple[Ray, ...]) -> Zenith | None:
+def _from_skyline(skyline: tuple[Ray, ...]) -> Zenith | None:
     """The mean and the spread of the zeniths that keep a skyline just above the horizon.
 
     The spread is small where the land is low all round. With under half a turn of skyline, or none

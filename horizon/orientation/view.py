@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from horizon.camera.lenses import Lens
 from horizon.camera.pose import Floats
 from horizon.photo.decode import Photo
+from horizon.segmentation.detect import turn_over
 from horizon.segmentation.mask import SkyMask
 
 _MAX_PIXELS = 1_200_000
@@ -56,7 +57,7 @@ class View:
 
     def turned(self) -> "View":
         """A full sphere's view as the camera would see it after rolling by 180°."""
-        grey, sky, valid = (cv2.flip(layer, -1) for layer in (self.grey, self.sky, self.valid))
+        grey, sky, valid = map(turn_over, (self.grey, self.sky, self.valid))
         return replace(self, rgb=self.rgb[::-1, ::-1], grey=grey, sky=sky, valid=valid)
 
     def to_rays(self, column: ArrayLike, row: ArrayLike) -> Floats:

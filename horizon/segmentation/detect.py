@@ -54,8 +54,8 @@ def detect_sky(photo: Photo, lens: Lens | None = None, *, method: Method = "auto
     if not (is_full_sphere(lens) and _is_upside_down(photo)):
         return detect(photo, lens)
     # Both methods look for the sky above the ground, so they are shown the picture turned over.
-    mask = detect(replace(photo, rgb=cv2.flip(photo.rgb, -1), valid=_turned(photo.valid)), lens)
-    sky, doubtful, valid = map(_turned, (mask.sky, mask.doubtful, mask.valid))
+    mask = detect(replace(photo, rgb=turn_over(photo.rgb), valid=turn_over(photo.valid)), lens)
+    sky, doubtful, valid = map(turn_over, (mask.sky, mask.doubtful, mask.valid))
     return replace(mask, sky=sky, doubtful=doubtful, valid=valid)
 
 
@@ -80,7 +80,7 @@ def _is_upside_down(photo: Photo) -> bool:
 
     if not lower_exceeds(brightness, 0.2):
         return False
-    as_shot, turned = _sky_probability(small), _turned(_sky_probability(_turned(small)))
+    as_shot, turned = _sky_probability(small), turn_over(_sky_probability(turn_over(small)))
     return lower_exceeds(brightness * (as_shot + turned + 3 * as_shot * turned), 1.2)
 
 
@@ -89,7 +89,8 @@ def _sky_probability(sphere: np.ndarray) -> np.ndarray:
     return (1 + np.tanh(log_odds(sphere, np.mean(grids, axis=0)) / 2)) / 2
 
 
-def _turned(layer: np.ndarray) -> np.ndarray:
+def turn_over(layer: np.ndarray) -> np.ndarray:
+    """A layer of a full sphere, as the camera would see it after rolling by 180°."""
     return np.ascontiguousarray(layer[::-1, ::-1])
 
 

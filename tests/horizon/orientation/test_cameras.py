@@ -6,9 +6,11 @@ import pandas as pd
 import pytest
 from pvlib.solarposition import get_solarposition
 
+import shadeline
 from bench.orientation_accuracy import evidence_of
 from horizon.camera.fields import CameraFields
 from horizon.camera.lenses import Cylindrical, Equirectangular
+from horizon.camera.pose import Pose, to_angles
 from horizon.errors import HorizonError
 from horizon.orientation.clues import SunPosition, TaggedPose
 from horizon.orientation.north import orient
@@ -70,17 +72,24 @@ def test_a_slanted_railing_does_not_tilt_a_sweep(data):
 
 
 @pytest.mark.parametrize(
-    ("name", "mask", "sun"),
+    ("name", "sea"),
     [
-        ("GSAD0049", "coast_tilted", sun_at("2021-06-08T11:29:46Z", 50.7119, -4.6551)),
-        ("GSAE7093", "cliff_sun_tilted", sun_at("2020-11-21T10:44:53Z", 28.2487, -16.8348)),
+        ("GSAD0049", [(2800, 1229), (3500, 1393), (4100, 1565)]),
+        ("GSAE7093", [(100, 1730), (900, 1720), (1750, 1512)]),
     ],
 )
-def test_a_tilted_camera_in_open_land_warns_and_gives_no_north(data, name, mask, sun):
-    evidence, lens = read(data, f"gopromax_{name}", f"gopromax_{mask}")
-    assert len(evidence.suns) == 1
-    with pytest.raises(HorizonError, match="horizon_pixels"):
+def test_a_tilted_camera_by_the_sea_gets_its_level_and_north_with_no_options(data, name, sea):
+    """`sea` holds pixels on the sea's edge, read off the picture."""
+    found = shadeline.analyze(data / "cameras" / f"gopromax_{name}.jpg").result.camera
+    assert found.heading_source == "sun"
+    pose = Pose(found.heading, found.pitch, found.roll)
+    rays = Equirectangular.full(found.width, found.height).to_rays(*np.transpose(sea))
+    assert to_angles(rays @ pose.matrix.T)[1] == pytest.approx(0, abs=1)
+
+
+def test_a_clock_two_hours_slow_neither_tilts_the_sea_nor_gives_north(data):
+    evidence, lens = read(data, "gopromax_GSAD0049", "gopromax_coast_tilted")
+    sun, user = sun_at("2021-06-08T09:29:46Z", 50.7119, -4.6551), CameraFields(heading=0)
+    with pytest.raises(HorizonError, match="taken_at"):
         orient(evidence, lens, sun=sun)
-    found = orient(evidence, lens, sun=sun, user=CameraFields(heading=0))
-    assert "not_level" in {notice.code for notice in found.notices}
-    assert (found.pose.pitch, found.pose.roll) == (0, 0)
+    assert orient(evidence, lens, sun=sun, user=user).pose == orient(evidence, lens, user=user).pose

@@ -128,16 +128,37 @@ def test_a_sphere_on_a_leaning_pole(square):
     ("lens", "pose", "codes"),
     [
         (SPHERE, Pose(), []),
-        (SPHERE, Pose(0, 4, 3), ["not_level"]),
         (Cylindrical(900, 400, 200, 200), Pose(), []),
         (Perspective(800, 600, 70), Pose(0, 0, 10), ["not_level"]),
     ],
 )
-def test_an_open_horizon_shows_a_tilt_but_does_not_correct_it(lens, pose, codes):
+def test_a_level_horizon_is_left_alone_and_a_narrow_photos_only_shows_a_tilt(lens, pose, codes):
     evidence = evidence_of(reshoot(plain(np.full(RAYS.shape[:2], 160)), lens, pose), lens)
     found = orient(evidence, lens, user=CameraFields(heading=0))
     assert [notice.code for notice in found.notices] == codes
     assert found.pose == Pose()
+
+
+@pytest.mark.parametrize("truth", [Pose(0, 4, 3), Pose(0, -20, 15)])
+@pytest.mark.parametrize("hills", [0, 1.5])
+def test_the_sea_or_low_hills_level_a_sphere(truth, hills):
+    layers = plain(np.full(RAYS.shape[:2], 160))
+    skyline = hills * np.abs(np.sin(7 * np.arctan2(RAYS[..., 0], RAYS[..., 1])))
+    layers[RAYS[..., 2] < np.sin(np.radians(skyline))] = 70, 70, 70, 0
+    evidence = evidence_of(reshoot(layers, SPHERE, truth), SPHERE)
+    found = orient(evidence, SPHERE, user=CameraFields(heading=0))
+    assert (found.pose.pitch, found.pose.roll) == pytest.approx((truth.pitch, truth.roll), abs=0.5)
+    assert [notice.code for notice in found.notices] == ["levelled"]
+
+
+def test_the_straight_top_of_a_wall_is_not_the_sea():
+    layers = plain(np.full(RAYS.shape[:2], 160))
+    skyline = 3 * np.abs(np.sin(9 * np.arctan2(RAYS[..., 0], RAYS[..., 1])))
+    wall = (RAYS[..., 2] < 0.3 * RAYS[..., 1]) & (np.abs(RAYS[..., 0]) < RAYS[..., 1])
+    layers[wall | (RAYS[..., 2] < np.sin(np.radians(skyline)))] = 70, 70, 70, 0
+    evidence = evidence_of(reshoot(layers, SPHERE, Pose(0, 0, 9)), SPHERE)
+    pose = orient(evidence, SPHERE, user=CameraFields(heading=0)).pose
+    assert (pose.pitch, pose.roll) == pytest.approx((0, 9), abs=1.5)
 
 
 @pytest.mark.parametrize("true_row", [170, 230])

@@ -14,6 +14,7 @@ from horizon.orientation.clues import Evidence, SunPosition, TaggedPose
 from horizon.orientation.north import orient
 from horizon.orientation.sun import SunSpot
 from horizon.orientation.verticals import Vertical
+from horizon.orientation.zenith import Zenith
 
 SPHERE = Equirectangular.full(3600, 1800)
 SUN = SunPosition(200, 40)
@@ -121,6 +122,33 @@ def test_level_from_user_over_edges_over_tags(evidence, user, tagged, pitch, sou
     )
     assert (found.pose.pitch, found.pitch.source) == (pytest.approx(pitch), source)
     assert codes(found) == expected
+
+
+def test_the_sun_confirms_a_tilt_that_trunks_alone_only_warn_of():
+    ahead = SunSpot(tuple(to_vectors(0, 31)), 0.3)  # At 40°, from a camera that looks up by 9°.
+    found = orient(Evidence((ahead,), leaning(7.5, sure=False)), SPHERE, sun=SUN)
+    assert (found.pose.heading, found.pose.pitch) == pytest.approx((200, 9), abs=0.3)
+    assert codes(found) == ["levelled"]
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [
+        {},
+        {"vertical": leaning(0.3)},
+        {"vertical": leaning(3, sure=False)},
+        {"skyline": open_horizon(0), "open_horizon": Zenith.of((0, 0, 1), 4.0)},
+    ],
+)
+def test_a_wrong_clock_never_tilts_a_photo_that_looks_level(picture):
+    evidence, user = Evidence((spot(0, 40),), **picture), CameraFields(heading=0)
+    found = orient(evidence, SPHERE, sun=SunPosition(200, 44), user=user)
+    assert (found.pose, codes(found)) == (Pose(), ["sun_altitude_mismatch"])
+
+
+def test_estimates_of_the_zenith_are_weighted_by_their_inverse_variances():
+    joint = Zenith.of(leaning(0).up, 1.0).combined(Zenith.of(leaning(5).up, 4.0))
+    assert (Pose.from_up(joint.up).pitch, joint.error**2) == pytest.approx((1, 0.8), abs=0.02)
 
 
 def test_the_sun_shows_that_tilt_tags_are_stale():

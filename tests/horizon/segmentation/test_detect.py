@@ -93,6 +93,17 @@ def test_the_seam_can_cut_through_anything():
     assert differs[:, np.r_[:20, -20:0, -520:-480]].mean() < 0.005
 
 
+@pytest.mark.parametrize("method", ["auto", "sobel"])
+def test_a_sphere_shot_upside_down_has_the_same_sky(method):
+    lens = Equirectangular.full(1440, 720)
+    upright, turned = (
+        detect_sky(as_photo(rgb), lens, method=method).sky
+        for rgb in (street(), cv2.flip(street(), -1))
+    )
+    assert upright[0].any()
+    assert (turned[::-1, ::-1] == upright).all()
+
+
 def test_a_canopy_blocks_the_zenith_and_leaves_the_sky_below_it_open():
     porch = furniture.canopy((0, 0), (6, 6, 3.5), Finish((190, 170, 140)))
     sky = map_of(sphere(Scene(porch, sky=CLOUDY)))

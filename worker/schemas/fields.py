@@ -3,14 +3,24 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+_TWO_READINGS = "the comma could mark thousands or decimals; write it without one"
 
 
 def _typed_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number")
     if isinstance(value, str) and re.fullmatch(r"\s*[1-9]\d{0,2},\d00\s*", value):
-        raise ValueError("the comma could mark thousands or decimals; write it without one")
+        raise ValueError(_TWO_READINGS)
     return value.replace(",", ".").replace("−", "-") if isinstance(value, str) else value
 
 
@@ -60,6 +70,16 @@ class RequestModel(BaseModel):
         use_attribute_docstrings=True,
         json_schema_extra=_name_bounds,
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _check_comma(cls, value: Any, info: ValidationInfo) -> Any:
+        """Refuse text like 4,250 where the field's bounds allow 4250 as well as 4.25."""
+        if isinstance(value, str) and re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", value):
+            bounds = cls.model_fields[str(info.field_name)].metadata
+            if any(int(value.replace(",", "")) <= getattr(bound, "le", 0) for bound in bounds):
+                raise ValueError(_TWO_READINGS)
+        return value
 
 
 def _not_a_boolean(value: Any) -> Any:

@@ -43,7 +43,7 @@ def fit_fisheye(
     if fields.lens is None:
         message = (
             f"The lens of {photo.name} was taken as equidistant. Many fisheyes are equisolid, "
-            "which puts the skyline up to 5° higher. The range of solar access allows for the "
+            "which puts the skyline up to 4° higher. The range of solar access allows for the "
             "usual lenses. Give `lens` to narrow it."
         )
         notices.append(Notice("lens_assumed", message))

@@ -11,7 +11,7 @@ from threading import Lock
 import cv2
 import numpy as np
 
-from horizon.camera.lenses import Cylindrical, Equirectangular, Lens
+from horizon.camera.lenses import Cylindrical, Equirectangular, Fisheye, Lens
 
 WEIGHTS = Path(__file__).with_name("sky.onnx")
 #: The side of a block, in the input's pixels.
@@ -33,9 +33,12 @@ def input_size(width: int, height: int, lens: Lens | None) -> tuple[int, int]:
     """The width and height at which the network is shown a photo of this size."""
     scale = (_FRAME_PIXELS / (width * height)) ** 0.5
     if isinstance(lens, Equirectangular | Cylindrical):
-        finest = max(scale, _MAX_PIXELS_PER_DEGREE / lens.pixels_per_degree)
-        scale = min((_PANORAMA_PIXELS / (width * height)) ** 0.5, finest)
-    return _scaled_size(width, height, min(scale, 1.5))
+        scale = max(scale, _MAX_PIXELS_PER_DEGREE / lens.pixels_per_degree)
+    elif isinstance(lens, Fisheye):  # The circle's surround should not use up the pixels.
+        scale = max(scale, _FRAME_PIXELS**0.5 / (2 * lens.radius))
+    return _scaled_size(
+        width, height, min(scale, (_PANORAMA_PIXELS / (width * height)) ** 0.5, 1.5)
+    )
 
 
 def predict(rgb: np.ndarray, *, wraps: bool, weights: Path) -> list[np.ndarray]:

@@ -1,4 +1,4 @@
-"""The check page's fisheye, under each law."""
+"""The form and the check page, with a fisheye of each law."""
 
 import json
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.horizon.camera.test_fisheye import AT_60
+from tests.worker.tasks.photos import yard
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -25,3 +26,11 @@ def test_the_page_places_a_ray_by_the_lens_law(surveyor):
         given = lens | {"centre": [300, 200], "radius": 150, "law": json.loads(json.dumps(law))}
         found = page.evaluate(script, [given, pixel])
         np.testing.assert_allclose(found, [90, 30, *pixel, 0], atol=1e-3)
+
+
+def test_the_form_sends_a_lens_and_a_circle_to_the_check_page(visitor):
+    typed = {"lat": "40.4", "lon": "-3.7", "lens": "0; 0,6; 1", "circle": "150, 150, 140"}
+    photo = [("up.png", yard("fisheye", 300, 300))]
+    page = visitor.open("/").submit(typed | {"method": "sobel"}, photo=photo)
+    lens = page.data("scene")["photos"][0]["lens"]
+    assert (lens["projection"], lens["law"], lens["radius"]) == ("fisheye", [0, 0.6, 1], 140)

@@ -26,6 +26,7 @@ from horizon.photo.circle import find_circle
 from horizon.photo.decode import decode_photo
 from horizon.photo.metadata import Optics, read_metadata
 from horizon.segmentation.mask import SkyMask
+from horizon.segmentation.network import input_size
 from horizon.skymap import ALTITUDES, sky_share
 from tests.horizon.camera.test_crop import PLANE, codes
 from worker.schemas.parsing import from_text, parse_request
@@ -135,6 +136,12 @@ def test_a_stored_lens_keeps_its_law_and_sources():
     found = extract_features(PhotoFile("a", disc(), read_metadata(disc(), "a"), fields, "sobel"))
     assert _unpack(_pack(found)).fitted == found.fitted
     assert fields.lens_fields != CameraFields(projection="fisheye").lens_fields
+
+
+def test_the_network_sees_a_circle_at_one_size_whatever_its_surround():
+    for width, height in ((2000, 2000), (3000, 2400)):
+        lens = Fisheye(width, height, 180, (width / 2, height / 2), 1000)
+        assert input_size(width, height, lens)[0] * 2000 / width == pytest.approx(576, abs=16)
 
 
 def mapped(sky, **lens):

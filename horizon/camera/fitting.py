@@ -53,7 +53,7 @@ class FittedLens:
     crop_offset: float
     notices: tuple[Notice, ...]
     crop_offset_known: bool = True
-    row_doubt: Literal["top_is_zero", "assumed"] | None = None
+    row_doubt: Literal["top_is_zero", "size_copied", "assumed"] | None = None
 
 
 def fit_lens(photo: Photo, optics: Optics, fields: CameraFields) -> FittedLens:
@@ -178,7 +178,8 @@ def _panoramas(
     if fields.horizon_row is not None or getattr(first.lens, "vfov", None) == 180:
         return candidates
     if is_sphere and not (crops and crops[0].places_horizon):
-        return [replace(first, row_doubt="assumed")]
+        is_copied = crops and fields.hfov is None
+        return [replace(first, row_doubt="size_copied" if is_copied else "assumed")]
     if crops and crops[0].top == 0 and crops[0].places_horizon:
         centred = fitted(replace(crops[0], top=None))
         return [replace(first, row_doubt="top_is_zero"), *candidates[1:], centred]

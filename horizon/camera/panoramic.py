@@ -73,10 +73,13 @@ def fit_cylindrical(
         hfov = crop.hfov
         if hfov == 360:
             source = _check_full_turn(photo, crop, sides, notices)
-    elif hfov is None and sides == "joined":
-        hfov, source = 360.0, "picture"
     elif hfov is None:
-        hfov = _sweep_hfov(photo, optics, notices)
+        estimate = _estimate_hfov(photo, optics)
+        # The estimate errs on the wide side, so the sides of a narrower sweep match by chance.
+        if sides == "joined" and (estimate or 360) > 360 * (1 - AGREEMENT):
+            hfov, source = 360.0, "picture"
+        else:
+            hfov = _sweep_hfov(photo, estimate, notices)
     if hfov > 360 * (1 + ROUNDING):
         message = (
             f"With that focal length, {photo.name} would span {hfov:.0f}°. Give `hfov` instead."
@@ -86,12 +89,16 @@ def fit_cylindrical(
     return Sourced(Cylindrical(photo.width, photo.height, min(hfov, 360.0), row), source)
 
 
-def _sweep_hfov(photo: Photo, optics: Optics, notices: list[Notice]) -> float:
+def _estimate_hfov(photo: Photo, optics: Optics) -> float | None:
     """A phone sweeps upright, so the sensor's long side spans the panorama's height."""
     focal = optics.focal_per_long_side(_PHONE_ASPECT)
-    if focal is None:
+    return focal and math.degrees(photo.width / (focal * photo.height))
+
+
+def _sweep_hfov(photo: Photo, hfov: float | None, notices: list[Notice]) -> float:
+    """The estimated field of view, with a notice, if there is one that can be right."""
+    if hfov is None:
         raise no_hfov(photo, "has no tags that give its field of view")
-    hfov = math.degrees(photo.width / (focal * photo.height))
     if hfov > 360 * (1 + AGREEMENT):
         raise no_hfov(photo, "is too wide for its focal length, so it must have been cropped")
     message = (

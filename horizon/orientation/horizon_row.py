@@ -16,7 +16,7 @@ from horizon.camera.lenses import Cylindrical, Equirectangular
 from horizon.camera.pose import Floats, signed_angle, to_vectors
 from horizon.errors import HorizonError, Notice
 from horizon.orientation.verticals import find_skyline, flat_horizon_altitude, sky_depth
-from horizon.orientation.view import UP, View
+from horizon.orientation.view import UP, Ray, View
 from horizon.photo.borders import POLAR, Border, read_border
 from horizon.photo.decode import Photo
 from horizon.segmentation.mask import SkyMask
@@ -48,8 +48,8 @@ def choose_lens(photo: Photo, mask: SkyMask, candidates: Sequence[FittedLens]) -
         If none fits, or several do and their horizons differ.
     """
     if len(candidates) == 1:
-        if candidates[0].row_doubt == "assumed":
-            _check_middle_row(photo, mask, _lens(candidates[0]))
+        if candidates[0].row_doubt:
+            _check_middle_row(photo, mask, candidates[0])
         return candidates[0]
     rows = np.array([_lens(each).horizon_row for each in candidates])
     scale = candidates[0].lens.pixels_per_degree
@@ -75,17 +75,33 @@ def _lens(fitted: FittedLens) -> Panoramic:
     return fitted.lens
 
 
-def _check_middle_row(photo: Photo, mask: SkyMask, lens: Panoramic) -> None:
+def _check_middle_row(photo: Photo, mask: SkyMask, fitted: FittedLens) -> None:
+    """Refuse an assumed row that the picture refutes. After false tags, it must support it."""
+    lens = _lens(fitted)
     view = View.of(photo, mask, lens)
-    row = find_horizon_row(view, lens)
-    if row is None and (flat := flat_horizon_altitude(find_skyline(view), UP)) is not None:
+    skyline, row = find_skyline(view), find_horizon_row(view, lens)
+    if row is None and (flat := flat_horizon_altitude(skyline, UP)) is not None:
         row = lens.horizon_row - flat * lens.pixels_per_degree
     if row is not None and _miss(lens, row) > _REFUTED:
-        message = (
-            f"No tag places the horizon in {photo.name}, and it seems to lie near row {row:.0f}, "
-            "far from the middle. Give `horizon_row`, the pixel row at eye level."
-        )
-        raise unknown("horizon_row", message)
+        cause = f"it seems to lie near row {row:.0f}"
+    elif row is None and fitted.row_doubt == "size_copied" and not _is_open_ground(skyline):
+        cause = "the picture does not show it"
+    else:
+        return
+    message = (
+        f"No tag places the horizon in {photo.name}, and {cause}. Give `horizon_row`, the pixel "
+        f"row at eye level. The middle row is {photo.height / 2:.0f}."
+    )
+    raise unknown("horizon_row", message)
+
+
+def _skyline_altitude(skyline: tuple[Ray, ...], percentile: float) -> float:
+    return float(np.degrees(np.arcsin(np.percentile([z for *_, z in skyline] or [1], percentile))))
+
+
+def _is_open_ground(skyline: tuple[Ray, ...]) -> bool:
+    """Whether the skyline comes down to the horizon along a tenth of its length, and no further."""
+    return -_SKY_DEPTH < _skyline_altitude(skyline, 10) < _OPEN_GROUND
 
 
 def _miss(lens: Panoramic, row: float) -> float:
@@ -99,7 +115,7 @@ def _choose_row(
     lenses = [_lens(each) for each in candidates]
     tagged, top_is_zero = lenses[0], candidates[0].row_doubt == "top_is_zero"
     skylines = [find_skyline(replace(view, lens=lens)) for lens in lenses]
-    lowest = [np.degrees(np.arcsin(min((z for *_, z in each), default=1))) for each in skylines]
+    lowest = _skyline_altitude(skylines[0], 0)
     top = _top_border(view, photo) if top_is_zero else None
     # A lean puts sky below the horizon of every candidate, so they are compared with the best.
     depths = [sky_depth(skyline, UP) for skyline in skylines]
@@ -124,14 +140,14 @@ def _choose_row(
         if nearest is None or _miss(lenses[nearest], row) > limit:
             raise _no_row(photo, tagged, f"its level edges meet near row {row:.0f}")
         return taken(nearest)
-    if top == "blank" and lowest[0] > _OPEN_GROUND and -_SKY_DEPTH < lowest[-1] < _OPEN_GROUND:
+    if top == "blank" and lowest > _OPEN_GROUND and _is_open_ground(skylines[-1]):
         message = (
             f"By its crop tags, {photo.name} starts at the zenith, and its skyline is nowhere "
-            f"lower than {lowest[0]:.0f}°. If the horizon in fact runs through the middle, give "
+            f"lower than {lowest:.0f}°. If the horizon in fact runs through the middle, give "
             f"`horizon_row` {lenses[-1].horizon_row:.0f}."
         )
         return 0, (Notice("horizon_row_assumed", message),)
-    if top in POLAR or (top == "smooth" and 0 in possible and lowest[0] <= _OPEN_GROUND):
+    if top in POLAR or (top == "smooth" and 0 in possible and lowest <= _OPEN_GROUND):
         return taken(0)
     for index in possible:
         flat = flat_horizon_altitude(skylines[index], UP)
@@ -168,7 +184,7 @@ def find_horizon_row(view: View, lens: Panoramic) -> float | None:
 
     Level edges bend in a panorama, the more the further they lie from the horizon. Only with the
     right row do parallel ones meet at one point on it. Each row is scored by its best two such
-    points at right angles, since most walls meet so.
+    points at right angles, since most walls meet so. A row with sky well below it is not taken.
     """
     found = cv2.createLineSegmentDetector().detect(view.grey)[0]
     if found is None:
@@ -185,7 +201,13 @@ def find_horizon_row(view: View, lens: Panoramic) -> float | None:
     reach = int(lens.height / 2 / lens.pixels_per_degree)
     rows = lens.height / 2 + np.arange(-reach, reach + 1) * lens.pixels_per_degree
     scores = [_vanishing_score(replace(lens, horizon_row=row), ends, pixels[keep]) for row in rows]
-    return float(rows[np.argmax(scores)]) if max(scores) >= _MIN_SCORE else None
+    best = int(np.argmax(scores))
+    # A curved wall, or edges on one side only, fit a wide band of rows about equally.
+    rival = max((each for index, each in enumerate(scores) if abs(index - best) > 8), default=0)
+    if scores[best] < max(_MIN_SCORE, rival / 0.75):
+        return None
+    skyline = find_skyline(replace(view, lens=replace(lens, horizon_row=rows[best])))
+    return float(rows[best]) if sky_depth(skyline, UP) < _REFUTED else None
 
 
 def _vanishing_score(lens: Panoramic, ends: Floats, pixels: Floats) -> float:

@@ -65,7 +65,7 @@ def compare_sides(photo: Photo) -> Sides:
     continuity = (across - chance) / max(beside - chance, 0.05)
     # In a scene that mirrors itself, the columns further in match just as well.
     mirrored = correlation[left + 1, right - 1]
-    if continuity >= 0.6 and across >= max(0.35, mirrored + 0.15):
+    if continuity >= 0.6 and across >= max(0.28, mirrored + 0.1):
         return "joined"
 
     gaps = np.abs(columns[seen][:, [left, right], None] - columns[seen][:, None]).mean(axis=(0, 3))
@@ -90,7 +90,7 @@ def read_border(photo: Photo, side: Literal["top", "bottom"]) -> Border:
     rows = cv2.resize(rows, (_SAMPLES, len(rows)), interpolation=cv2.INTER_AREA)
     spread = np.ptp(np.percentile(rows, [3, 97], axis=1), axis=0).max(axis=-1)
     detail = np.abs(rows - cv2.GaussianBlur(rows, (0, 1), 2)).mean(axis=(1, 2))
-    if spread[0] <= _ONE_COLOUR:
+    if spread[0] <= max(_ONE_COLOUR, 0.15 * np.median(spread[1:4])):
         return "pole" if spread[-1] > max(2 * spread[0], _ONE_COLOUR) else "blank"
     if np.median(detail[1:4]) > max(2 * detail[0], 1.2):
         return "stretched"

@@ -104,8 +104,9 @@ def test_sound_tags_stand_under_a_high_skyline(data, name):
         assert outcome(case) == ("right with a warning" if case.fields.hfov else "right"), kind
 
 
-def test_a_forest_that_does_not_start_at_the_zenith_needs_its_horizon(data):
-    case = with_top_zero(cut(sphere_named(data, "ph_mossy_forest"), 360, 60, -40))
+@pytest.mark.parametrize("fault", [with_top_zero, with_size_copied])
+def test_a_forest_with_false_tags_needs_its_horizon(data, fault):
+    case = fault(cut(sphere_named(data, "ph_mossy_forest"), 360, 60, -40))
     with pytest.raises(HorizonError, match="`horizon_row`"):
         read_lens(case.jpeg(), CameraFields())
     assert outcome(replace(case, fields=CameraFields(horizon_row=case.row))) == "right"

@@ -184,7 +184,7 @@ def find_horizon_row(view: View, lens: Panoramic) -> float | None:
 
     Level edges bend in a panorama, the more the further they lie from the horizon. Only with the
     right row do parallel ones meet at one point on it. Each row is scored by its best two such
-    points at right angles, since most walls meet so. A row with sky well below it is not taken.
+    points at right angles, since most walls meet so. A row with sky below it is not taken.
     """
     found = cv2.createLineSegmentDetector().detect(view.grey)[0]
     if found is None:
@@ -207,7 +207,7 @@ def find_horizon_row(view: View, lens: Panoramic) -> float | None:
     if scores[best] < max(_MIN_SCORE, rival / 0.75):
         return None
     skyline = find_skyline(replace(view, lens=replace(lens, horizon_row=rows[best])))
-    return float(rows[best]) if sky_depth(skyline, UP) < _REFUTED else None
+    return float(rows[best]) if sky_depth(skyline, UP) < _SKY_DEPTH else None
 
 
 def _vanishing_score(lens: Panoramic, ends: Floats, pixels: Floats) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from horizon.camera.pose import Floats
+from horizon.orientation.hidden_sun import locate_hidden_sun
 from horizon.orientation.view import Ray, View, angle_between, as_ray, step_from
 
 _PIXELS_PER_DEGREE = 4.0
@@ -57,12 +58,16 @@ def find_suns(view: View) -> tuple[SunSpot, ...]:
     if median < _NIGHT_SKY:
         return ()
     brightest_patch = _brightest_patch(view, sky)
-    glares = [_centred(view, ray) for ray in _bright_spots(view)]
+    starts = _bright_spots(view)
+    glares = [_centred(view, ray) for ray in starts]
     spots = [
         _glaring_sun(glare, brightest_patch) or _setting_sun(glare, median, view)
         for glare in glares
         if glare.peak >= max(_MIN_PEAK, peak - 8)
     ]
+    if not any(spots) and peak >= _WHITE:
+        hidden = (locate_hidden_sun(view, ray, peak) for ray in starts[:2])
+        spots = [SunSpot(as_ray(ray), error) for ray, error in filter(None, hidden)]
     distinct: list[SunSpot] = []
     for spot in sorted(filter(None, spots), key=lambda spot: spot.error):
         if all(angle_between(spot.ray, other.ray) > 5 for other in distinct):

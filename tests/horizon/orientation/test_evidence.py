@@ -77,6 +77,17 @@ def test_a_mask_that_takes_the_glare_for_an_obstacle():
     assert misses(layers, 0, 30) == [pytest.approx(0, abs=0.5)]
 
 
+@pytest.mark.parametrize(
+    ("cover", "edge"),
+    [((60, 50, 40, 0), 1), ((60, 50, 40, 0), -0.5), ((255, 255, 255, 255), 1)],
+    ids=["a wall", "a wall over its centre", "a white cloud"],
+)
+def test_a_sun_that_is_half_hidden(cover, edge):
+    layers = plain(glare(0, 30, 6))
+    layers[(RAYS[..., 0] > np.sin(np.radians(edge))) & (apart(0, 20) < 30)] = cover
+    assert misses(layers, 0, 30) == [pytest.approx(0, abs=1)]
+
+
 def reflection_in_a_tower():
     layers, tower = plain(np.full(RAYS.shape[:2], 130)), np.s_[100:270, 500:580]
     layers[tower] = plain(glare(0, 30, 2, sky=90))[tower]

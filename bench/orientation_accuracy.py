@@ -22,7 +22,7 @@ from horizon.camera.pose import Pose, signed_angle
 from horizon.errors import HorizonError
 from horizon.orientation.clues import Evidence, SunPosition, read_evidence
 from horizon.orientation.north import orient
-from horizon.orientation.view import angle_between
+from horizon.orientation.view import UP, angle_between
 from horizon.photo.decode import Photo
 from horizon.segmentation.detect import detect_sky
 from horizon.segmentation.mask import SkyMask
@@ -143,18 +143,27 @@ def overcast_headings(index: list[Panorama]) -> dict[str, bool]:
     return gives
 
 
+def leaning(panorama: Panorama, tilt: float) -> Pose:
+    """A pose with this tilt, in a direction that is random but the same for each panorama."""
+    if not tilt:
+        return Pose()
+    heading, towards = panorama.chance().uniform(0, 360, 2)
+    return Pose(heading, tilt * np.cos(np.radians(towards)), tilt * np.sin(np.radians(towards)))
+
+
+def found_zenith(panorama: Panorama, pose: Pose) -> np.ndarray:
+    """The zenith that is found after turning a panorama to a pose, in the panorama's own frame."""
+    layers = panorama.layers()
+    lens = sphere_lens(layers)
+    if pose != Pose():
+        layers = reshoot(layers, lens, pose)
+    found = orient(detected_evidence(layers, lens), lens, user=CameraFields(heading=0)).pose
+    return pose.matrix @ found.matrix[2]
+
+
 def level_error(panorama: Panorama, tilt: float) -> float:
     """Degrees of tilt left after leaning a panorama in a random direction and levelling it."""
-    layers = panorama.layers()
-    lens, truth = sphere_lens(layers), Pose()
-    if tilt:
-        heading, towards = panorama.chance().uniform(0, 360, 2)
-        truth = Pose(
-            heading, tilt * np.cos(np.radians(towards)), tilt * np.sin(np.radians(towards))
-        )
-        layers = reshoot(layers, lens, truth)
-    found = orient(detected_evidence(layers, lens), lens, user=CameraFields(heading=0)).pose
-    return angle_between(found.matrix[2], truth.matrix[2])
+    return angle_between(found_zenith(panorama, leaning(panorama, tilt)), UP)
 
 
 def level_errors(panoramas: list[Panorama], least: float, most: float) -> np.ndarray:
@@ -201,6 +210,14 @@ def main() -> None:
             f"Urban, tilted {least} to {most}°: median {np.median(left):.2f}° left, "
             f"{sum(left <= 1)} of {len(left)} within 1°, {sum(left <= 2)} within 2°"
         )
+        known = left[[panorama.known_level for panorama in urban]]
+        print(f"  of those known to be level before: {sum(known <= 1)} of {len(known)} within 1°")
+    land = [each for each in level if "open" in each.tags and "urban" not in each.tags]
+    left = level_errors(land, 5, 20)
+    print(f"Open land, tilted 5 to 20°: {sum(left <= 1)} of {len(left)} within 1°,", end=" ")
+    print(f"{sum(left <= 3)} within 3°")
+    righted = sum(found_zenith(panorama, Pose(roll=180))[2] > 0 for panorama in index)
+    print(f"Upside down, with no tag: {righted} of {len(index)} turned over")
     print(f"Level, all scenes: {sum(level_errors(level, 0, 0) > 0)} of {len(level)} corrected")
     moved = level_errors([panorama for panorama in urban if not panorama.known_level], 0, 0)
     print(f"Other urban, as shot: {sum(moved > 0)} of {len(moved)} corrected, by up to", end=" ")

@@ -31,8 +31,8 @@ LEVEL_UNCERTAINTY: dict[Source, float] = {
 """One standard deviation of the pitch and the roll in degrees, by their source."""
 LEAST_CORRECTION = 1.5
 """Degrees. Stitching and old walls account for smaller leans, so those are left alone."""
-LEAST_SPHERE_CORRECTION = 1.0
-"""The same for a panorama with edges all the way round, and no tilt tags to gainsay them."""
+LEAST_SPHERE_CORRECTION = 1.1
+"""The same for a full turn with no tilt tags. Edges lean by up to 1.0° in level spheres."""
 #: Degrees by which sure edges, and others such as trunks, miss the zenith along each axis.
 _WALL_ERROR, _TRUNK_ERROR = 0.3, 1.8
 #: Degrees of lean beyond which each kind of edge refutes a level.

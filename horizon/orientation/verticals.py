@@ -71,15 +71,18 @@ def find_vertical(view: View) -> Vertical | None:
     if edges is None:
         return None
     skyline = find_skyline(view)
-    quick = _vanishing_point(edges, skyline, view)
+    start, rival = _vote(edges, skyline)
+    if rival > 0.9:  # No zenith stands out, and a closer look would not change that.
+        return None
+    quick = _vanishing_point(edges, start, rival, view)
     if quick and quick.sure and angle_between(quick.up, UP) < _CLEARLY_LEVEL:
         return quick
     edges = _straight_edges(view, 1.0)
-    return _vanishing_point(edges, skyline, view) if edges else None
+    return _vanishing_point(edges, *_vote(edges, skyline), view) if edges else None
 
 
-def _vanishing_point(edges: _Edges, skyline: tuple[Ray, ...], view: View) -> Vertical | None:
-    start, rival = _vote(edges, skyline)
+def _vanishing_point(edges: _Edges, start: Floats, rival: float, view: View) -> Vertical | None:
+    """The vote's winner refined, unless too few edges support it."""
     up, error = _refine(edges, start)
     residuals = np.abs(edges.residuals(up))
     support = edges.weights[residuals < 1.2].sum()

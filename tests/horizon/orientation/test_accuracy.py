@@ -16,11 +16,11 @@ def index(data):
     return read_index(data)
 
 
-def test_three_in_four_daytime_suns_give_a_heading_and_nine_in_ten_are_within_2_degrees(index):
+def test_every_daytime_sun_gives_a_heading_and_all_but_two_are_within_2_degrees(index):
     errors = heading_errors(index)
-    given = np.array([error for error in errors.values() if error is not None])
-    assert len(given) >= 0.75 * len(errors) > 0, errors
-    assert np.mean(given <= 2) >= 0.9, errors
+    assert None not in errors.values(), errors
+    # The index takes each sphere as level, which two are not.
+    assert sum(error <= 2 for error in errors.values()) >= len(errors) - 2 > 0, errors
 
 
 def test_no_overcast_picture_gives_a_heading_at_any_claimed_altitude(index):
@@ -31,7 +31,9 @@ def test_no_overcast_picture_gives_a_heading_at_any_claimed_altitude(index):
 
 def test_urban_panoramas_tilted_up_to_10_degrees_come_back_within_1(index):
     urban = [panorama for panorama in index if "urban" in panorama.tags]
-    assert np.median(level_errors(urban, 0.5, 10)) <= 1
+    left = level_errors(urban, 0.5, 10)
+    assert np.median(left) <= 1
+    assert np.mean(left[[panorama.known_level for panorama in urban]] <= 1) >= 0.9
 
 
 def test_level_panoramas_of_every_kind_are_left_alone(index):

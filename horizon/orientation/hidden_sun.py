@@ -60,7 +60,7 @@ def locate_hidden_sun(view: View, start: Floats, peak: float) -> tuple[Floats, f
 
 def _sky_gradients(view: View, start: Floats) -> _Gradients:
     grey, sky, _ = view.sample(step_from(start, _OFFSETS))
-    smooth = cv2.GaussianBlur(grey.astype(np.float32), (5, 5), 1.2)
+    smooth = cv2.GaussianBlur(grey.astype(np.float32), (5, 5), 1.2).astype(np.float32)
     # An obstacle's own edge must not count, and blurring spreads it.
     clear = cv2.erode(sky.view(np.uint8), np.ones((7, 7), np.uint8)) > 0
     gradients = np.stack(np.gradient(smooth, _STEP)[::-1], axis=-1)[clear]

@@ -74,7 +74,7 @@ def find_vertical(view: View) -> Vertical | None:
     start, rival = _vote(edges, skyline)
     support = edges.weights[np.abs(edges.residuals(start)) < 2.5].sum()
     # If no zenith stands out, as among grass and rocks, a closer look would not change that.
-    if rival > (0.9 if support > 500 else 0.6):
+    if rival > (0.9 if support > 500 else 0.7):
         return None
     quick = _vanishing_point(edges, start, rival, view)
     if quick and quick.sure and angle_between(quick.up, UP) < _CLEARLY_LEVEL:

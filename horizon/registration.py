@@ -23,8 +23,8 @@ from horizon.orientation.bundle import Bundle, Overlaps, adjust_bundle
 from horizon.orientation.matching import Keypoints, find_keypoints, find_overlap
 from horizon.orientation.verticals import find_vertical
 from horizon.orientation.view import UP, View, angle_between, step_from, tangents
+from horizon.photo.circle import find_circle
 from horizon.photo.decode import Photo, decode_photo
-from horizon.photo.padding import find_circle
 from horizon.segmentation.mask import SkyMask
 from horizon.stitching import stitch
 

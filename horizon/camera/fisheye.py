@@ -166,6 +166,15 @@ def _hfov_from_focal(law: Law, radius: float) -> float:
         return math.inf
 
 
+def fisheye_fields(lens: Lens) -> dict[str, Sourced]:
+    """The `lens` and `circle` that were used, with their sources. Empty if it is no fisheye."""
+    if not isinstance(lens, Fisheye):
+        return {}
+    circle = [round(pixels, 1) for pixels in (*lens.centre, lens.radius)]
+    law = lens.law if isinstance(lens.law, str) else list(lens.law)
+    return {"lens": Sourced(law, lens.law_source), "circle": Sourced(circle, lens.circle_source)}
+
+
 def bounding_lenses(lens: Lens) -> tuple[Lens, Lens]:
     """The lenses that put the skyline lowest and highest, given what was assumed or estimated.
 

@@ -21,9 +21,10 @@ from horizon.photo.borders import (
     reaches_both_poles,
     read_border,
 )
+from horizon.photo.circle import find_circle
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import Crop, Optics
-from horizon.photo.padding import find_circle, shows_two_circles
+from horizon.photo.padding import shows_two_circles
 from horizon.provenance import Source, Sourced
 
 #: No camera's single frame is wider than this, for its height.

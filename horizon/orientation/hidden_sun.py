@@ -63,7 +63,7 @@ def _sky_gradients(view: View, start: Floats) -> _Gradients:
     smooth = cv2.GaussianBlur(grey.astype(np.float32), (5, 5), 1.2).astype(np.float32)
     # An obstacle's own edge must not count, and blurring spreads it.
     clear = cv2.erode(sky.view(np.uint8), np.ones((7, 7), np.uint8)) > 0
-    gradients = np.stack(np.gradient(smooth, _STEP)[::-1], axis=-1)[clear]
+    gradients = np.dstack([np.gradient(smooth, _STEP, axis=axis) for axis in (1, 0)])[clear]
     slopes = np.linalg.norm(gradients, axis=1)
     uphill = gradients / np.maximum(slopes, 1e-6)[:, None]
     return _Gradients(_OFFSETS[clear], smooth[clear], uphill, slopes)

@@ -36,6 +36,7 @@ _XMP_PREFIXES = {
     "http://ns.google.com/photos/1.0/panorama/": "GPano:",
     "http://ns.adobe.com/exif/1.0/": "exif:",
     "http://ns.adobe.com/xap/1.0/": "xmp:",
+    "http://www.dji.com/drone-dji/1.0/": "drone-dji:",
 }
 #: What each error says after the file's name.
 _ERRORS = {

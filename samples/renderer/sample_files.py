@@ -37,7 +37,8 @@ def write_sample(sample: Sample, folder: Path) -> None:
 def _request(camera: Camera) -> dict[str, Any]:
     names = "projection", "heading", "pitch", "roll", "horizon_row"
     given = {name: getattr(camera, name) for name in names if getattr(camera, name) is not None}
-    return given | {"hfov": camera.field_of_view}
+    lens = {"lens": "equidistant"} if camera.projection == "fisheye" else {}
+    return given | {"hfov": camera.field_of_view} | lens
 
 
 def _truth(sample: Sample, scene: Scene) -> dict[str, Any]:

@@ -61,4 +61,5 @@ def test_a_photo_that_is_no_sphere_comes_with_its_request(tmp_path):
     camera = Camera("fisheye", 40, 40, heading=20)
     write_sample(replace(SAMPLES[0], name="open", things=list, camera=camera), tmp_path)
     request = json.loads((tmp_path / "open.request.json").read_text())
-    assert request == {"projection": "fisheye", "heading": 20, "pitch": 0, "roll": 0, "hfov": 180}
+    lens = {"projection": "fisheye", "hfov": 180, "lens": "equidistant"}
+    assert request == lens | {"heading": 20, "pitch": 0, "roll": 0}

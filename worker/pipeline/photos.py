@@ -6,6 +6,7 @@ from functools import partial
 
 from energy.site import Site
 from energy.solarposition import sun_position
+from horizon.camera.fisheye import fisheye_fields
 from horizon.camera.model import Camera
 from horizon.features import Features, PhotoFile
 from horizon.io.write import warn_about_overhangs
@@ -67,7 +68,7 @@ def map_photos(inputs: Inputs, extract: Extractor, register: Registrar) -> Photo
         provenance.extend(photo.all_notices)
         if photo.taken_at:
             provenance.record("taken_at", photo.taken_at, "metadata")
-    for name, each in photos[0].geometry.items():
+    for name, each in (photos[0].geometry | fisheye_fields(photos[0].camera.lens)).items():
         provenance.record(name, each.value, each.source)
 
     corrected = tuple(

@@ -12,8 +12,8 @@ CAMERAS = {
     "cardboard_camera_partial.jpg": ("equirectangular", ["lat", "heading"], "sky_unseen"),
     "fisheye_up_bare_trees_orient6.jpg": ("fisheye", ["lat", "heading"], "circle_found"),
     "fisheye_up_chestnut_coolpix.jpg": ("fisheye", ["lat", "heading"], "little_sky"),
-    "gopromax_GSAD0049.jpg": ("equirectangular", ["heading"], "not_level"),
-    "gopromax_GSAE7093.jpg": ("equirectangular", ["heading"], "not_level"),
+    "gopromax_GSAD0049.jpg": ("equirectangular", [], "levelled"),
+    "gopromax_GSAE7093.jpg": ("equirectangular", [], "levelled"),
     "heic_iphone7_shore.heic": ("perspective", [], "sky_unseen"),
     "iphone6_sweep_lake.jpg": ("cylindrical", ["lat", "heading"], "hfov_estimated"),
     "iphone6_sweep_roof_clear.jpg": ("cylindrical", ["lat", "heading"], "hfov_estimated"),
@@ -57,3 +57,5 @@ def test_a_fisheyes_assumed_field_of_view_is_recorded_as_assumed(data, name):
     result = run_study(request, Uploads((photo,))).result
     assert "hfov_assumed" in [warning.code for warning in result.warnings]
     assert (result.inputs["hfov"].value, result.inputs["hfov"].source) == (180, "default")
+    assert (result.inputs["lens"].value, result.inputs["lens"].source) == ("equidistant", "default")
+    assert result.inputs["circle"].source == "picture"

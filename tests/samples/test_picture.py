@@ -35,7 +35,9 @@ def test_the_mask_is_what_lies_above_the_ground_and_clear_of_the_wall(camera):
 def test_culling_loses_no_rod():
     rng = np.random.default_rng(0)
     centres = rng.normal(0, 4, (200, 3)) + np.array([0, 0, 6])
-    balls = Rods(centres, centres, np.full(200, 0.3), np.ones((200, 3)), np.zeros((200, 3)), np.ones(200))
+    balls = Rods(
+        centres, centres, np.full(200, 0.3), np.ones((200, 3)), np.zeros((200, 3)), np.ones(200)
+    )
     camera = Camera("fisheye", 150, 150)
     rays, offsets = camera.rays().reshape(3, -1), centres - camera.position
     hit = offsets @ rays > np.sqrt((offsets**2).sum(axis=1, keepdims=True) - 0.3**2)

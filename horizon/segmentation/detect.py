@@ -85,7 +85,7 @@ def _is_upside_down(photo: Photo) -> bool:
 
 
 def _sky_probability(sphere: np.ndarray) -> np.ndarray:
-    grids, _ = predict(sphere, wraps=True, weights=WEIGHTS)
+    grids = predict(sphere, wraps=True, weights=WEIGHTS)
     return (1 + np.tanh(log_odds(sphere, np.mean(grids, axis=0)) / 2)) / 2
 
 
@@ -99,7 +99,7 @@ def network_sky(photo: Photo, lens: Lens | None, *, weights: Path = WEIGHTS) -> 
     size = _mask_size(photo, lens)
     rgb = _resize(photo.rgb, size)
     small = _resize(rgb, input_size(photo.width, photo.height, lens))
-    grids, logits = predict(small, wraps=bool(lens and lens.wraps), weights=weights)
+    grids = predict(small, wraps=bool(lens and lens.wraps), weights=weights)
     uncertain = uncertain_regions([log_odds(small, grid) for grid in grids])
     sky = _refine_edges(rgb, small, np.mean(grids, axis=0))
     valid, uncertain = (

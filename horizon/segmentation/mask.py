@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum
 
 import cv2
 import numpy as np
@@ -19,16 +18,6 @@ _DARK_SKY, _DARK_HIGHLIGHTS = 55, 70
 _DIM_SCENE = 7.0
 #: A polygon's corners are placed to a sixteenth of a pixel.
 _FRACTION_BITS = 4
-
-
-class PixelClass(IntEnum):
-    """What a pixel shows. Hills, rocks, water and lawns are ground."""
-
-    SKY = 0
-    BUILDING = 1
-    VEGETATION = 2
-    GROUND = 3
-    OTHER = 4
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from numpy.random import Generator
 from training.sky.exposure import photograph, relight, under_plain_sky
 from training.sky.panoramas import Library, Panorama
 from training.sky.props import add_ceiling, add_mountains, add_poles, add_wall, blend
-from training.sky.views import Patch, View, by_block, random_view
+from training.sky.views import Patch, View, random_view
 
-RENDERED_SHARE = 0.2
+RENDERED_SHARE = 0.18
 
 
 def _pick(panoramas: list[Panorama], rng: Generator) -> Panorama:
@@ -18,8 +18,7 @@ def _pick(panoramas: list[Panorama], rng: Generator) -> Panorama:
 def _behind(front: Patch, back: Patch) -> Patch:
     """`back` seen wherever `front` has sky."""
     known = front.known * (1 - front.sky * (1 - back.known))
-    classes = front.classes + back.classes * by_block(front.sky)
-    return Patch(blend(front.rgb, back.rgb, front.sky), front.sky * back.sky, known, classes)
+    return Patch(blend(front.rgb, back.rgb, front.sky), front.sky * back.sky, known)
 
 
 def _scene(library: Library, view: View, rng: Generator) -> Patch:
@@ -56,5 +55,4 @@ def example(library: Library, rng: Generator, rows: int, columns: int) -> Patch:
         inside = inside & (view.altitude < rng.uniform(25, 70))
     if not inside.all():
         rgb[~inside] = 255 if rng.random() < 0.2 else 0
-    classes = patch.classes * by_block(inside.astype(np.float32))
-    return Patch(rgb * np.float32(1 / 255), patch.sky.clip(0, 1), patch.known * inside, classes)
+    return Patch(rgb * np.float32(1 / 255), patch.sky.clip(0, 1), patch.known * inside)

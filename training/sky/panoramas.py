@@ -6,34 +6,23 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from horizon.segmentation.mask import PixelClass
-
 HELD_OUT_EVERY = 8
-#: The class of a pixel that has no label.
-UNKNOWN = 255
-_LAND = [each for each in PixelClass if each != PixelClass.SKY]
 _WIDTHS = (2048, 1448, 1024, 724, 512)
 
 
 @dataclass(frozen=True, eq=False)
 class Panorama:
-    """One sphere at falling sizes: RGB, and labels (the share of sky, and whether it is known).
-
-    `classes` has a channel for each class of land. All four are 0 where the class is not known.
-    """
+    """One sphere at falling sizes: RGB, and labels (the share of sky, and whether it is known)."""
 
     levels: list[tuple[np.ndarray, np.ndarray]]
-    classes: np.ndarray
 
     @classmethod
-    def of(cls, rgb: np.ndarray, mask: np.ndarray, classes: np.ndarray) -> "Panorama":
+    def of(cls, rgb: np.ndarray, mask: np.ndarray) -> "Panorama":
         sky = np.where(mask == 128, 0, mask)
         # OpenCV resamples three channels much faster than two.
         labels = np.dstack([sky, (mask != 128) * np.uint8(255), sky])
         sizes = [(width, width // 2) for width in _WIDTHS if width <= rgb.shape[1]]
-        land = np.dstack([((classes == each) & (mask != 255)) * np.uint8(255) for each in _LAND])
-        levels = [(_shrink(rgb, size), _shrink(labels, size)) for size in sizes]
-        return cls(levels, _shrink(land, (768, 384)))
+        return cls([(_shrink(rgb, size), _shrink(labels, size)) for size in sizes])
 
     def at(self, pixels_per_degree: float) -> tuple[np.ndarray, np.ndarray]:
         """The size that shows this scale without aliasing."""
@@ -81,32 +70,20 @@ def _sky_only(rgb: np.ndarray, rows: int) -> Panorama:
     """A whole sphere of sky: the top rows stretched to the horizon, and mirrored below it."""
     height, width = rgb.shape[:2]
     upper = cv2.resize(rgb[:rows], (width, height // 2))
-    everywhere = np.full((height, width), 255, np.uint8)
-    return Panorama.of(np.vstack([upper, upper[::-1]]), everywhere, everywhere)
+    return Panorama.of(np.vstack([upper, upper[::-1]]), np.full((height, width), 255, np.uint8))
 
 
-def read_classes(folder: Path, photo: Path) -> np.ndarray:
-    return _read(folder / f"{photo.stem}.classes.png", cv2.IMREAD_GRAYSCALE)
-
-
-def load_library(data: Path, labels: Path, renders: Path) -> Library:
-    """Read the training photos with the teacher's `labels`, the renders and the bare skies."""
-    photos, skies, rendered = [], [], []
+def load_library(data: Path, renders: Path) -> Library:
+    """Read the training photos, the rendered scenes and the bare skies."""
+    photos, skies = [], []
     for path in split_photos(data)[0]:
-        rgb = _read(path, cv2.IMREAD_COLOR_RGB)
-        mask = _read(labels / f"{path.stem}.sky.png", cv2.IMREAD_GRAYSCALE)
-        classes = read_classes(labels, path)
-        # Most of the spheres show no town, while most sites do.
-        in_town = (classes == PixelClass.BUILDING).mean() > 0.04
-        photos += [Panorama.of(rgb, mask, classes)] * (2 if in_town else 1)
+        rgb, mask = read_labelled(path)
+        photos.append(Panorama.of(rgb, mask))
         open_rows = int((mask < 255).any(axis=1).argmax())
         if open_rows > 0.38 * len(mask):
             skies.append(_sky_only(rgb, open_rows - 2))
     for path in sorted((data / "sky" / "skies").glob("*.jpg")):
         rgb = _read(path, cv2.IMREAD_COLOR_RGB)
         skies.append(_sky_only(rgb, int(0.49 * len(rgb))))
-    for path in sorted(renders.glob("*.jpg")):
-        classes = read_classes(renders, path)
-        mask = (classes == PixelClass.SKY) * np.uint8(255)
-        rendered.append(Panorama.of(_read(path, cv2.IMREAD_COLOR_RGB), mask, classes))
+    rendered = [Panorama.of(*read_labelled(path)) for path in sorted(renders.glob("*.jpg"))]
     return Library(photos, rendered, skies)

@@ -6,8 +6,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from horizon.segmentation.mask import PixelClass
-from training.sky.views import Patch, View, by_block, log_uniform
+from training.sky.views import Patch, View, log_uniform
 
 _NOISE_SIDE = 1024
 _FAR = np.array([0.7, 0.8, 0.92])
@@ -46,14 +45,10 @@ def blend(under: np.ndarray, over: np.ndarray, cover: np.ndarray) -> np.ndarray:
     return under + (over - under) * spread(cover)
 
 
-def _place(
-    patch: Patch, rgb: np.ndarray, cover: np.ndarray, label: PixelClass, *, in_front: bool
-) -> Patch:
+def _place(patch: Patch, rgb: np.ndarray, cover: np.ndarray, *, in_front: bool) -> Patch:
     shown = cover if in_front else cover * patch.sky
     known = np.maximum(patch.known, cover) if in_front else patch.known
-    added = by_block(shown)
-    classes = patch.classes * (1 - added * in_front) + added * np.eye(4, dtype="f4")[label - 1]
-    return Patch(blend(patch.rgb, rgb, shown), patch.sky * (1 - cover), known, classes)
+    return Patch(blend(patch.rgb, rgb, shown), patch.sky * (1 - cover), known)
 
 
 def sky_colour(patch: Patch) -> np.ndarray:
@@ -89,7 +84,7 @@ def add_mountains(patch: Patch, altitude: np.ndarray, rng: Generator) -> Patch:
             sky_colour(patch).clip(0, 1) * _FAR ** rng.uniform(0.6, 2),
         )
     rgb = rgb * (1 - haze) + tinted(np.full(shape, haze, np.float32), air)
-    return _place(patch, rgb, cover, PixelClass.GROUND, in_front=False)
+    return _place(patch, rgb, cover, in_front=False)
 
 
 def _facade(shape: tuple[int, ...], rng: Generator, *, glass: bool) -> np.ndarray:
@@ -137,7 +132,7 @@ def add_wall(patch: Patch, reflection: np.ndarray, rng: Generator) -> Patch:
     behind = cover * patch.sky
     if (np.abs(rgb.clip(0, 1) - patch.rgb) * spread(behind)).sum() < 0.1 * behind.sum():
         return patch
-    return _place(patch, rgb, cover, PixelClass.BUILDING, in_front=rng.random() < 0.4)
+    return _place(patch, rgb, cover, in_front=rng.random() < 0.4)
 
 
 def _plaster(shape: tuple[int, ...], shade: np.ndarray, rng: Generator) -> np.ndarray:
@@ -174,13 +169,9 @@ def add_ceiling(patch: Patch, view: View, rng: Generator) -> Patch:
             shape, 1 - rng.uniform(0.05, 0.25) * (ends > sides) - 0.05 * height.clip(-1, 1), rng
         )
         patch = _place(
-            patch,
-            walls,
-            ((height > -1.3) & ~openings).astype(np.float32),
-            PixelClass.BUILDING,
-            in_front=True,
+            patch, walls, ((height > -1.3) & ~openings).astype(np.float32), in_front=True
         )
-    return _place(patch, _plaster(shape, shade, rng), cover, PixelClass.BUILDING, in_front=True)
+    return _place(patch, _plaster(shape, shade, rng), cover, in_front=True)
 
 
 def add_poles(patch: Patch, rng: Generator) -> Patch:
@@ -206,4 +197,4 @@ def add_poles(patch: Patch, rng: Generator) -> Patch:
             )
     rgb = np.full_like(patch.rgb, rng.uniform(0.03, 0.45))
     share = cv2.resize(cover, (columns, rows)) * np.float32(1 / 255)
-    return _place(patch, rgb, share, PixelClass.OTHER, in_front=False)
+    return _place(patch, rgb, share, in_front=False)

@@ -13,8 +13,6 @@ Colour = tuple[float, float, float]
 """Red, green and blue as they look on a screen, 0 to 255."""
 Point = tuple[float, float, float]
 Place = tuple[float, float]
-SKY_CLASS, BUILDING, VEGETATION, TERRAIN, OTHER = range(5)
-"""The class of each thing, as `shadeline sky --classes` numbers them."""
 Pattern = Literal[
     "plain", "plaster", "brick", "boards", "panels", "glass", "tiles", "leaves",
     "grass", "paving", "road", "soil",
@@ -40,7 +38,6 @@ class Solid:
 
     corners: np.ndarray
     finish: Finish
-    label: int = BUILDING
 
     @cached_property
     def planes(self) -> np.ndarray:
@@ -62,7 +59,6 @@ class Rods:
     radius: np.ndarray
     colour: np.ndarray
     facing: np.ndarray
-    label: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +96,7 @@ def box(
     return Solid(placed(corners, centre, turn), finish)
 
 
-def rods(
-    start: ArrayLike, end: ArrayLike, radius: ArrayLike, colour: Colour, label: int = OTHER
-) -> Rods:
+def rods(start: ArrayLike, end: ArrayLike, radius: ArrayLike, colour: Colour) -> Rods:
     """Rods of one colour, cut into short pieces so that each is tried against few rays."""
     first, last = np.broadcast_arrays(np.atleast_2d(start), np.atleast_2d(end))
     radii = np.broadcast_to(radius, len(first))
@@ -112,8 +106,7 @@ def rods(
     step = ((last - first) / pieces[:, None])[rod]
     starts = first[rod] + step * piece[:, None]
     colours = np.broadcast_to(colour, starts.shape)
-    labels = np.full(len(rod), label)
-    return Rods(starts, starts + step, radii[rod], colours, np.zeros_like(starts), labels)
+    return Rods(starts, starts + step, radii[rod], colours, np.zeros_like(starts))
 
 
 def joined(sets: Sequence[Rods]) -> Rods:

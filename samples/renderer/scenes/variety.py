@@ -7,17 +7,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from samples.renderer.geometry.shapes import (
-    TERRAIN,
-    Colour,
-    Finish,
-    Patch,
-    Pattern,
-    Place,
-    Solid,
-    box,
-    placed,
-)
+from samples.renderer.geometry.shapes import Colour, Finish, Patch, Pattern, Place, box, placed
 from samples.renderer.look.sky import Sky
 from samples.renderer.scene import Scene, Thing
 from samples.renderer.things import furniture, plants
@@ -59,38 +49,6 @@ def random_scene(seed: int) -> Scene:
         seed=seed,
     )
     return Scene(things, sky, _pick(rng, _GROUNDS))
-
-
-def furnished_scene(seed: int) -> Scene:
-    """The same scene, with the plinths, kerbs, hedges and cars that hide the feet of real walls."""
-    scene, rng = random_scene(seed), np.random.default_rng([seed, 1])
-    nearby = [each for each in scene.buildings if np.hypot(*each.centre) < 40]
-    additions = [thing for building in nearby for thing in _at_foot(rng, building)]
-    return replace(scene, things=[*scene.things, *additions])
-
-
-def _at_foot(rng: Generator, building: Building) -> Iterator[Thing]:
-    def around(margin: float, height: float, finish: Finish) -> Solid:
-        size = building.width + 2 * margin, building.depth + 2 * margin, height
-        return box(building.centre, size, finish, turn=building.turn)
-
-    def before(along: float, away: float) -> Place:
-        x, y, _ = placed((along, -building.depth / 2 - away, 0), building.centre, building.turn)
-        return x, y
-
-    if rng.random() < 0.5:
-        stone = Finish(_colour(rng, _WARM + _BRICKS), _pick(rng, ["plaster", "brick", "panels"]))
-        yield around(0.03, _pick(rng, [0.3, 0.5, 0.9, 2.8]), stone)
-    if rng.random() < 0.5:
-        paving = Finish(_colour(rng, [(160, 156, 148), (112, 112, 114)]), "paving")
-        yield replace(around(rng.uniform(0.8, 1.7), 0.11, paving), label=TERRAIN)
-    ends = before(-building.width / 3, 1), before(building.width / 4, 1)
-    if rng.random() < 0.2:
-        yield from plants.hedge(*ends, rng.uniform(0.7, 1.4), colour=_colour(rng, _LEAVES))
-    for along in np.arange(2 - building.width / 2, building.width / 2, 5.5):
-        if rng.random() < 0.35 and np.hypot(*(place := before(along, 2.8))) > 3.2:
-            paint = _colour(rng, _SKY_LIKE + _ROOFS + _BLUES + [(30, 30, 34), (170, 30, 30)])
-            yield from furniture.car(place, paint, turn=building.turn + 90)
 
 
 def _pick(rng: Generator, options: Sequence[T]) -> T:

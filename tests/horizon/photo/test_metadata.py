@@ -11,7 +11,7 @@ from PIL.ExifTags import GPS, IFD, Base
 from PIL.TiffImagePlugin import IFDRational
 
 from horizon.photo.header import Tags
-from horizon.photo.metadata import Bearing, read_attitude, read_metadata, read_position
+from horizon.photo.metadata import Bearing, Gimbal, read_attitude, read_metadata, read_position
 
 BERLIN = ZoneInfo("Europe/Berlin")
 PACKET = (
@@ -53,6 +53,18 @@ def test_tags_are_read_from_every_format(kind):
     assert (metadata.position.latitude, metadata.position.longitude) == (-33.5, -70.76)
     assert (metadata.attitude.heading, metadata.attitude.pitch) == (Bearing(12.5, "true"), -3)
     assert metadata.clock.candidates(BERLIN)[0].time.isoformat() == "2024-02-29T12:00:00+01:00"
+
+
+def test_a_drones_gimbal_is_read_from_its_xmp():
+    packet = (
+        b'<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF '
+        b'xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"><rdf:Description '
+        b'xmlns:drone-dji="http://www.dji.com/drone-dji/1.0/" drone-dji:FlightYawDegree="+80.10" '
+        b'drone-dji:GimbalYawDegree="-27.50" drone-dji:GimbalPitchDegree="+12.00" '
+        b'drone-dji:GimbalRollDegree="+0.00"/></rdf:RDF></x:xmpmeta>'
+    )
+    gimbal = read_metadata(tagged(xmp=packet)).attitude.gimbal
+    assert gimbal == Gimbal(Bearing(332.5, "true"), 12, 0)
 
 
 @pytest.mark.parametrize("xmp", [PACKET[:150], b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'])

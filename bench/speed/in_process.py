@@ -13,7 +13,7 @@ from pvlib import atmosphere, irradiance
 from PySAM import Pvwattsv8
 
 from bench.speed.inputs import SPHERE_WIDTH, WEATHER_FILE, sphere, unseen, weather_csv
-from bench.speed.timing import Row, against, seconds
+from bench.speed.timing import Row, against, seconds, seconds_in_turn
 from energy import assess, gather_light, read_weather
 from energy.optimize import best_plane
 from energy.shading import shading_factors
@@ -61,8 +61,8 @@ def shaded_year() -> Iterator[Row]:
         model.SolarResource.solar_resource_file = str(WEATHER_FILE)
         model.execute()
 
-    work = "Shaded year from a weather file"
-    yield against(work, seconds(ours), "PVWatts", seconds(pvwatts), at_most=1)
+    taken, theirs = seconds_in_turn(ours, pvwatts, runs=21)
+    yield against("Shaded year from a weather file", taken, "PVWatts", theirs, at_most=1)
 
 
 def tenfold_inputs(jpeg: bytes) -> Iterator[Row]:

@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from bench.speed.inputs import decode, sphere, unseen
-from bench.speed.timing import Row, against, seconds
+from bench.speed.timing import Row, against, seconds, seconds_in_turn
 from tests.api.service.harness import Client, Command, Deployment, until
 
 _LARGEST_WIDTH = 17_888  # 160 MP
@@ -78,7 +78,8 @@ def throughput(jpeg: bytes) -> Iterator[Row]:
                     _finish(client, address)
             return 60 * _STUDIES_FOR_RATE / (time.perf_counter() - start)
 
-    one, two = studies_a_minute(1), studies_a_minute(2)
+    rounds = [(studies_a_minute(1), studies_a_minute(2)) for _ in range(3)]
+    one, two = map(median, zip(*rounds, strict=True))
     measured, baseline = f"{two:.0f} a min", f"one worker, {one:.0f} a min"
     yield Row("Two workers", measured, baseline, two / one, 1.7, more_is_better=True)
 
@@ -113,13 +114,11 @@ def memory(jpeg: bytes) -> Iterator[Row]:
 
 def listing() -> Iterator[Row]:
     """Time the lists of studies. There is no worker, so the studies are only stored."""
-    with _service(workers=0) as (client, _):
-        times: dict[str, list[float]] = {"/v1/studies": [], "/studies": []}
-        for more in (_STORED, 9 * _STORED):
-            for _ in range(more):
-                client.post("/v1/studies", json={"lat": 48, "lon": 8}).raise_for_status()
-            for path, taken in times.items():
-                taken.append(seconds(partial(client.get, path), runs=101))
-    for path, (few, many) in times.items():
-        # Timings of the same work differ by about a tenth.
-        yield against(f"Page of {path}, 5,000 stored", many, "500 stored", few, at_most=1.15)
+    with _service(workers=0) as (small, _), _service(workers=0) as (large, _):
+        for client in [small] * _STORED + [large] * 10 * _STORED:
+            client.post("/v1/studies", json={"lat": 48, "lon": 8}).raise_for_status()
+        for path in ("/v1/studies", "/studies"):
+            pages = partial(small.get, path), partial(large.get, path)
+            few, many = seconds_in_turn(*pages, runs=101)
+            # Timings of the same work differ by about a tenth.
+            yield against(f"Page of {path}, 5,000 stored", many, "500 stored", few, at_most=1.15)

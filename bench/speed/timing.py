@@ -38,9 +38,15 @@ def against(work: str, taken: float, baseline: str, its_time: float, *, at_most:
 
 def seconds(work: Callable[[], object], *, runs: int = 7) -> float:
     """The median by the clock, after one run that is not counted."""
-    times = []
+    return seconds_in_turn(work, runs=runs)[0]
+
+
+def seconds_in_turn(*works: Callable[[], object], runs: int) -> list[float]:
+    """The median of each work. They take turns, since a machine's speed drifts within a run."""
+    times: list[list[float]] = [[] for _ in works]
     for _ in range(runs + 1):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return median(times[1:])
+        for work, taken in zip(works, times, strict=True):
+            start = time.perf_counter()
+            work()
+            taken.append(time.perf_counter() - start)
+    return [median(taken[1:]) for taken in times]

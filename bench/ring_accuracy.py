@@ -69,13 +69,13 @@ def score_cut_ring(panorama: Panorama) -> Score:
     sphere = reshoot(sphere, sphere_lens(sphere), upright)
     photos, poses = zip(*cut_ring(sphere, panorama.chance()), strict=True)
     fields = [{"heading": poses[0].heading}] + [{}] * (len(photos) - 1)
-    started = time.process_time()
+    started = time.perf_counter()
     try:
         ring = shadeline.analyze(*photos, photos=fields, **PLACE, **PLANE)
     except shadeline.ShadelineError:
-        started = time.process_time()
+        started = time.perf_counter()
         ring = shadeline.analyze(*photos, photos=fields, hfov=LENS.hfov, **PLACE, **PLANE)
-    seconds = time.process_time() - started
+    seconds = time.perf_counter() - started
     whole = shadeline.analyze(jpeg(sphere), heading=0, pitch=0, roll=0, **PLACE, **PLANE)
     pairs = [
         (Pose(c.heading, c.pitch, c.roll), poses[(c.number or 1) - 1]) for c in ring.result.cameras
@@ -102,12 +102,12 @@ def score_real_ring(data: Path, name: str) -> Score:
     paths, headings = sorted((data / "rings" / name).glob("*.jpg")), np.array(listed.split(), float)
     order = np.random.default_rng(0).permutation(len(paths))
     fields = [{"heading": 0} if index == 0 else {} for index in order]
-    started = time.process_time()
+    started = time.perf_counter()
     cameras = shadeline.analyze(*(paths[i] for i in order), photos=fields, **PLACE).result.cameras
     misses = [
         signed_angle(each.heading - headings[order[(each.number or 1) - 1]]) for each in cameras
     ]
-    worst, seconds = float(np.abs(misses).max()), time.process_time() - started
+    worst, seconds = float(np.abs(misses).max()), time.perf_counter() - started
     return Score(len(cameras), worst, np.nan, cameras[0].hfov - hfov, np.nan, seconds)
 
 
@@ -121,7 +121,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds sky/ and rings/")
     data = parser.parse_args().data
-    print(f"{'ring':40}{'photos':>8}{'heading':>9}{'tilt':>9}{'hfov':>9}{'access':>9}{'CPU s':>9}")
+    print(f"{'ring':40}{'photos':>8}{'heading':>9}{'tilt':>9}{'hfov':>9}{'access':>9}{'seconds':>9}")
 
     def show(name: str, score: Score) -> None:
         figures = "".join(f"{value:9.2f}" for value in list(vars(score).values())[1:])

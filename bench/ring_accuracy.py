@@ -121,7 +121,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds sky/ and rings/")
     data = parser.parse_args().data
-    print(f"{'ring':40}{'photos':>8}{'heading':>9}{'tilt':>9}{'hfov':>9}{'access':>9}{'seconds':>9}")
+    print(
+        f"{'ring':40}{'photos':>8}{'heading':>9}{'tilt':>9}{'hfov':>9}{'access':>9}{'seconds':>9}"
+    )
 
     def show(name: str, score: Score) -> None:
         figures = "".join(f"{value:9.2f}" for value in list(vars(score).values())[1:])

@@ -1,8 +1,7 @@
 """Measure rings of ordinary photos: `python -m bench.ring_accuracy DATA`.
 
 Twelve frames are cut from each of ten real spheres, and two real rings are shuffled. None of the
-photos has tags, and only one of each ring is given a heading. A ring that does not close, where a
-frame shows only sky, is refused; it is then given its `hfov`, and its error there reads 0.
+photos has tags, and only one of each ring is given a heading.
 """
 
 import argparse
@@ -70,11 +69,7 @@ def score_cut_ring(panorama: Panorama) -> Score:
     photos, poses = zip(*cut_ring(sphere, panorama.chance()), strict=True)
     fields = [{"heading": poses[0].heading}] + [{}] * (len(photos) - 1)
     started = time.perf_counter()
-    try:
-        ring = shadeline.analyze(*photos, photos=fields, **PLACE, **PLANE)
-    except shadeline.ShadelineError:
-        started = time.perf_counter()
-        ring = shadeline.analyze(*photos, photos=fields, hfov=LENS.hfov, **PLACE, **PLANE)
+    ring = shadeline.analyze(*photos, photos=fields, **PLACE, **PLANE)
     seconds = time.perf_counter() - started
     whole = shadeline.analyze(jpeg(sphere), heading=0, pitch=0, roll=0, **PLACE, **PLANE)
     pairs = [

@@ -2,7 +2,7 @@
 
     python -m bench.sky_accuracy ../shared/data [--method sobel]
 
-The masks are those that `shadeline sky` writes. The scorer is `score_sky.py`, beside the data.
+The masks are those that `shadeline sky` writes. The scorers lie beside the data.
 """
 
 import argparse
@@ -20,18 +20,24 @@ import numpy as np
 from horizon.camera.lenses import Equirectangular
 from horizon.photo.decode import decode_photo
 from horizon.segmentation.detect import Method, detect_sky
-from worker.reports.pictures import sky_picture
+from worker.reports.pictures import sky_pictures
 from worker.schemas.uploads import Upload
 
 
 def scores(data: Path, part: str, method: Method = "auto") -> dict[str, float]:
-    """The scorer's summary for `test` or `public`."""
-    photos = data / "sky" / part
+    """The scorer's summary for `test`, `public` or `classes`."""
+    photos, scorer = (
+        data / "sky" / part,
+        "score_classes.py" if part == "classes" else "score_sky.py",
+    )
     with tempfile.TemporaryDirectory() as masks:
         for path in photos.glob("*.jpg"):
-            png, _ = sky_picture(Upload(path.name, path.read_bytes()), method)
-            Path(masks, f"{path.stem}.sky.png").write_bytes(png)
-        command = [sys.executable, str(data.parent / "score_sky.py"), str(photos), masks]
+            upload = Upload(path.name, path.read_bytes())
+            for ending, png in sky_pictures(upload, method, with_classes=part == "classes")[
+                0
+            ].items():
+                Path(masks, f"{path.stem}.{ending}").write_bytes(png)
+        command = [sys.executable, str(data.parent / scorer), str(photos), masks]
         output = subprocess.check_output(command + ["--panoramas"] * (part == "test"), text=True)
     return json.loads(output.splitlines()[-1])
 
@@ -65,7 +71,7 @@ def main() -> None:
     arguments = parser.parse_args()
     cv2.setNumThreads(1)
     _print_speed(arguments.data, arguments.method)
-    for part in ("test", "public"):
+    for part in ("test", "public", "classes"):
         print(part, scores(arguments.data, part, arguments.method))
 
 

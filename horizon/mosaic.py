@@ -99,7 +99,7 @@ def group_photos(
     The groups, and the files with the lens that was fitted to each. A north that was given for
     several photos alike stays with the first of them alone.
     """
-    frames = [number for number, file in enumerate(files) if _is_frame(file)]
+    frames = [n for n, f in enumerate(files) if _is_frame(f) and f.position == files[0].position]
     norths = [_north_of(files[number].fields) for number in frames]
     is_placed = all(north and norths.count(north) == 1 for north in norths)
     if len(frames) < 2 or (is_placed and all(_has_hfov(files[number]) for number in frames)):

@@ -10,6 +10,7 @@ from datetime import date, datetime
 from horizon.camera.fields import CameraFields, unknown
 from horizon.camera.lenses import Projection
 from horizon.camera.model import Camera
+from horizon.camera.pose import Floats, Pose
 from horizon.errors import HorizonError, Notice
 from horizon.features import Features, PhotoFile, extract_features
 from horizon.mapping import map_sky
@@ -36,7 +37,8 @@ class OrientedPhoto:
 
     `geometry` has the camera's projection, hfov, heading, pitch and roll, each with its source.
     `level_notice` says that the level was assumed, for as long as nothing else settles it.
-    `registered` says that its pose follows from its overlap with other photos.
+    `picture` is its reduced JPEG. `registered` says that its pose follows from its overlap with
+    other photos.
     """
 
     file: PhotoFile
@@ -48,6 +50,7 @@ class OrientedPhoto:
     sun_pixel: tuple[float, float] | None
     notices: tuple[Notice, ...]
     level_notice: Notice | None
+    picture: bytes
     registered: bool = False
 
     @property
@@ -59,6 +62,12 @@ class OrientedPhoto:
     def level_uncertainty(self) -> float:
         """Degrees. A user who gives either the pitch or the roll has checked the level."""
         return min(self.geometry[name].uncertainty for name in ("pitch", "roll"))
+
+    def turned(self, rotation: Floats) -> "OrientedPhoto":
+        """The photo with its camera turned by a matrix, about east, north and up."""
+        pose = Pose.from_matrix(rotation @ self.camera.pose.matrix)
+        angles = {name: replace(self.geometry[name], value=v) for name, v in vars(pose).items()}
+        return replace(self, camera=Camera(self.camera.lens, pose), geometry=self.geometry | angles)
 
 
 def orient_photo(
@@ -135,6 +144,7 @@ def orient_photo(
         found.sun_pixel,
         notices,
         assumed,
+        features.picture,
     )
 
 

@@ -13,12 +13,25 @@ from api.python import analyze_files
 from worker.disk import read_json_file
 from worker.schemas.parsing import field_schemas, from_text
 from worker.schemas.request import Request
-from worker.schemas.result import Array, Obstacle, Optimum, Result, WhatIf, compass_point
+from worker.schemas.result import (
+    Array,
+    Obstacle,
+    Optimum,
+    Result,
+    WhatIf,
+    compass_point,
+    describe_sizes,
+)
 from worker.schemas.uploads import WEATHER_SOURCES
 
 Command = TypeVar("Command", bound=Callable[..., None])
-_LISTED_OBSTACLES = 5
-_CHANGES = {"remove": ", removed", "trim": ", trimmed", "leafless": ", leafless"}
+_LISTED_OBSTACLES = 8
+_CHANGES = {
+    "remove": ", removed",
+    "trim": ", trimmed",
+    "leafless": ", leafless",
+    "summer_crown": ", with its summer crown",
+}
 _NORTH = {"user": "as given", "sun": "from the sun", "metadata": "from the photo's compass tag"}
 _PROGRESS = {
     "reading": "Reading the files",
@@ -161,8 +174,8 @@ def _obstacles(result: Result) -> list[tuple[str, str]]:
 
 
 def _sizes(obstacle: Obstacle) -> str:
-    sizes = {"away": obstacle.distance_m, "high": obstacle.height_m, "wide": obstacle.width_m}
-    return "".join(f", {metres:.1f} m {word}" for word, metres in sizes.items() if metres)
+    sizes = describe_sizes(obstacle.model_dump())
+    return sizes and f", {sizes}"
 
 
 def _changes(what_if: WhatIf) -> list[tuple[str, str]]:

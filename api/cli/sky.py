@@ -1,4 +1,4 @@
-"""`shadeline sky`: the sky masks alone."""
+"""`shadeline sky`: the sky masks and the classes alone."""
 
 from collections import Counter
 from pathlib import Path
@@ -23,8 +23,15 @@ _PATH = click.Path(path_type=Path, readable=False)
     show_default=True,
     help="The network, or Sobel edges and morphology alone.",
 )
+@click.option(
+    "--classes",
+    is_flag=True,
+    help="Also write STEM.classes.png: 0 sky, 1 building, 2 vegetation, 3 ground, 4 other.",
+)
 @refusing_bad_input()
-def sky(paths: tuple[Path, ...], out: Path, method: Literal["auto", "sobel"]) -> None:
+def sky(
+    paths: tuple[Path, ...], out: Path, method: Literal["auto", "sobel"], classes: bool
+) -> None:
     """Write each photo's sky mask as STEM.sky.png, at the photo's size, with 255 for sky."""
     paths = tuple(dict.fromkeys(paths))
     stem, count = Counter(path.stem for path in paths).most_common(1)[0]
@@ -33,16 +40,17 @@ def sky(paths: tuple[Path, ...], out: Path, method: Literal["auto", "sobel"]) ->
     write_files(out, [])
     warnings, refusals = [], []
     with progress("Starting") as show:
-        from worker.reports.pictures import sky_picture
+        from worker.reports.pictures import sky_pictures
 
         for path in paths:
             show(f"Finding the sky in {path.name}")
             try:
-                png, caveats = sky_picture(read_upload(path, "photo"), method)
+                upload = read_upload(path, "photo")
+                pngs, caveats = sky_pictures(upload, method, with_classes=classes)
             except ShadelineError as error:  # One bad photo should not cost the others their masks.
                 refusals.append(for_terminal(error.message))
                 continue
-            write_files(out, [(f"{path.stem}.sky.png", png)])
+            write_files(out, [(f"{path.stem}.{ending}", png) for ending, png in pngs.items()])
             warnings += caveats
     for warning in dict.fromkeys(warnings):
         click.echo(f"Warning: {for_terminal(warning)}", err=True)

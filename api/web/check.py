@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from api.http.backend import backend
 from api.http.bodies import json_body
 from api.web.edits import Edit, edit_from_form, request_changes
-from api.web.filters import headline, kwh, sizes, with_labels
+from api.web.filters import headline, kwh, with_labels
 from api.web.forms import study as study_form
 from api.web.revisions import (
     CHANGE_WAIT,
@@ -23,6 +23,7 @@ from api.web.revisions import (
 )
 from horizon.errors import ShadelineError
 from worker.schemas.parsing import parse_fields, parse_request
+from worker.schemas.result import describe_sizes
 
 check = Blueprint("check", __name__, url_prefix="/studies/<study_id>")
 
@@ -160,6 +161,7 @@ def _obstacle(obstacle: Mapping[str, Any]) -> dict[str, Any]:
     inside = outer.difference(shapely.union_all(others)) or outer
     cost = f"Costs {kwh(obstacle['loss_kwh'])} kWh a year"
     return {name: obstacle[name] for name in ("name", "entry", "outline")} | {
+        "id": obstacle.get("id"),
         "inside": inside.representative_point().coords[0],
-        "facts": "; ".join(filter(None, [cost, sizes(obstacle)])) + ".",
+        "facts": "; ".join(filter(None, [cost, describe_sizes(obstacle)])) + ".",
     }

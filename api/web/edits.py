@@ -48,6 +48,8 @@ class Edit(RequestModel):
     camera: dict[str, Any] | None = None
     stroke: Stroke | None = None
     obstacle: ObstacleEdit | None = None
+    split: tuple[Coordinate, Coordinate] | None = None
+    join: tuple[str, str] | None = None
 
 
 def edit_from_form(form: Mapping[str, str]) -> tuple[Edit, dict[str, float]]:
@@ -75,6 +77,10 @@ def request_changes(edit: Edit, fields: Data, photo_count: int) -> dict[str, Any
         changes["obstacles"] = _edit_obstacles(edit.obstacle, fields.get("obstacles", []))
         if "camera_height" in edit.obstacle.model_fields_set:
             changes["camera_height"] = edit.obstacle.camera_height
+    if edit.split:
+        changes["splits"] = [*fields.get("splits", []), {"photo": edit.photo, "pixel": edit.split}]
+    if edit.join:
+        changes["joins"] = [*fields.get("joins", []), edit.join]
     return changes
 
 

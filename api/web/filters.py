@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from api.web.forms.study import CONTROLS
-from worker.schemas.result import compass_point
+from worker.schemas.result import compass_point, describe_sizes
 
 Data = Mapping[str, Any]
 
@@ -32,11 +32,12 @@ _LABELS = {name: control.label for name, control in CONTROLS.items() if name != 
     "trim_to_m": "Trim to",
     "remove": "Remove",
     "leafless_months": "Leafless in winter",
+    "summer_crown": "summer crown",
     "transmittance": "Light let through",
 }
 #: A field's name or path. Without backticks it must hold `_` or `.`, unlike an ordinary word.
 _FIELD_NAME = re.compile(r"`([^`]+)`|(?<![\w./])([a-z][a-z0-9]*(?:[_.][a-z0-9]+)+)(?![\w/]|\.\w)")
-_LIST_ENTRY = re.compile(r"\b(obstacles|corrections)\.\d+(?:\.(\w+))?(?:\.\d+)?")
+_LIST_ENTRY = re.compile(r"\b(obstacles|corrections|splits|joins)\.\d+(?:\.(\w+))?(?:\.\d+)?")
 _INVALID_VALUE = re.compile(r"([\w.]+) is (?:'.*'|\S+): (?:input |string )?(.+)", re.DOTALL)
 _REWORDINGS = {
     "a valid number, unable to parse string as a number": "a number",
@@ -66,13 +67,6 @@ def facing(plane: Data) -> str:
 def day(seconds: float) -> str:
     when = datetime.fromtimestamp(seconds, UTC)
     return f"{when.day} {when:%B %Y}"
-
-
-def sizes(obstacle: Data) -> str:
-    words = {"distance_m": "away", "height_m": "high", "width_m": "wide"}
-    return ", ".join(
-        f"{obstacle[key]:.1f} m {word}" for key, word in words.items() if obstacle[key]
-    )
 
 
 def headline(result: Data) -> list[dict[str, str]]:
@@ -134,12 +128,14 @@ def with_labels(message: str, labels: Mapping[str, str] | None = None) -> str:
 
 def _name_list_entry(match: re.Match[str]) -> str:
     kind, part = match.groups()
-    if kind == "corrections":
-        return "This stroke"
+    if kind != "obstacles":
+        return {"corrections": "This stroke", "splits": "This split", "joins": "This join"}[kind]
     if part in _LABELS:
         return f"`{part}`"
     whole = "The obstacle" if match.start() == 0 else "the obstacle"
     return f"{whole}'s {_PHRASES[part]}" if part in ("foot", "top", "left", "right") else whole
 
 
-FILTERS = {each.__name__: each for each in (kwh, percent, day, sizes, headline, with_labels)}
+FILTERS = {
+    each.__name__: each for each in (kwh, percent, day, describe_sizes, headline, with_labels)
+}

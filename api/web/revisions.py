@@ -19,7 +19,16 @@ PAGE_WAIT, CHANGE_WAIT = 2, 45
 #: What the check page can ask for. A study that lacks one fails with the code `NAME_unknown`.
 _QUESTIONS = ("heading", "site", "projection", "hfov", "horizon_row")
 #: The request fields that the check page's tools set, besides those above.
-_TOOL_FIELDS = ("sun_pixel", "bearing", "horizon_pixels", "obstacles", "corrections", "taken_at")
+_TOOL_FIELDS = (
+    "sun_pixel",
+    "bearing",
+    "horizon_pixels",
+    "obstacles",
+    "splits",
+    "joins",
+    "corrections",
+    "taken_at",
+)
 _STAGES = {
     "reading": "Reading the files",
     "sky": "Finding the sky",

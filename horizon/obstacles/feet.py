@@ -1,288 +1,190 @@
-"""Finding where an obstacle meets the ground, by colour.
+"""Finding where each obstacle meets the ground: a building by its walls, a tree by its trunk."""
 
-The wall's colour is followed down from the horizon, its end is refined on the Sobel edge, and level
-edges are fitted to those ends. The top of a hedge, a plinth or a car, a kerb and the end of a
-shadow are level edges too, so each candidate must then pass the checks in `_rejection`.
-"""
-
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
-import cv2
 import numpy as np
+import shapely
 
 from horizon.camera.pose import Floats
-from horizon.obstacles.colours import Colours, difference, median_colour, tint_difference
-from horizon.obstacles.footprint import Footprint, LevelEdge, fit_level_edges, footprint_from_edges
+from horizon.obstacles.fences import passes_in_front
+from horizon.obstacles.footprint import Footprint, bearings, footprint_from_skyline
 from horizon.obstacles.skyline import Skyline
+from horizon.obstacles.split import Kind, Obstacle, has_crown_shape
+from horizon.obstacles.surroundings import Surroundings, columns_of
+from horizon.obstacles.trunks import find_trunk
+from horizon.obstacles.walls import LEAST_SEEN, Wall, class_error
+from horizon.segmentation.mask import UNSEEN, PixelClass
+from horizon.skymap import STEP
 
-#: Degrees below the horizontal that are searched.
-_DIPS = np.arange(0, 60, 0.1, dtype=np.float32)
-#: Degrees. Nearer the horizon, a slight slope of the ground changes the distance by half.
-_MIN_DIP = 2.0
-_MAX_COLUMNS, _MIN_COLUMNS = 360, 12
-#: Walls that cover this share of an obstacle's width are taken for all of it.
-_COVERED = 0.8
-#: Degrees. Walls this close to each other, or to an obstacle's side, meet it.
-_NEAR = 2.0
-#: Degrees. A narrower stretch of wall in a wider obstacle may be chance.
-_MIN_PART = 15.0
-#: Degrees over which a skyline does not run parallel to an edge by chance.
-_WIDE = 45.0
-#: Shares of the way up to the skyline at which a wall's colour is read.
-_LOWER_HALF = np.linspace(0.02, 0.5, 12)[:, None]
-#: The share of the way up to the skyline that a wall under a roof must reach.
-_UNDER_ROOF = 0.55
-#: This many columns share one reading of the wall's colour, taken this far to either side.
-_BLOCK, _AROUND = 4, 20
-#: Pixels on each side of an edge that are a blend of both sides.
-_BLEND = 2.5
-#: Colours, or tints, that differ by less than this belong to one surface.
-_SAME_COLOUR, _SAME_TINT = 8.0, 9.0
-#: Foreshortened ground changes less than this from side to side. Leaves and railings change more.
-_UPRIGHT_DETAIL = 1.6
+#: A wall that runs off along a street is cut short at this many times its least distance.
+_MAX_DEPTH_RATIO = 12.0
+#: A wall over fewer degrees of an obstacle, and less than this share, is its neighbour's.
+_LEAST_WALL, _LEAST_SHARE = 4.0, 0.2
+#: The least share of a wall whose foot must show.
+_LEAST_FOOT = 0.12
+#: The errors of a trunk's foot, and of the edge of the ground class, as shares of the distance.
+_TRUNK_ERROR, _EDGE_ERROR = 0.08, 0.15
+#: Degrees beside a tree in which to look for a hedge that passes in front of it.
+_BESIDE = 6.0
+#: Degrees between the corners of a hedge or a row of trees.
+_ROW_STEP = 15.0
+#: Metres. Foliage that is lower is a hedge or a bush, and stands where it meets the ground.
+HEDGE_HEIGHT = 3.5
 
-HIDDEN = "Its foot is hidden, or makes no straight edge on the ground. Mark `foot`."
-NOT_SHOWN = "No photo shows its foot. Give its `distance_m` in `obstacles`."
-_FAR = "Its foot is too near the horizon to tell the distance. Give `distance_m`."
-_SEVERAL = "Several edges could be its foot: a plinth, a kerb or a shadow. Mark `foot`."
-_IN_FRONT = "Something stands in front of its foot. Mark `foot`, or give `distance_m`."
-_BEHIND = "The wall on the ground may not be what makes the skyline. Mark `foot` and `top`."
-_NO_GROUND = "The photo shows too little ground in front of it. Mark `foot`."
+NOT_SHOWN = "No photo shows its foot. Give its `distance_m`, or a second photo with a `position`."
+_NOT_STANDING = "It does not stand on ground that the photo shows. Give `distance_m`."
+_TERRAIN = "Rising ground has no foot to measure. It counts as far away."
 
 
 @dataclass(frozen=True, eq=False)
 class Foot:
-    """Where walls meet the ground. `footprint` is in units of the camera's height above it."""
+    """Where an obstacle meets the ground. `footprint` is in units of the camera's height above it.
 
-    span: tuple[float, float]
-    footprint: Footprint
-    wall_reaches_top: bool
-    ends_seen: bool
-
-
-@dataclass(frozen=True, eq=False)
-class _Candidate:
-    """An edge that may be a wall's foot, with the skyline and the colour above each column."""
-
-    edge: LevelEdge
-    azimuth: Floats
-    altitude: Floats
-    paint: Floats
-    #: The azimuths at which it ends.
-    ends: tuple[float, float]
-
-    @cached_property
-    def slope(self) -> Floats:
-        return self.edge.slope(self.azimuth)
-
-    @property
-    def parallel_share(self) -> float:
-        """The share of columns in which the skyline runs parallel to the edge."""
-        heights = np.tan(np.radians(self.altitude)) / self.slope
-        # Stretch by stretch, since the houses of a terrace differ in height.
-        stretch = min(6.0, float(np.ptp(self.azimuth)) / 2)
-        along = np.searchsorted(self.azimuth, self.azimuth + stretch)
-        paired = along < len(heights)
-        return float(np.mean(np.abs(heights[along[paired]] / heights[paired] - 1) < 0.025))
-
-
-def find_feet(colours: Colours, skyline: Skyline, span: tuple[float, float]) -> list[Foot] | str:
-    """The foot of the whole `span`, or the feet of parts of it, or the reason why there is none."""
-    every = slice(None, None, -(-len(skyline.azimuth) // _MAX_COLUMNS))
-    azimuth, altitude = skyline.azimuth[every], skyline.altitude[every]
-    if np.isnan(colours.at(azimuth, [[-2]])).mean() > 0.5:
-        return NOT_SHOWN
-    if skyline.standing.mean() < 0.3:
-        return "It does not stand on ground that the photo shows. Give `distance_m`."
-    if len(azimuth) < _MIN_COLUMNS:
-        return "It is too narrow to follow down to the ground. Mark `foot`."
-    below = colours.at(azimuth, -_DIPS[:, None])
-    paint = _wall_colour(colours, azimuth, np.tan(np.radians(np.nan_to_num(altitude, nan=20.0))))
-    best: list[Foot] = []
-    for edges in _straight_edges(below, paint, azimuth, colours.pixel):
-        candidates = [_candidate(edge, azimuth, altitude, paint, span) for edge in edges]
-        reasons = {each: _rejection(colours, each, span) for each in candidates}
-        groups = _adjoining([each for each in candidates if reasons[each] is None])
-        feet = [foot for group in groups if (foot := _foot(colours, group, azimuth, span))]
-        best = max(best, feet, key=lambda row: sum(np.ptp(f.footprint.azimuth) for f in row))
-    main = [reason for each, reason in reasons.items() if len(each.azimuth) > len(azimuth) / 3]
-    return best or next(filter(None, main), HIDDEN)
-
-
-def _straight_edges(
-    below: Floats, paint: Floats, azimuth: Floats, pixel: float
-) -> tuple[list[LevelEdge], list[LevelEdge]]:
-    """Two sets of edges: where the wall's colour ends, and those extended under doors."""
-    sobel: np.ndarray = cv2.Sobel(below, cv2.CV_32F, 0, 1, ksize=3, scale=1 / 8)
-    strength, tolerance = difference(sobel, np.zeros(3, np.float32)), max(pixel, 0.1)
-    dips = _refine_dips(strength, _end_of_colour(below, paint), pixel)
-    edges = fit_level_edges(azimuth, dips, tolerance=tolerance)
-    settled = np.zeros(len(azimuth), bool)
-    for fitted in sorted(edges, key=lambda fitted: -len(fitted.points)):
-        line = np.degrees(np.arctan(fitted.slope(azimuth)))
-        edge = _refine_dips(strength, np.rint(line / _DIPS[1]).astype(int), pixel)
-        on_line = ~settled & (np.abs(edge - line) < tolerance)
-        dips[on_line] = edge[on_line]
-        settled |= on_line
-    return edges, fit_level_edges(azimuth, dips, tolerance=tolerance)
-
-
-def _candidate(
-    edge: LevelEdge, azimuth: Floats, altitude: Floats, paint: Floats, span: tuple[float, float]
-) -> _Candidate:
-    along = azimuth[edge.points]
-    # An edge that stops just short of the obstacle's side is taken to reach it.
-    start, end = (
-        side if abs(side - last) < _NEAR else float(last)
-        for side, last in zip(span, along[[0, -1]], strict=True)
-    )
-    return _Candidate(edge, along, altitude[edge.points], paint[edge.points], (start, end))
-
-
-def _adjoining(walls: list[_Candidate]) -> list[list[_Candidate]]:
-    """Group the walls that meet end to end."""
-    groups: list[list[_Candidate]] = []
-    for wall in walls:
-        if not groups or wall.ends[0] - groups[-1][-1].ends[1] > 2 * _NEAR:
-            groups.append([])
-        groups[-1].append(wall)
-    return groups
-
-
-def _foot(
-    colours: Colours, walls: list[_Candidate], azimuth: Floats, span: tuple[float, float]
-) -> Foot | None:
-    seen = walls[0].ends[0], walls[-1].ends[1]
-    whole = seen[1] - seen[0] >= _COVERED * (span[1] - span[0])
-    if not whole and seen[1] - seen[0] < _MIN_PART:
-        return None
-    footprint = footprint_from_edges([wall.edge for wall in walls], azimuth, seen)
-    if footprint is None:
-        return None
-    tops = all(_reaches_top(colours, wall) for wall in walls)
-    return Foot(span if whole else seen, footprint, tops, ends_seen=seen == span)
-
-
-def _wall_colour(colours: Colours, azimuth: Floats, rise: Floats) -> Floats:
-    """For each column, the commonest colour of the wall nearby, which leaves out its windows."""
-    lower = colours.at(azimuth, np.degrees(np.arctan(_LOWER_HALF * rise)))
-    paint = np.empty((len(azimuth), 3), np.float32)
-    for start in range(0, len(azimuth), _BLOCK):
-        around = lower[:, max(start - _AROUND, 0) : start + _BLOCK + _AROUND].reshape(-1, 3)
-        samples = lower[:, start : start + _BLOCK : 2].reshape(-1, 1, 3)
-        alike = difference(samples, around) < _SAME_COLOUR
-        commonest = around[alike[alike.sum(axis=1).argmax()]]
-        paint[start : start + _BLOCK] = commonest.mean(axis=0) if len(commonest) else np.nan
-    return paint
-
-
-def _end_of_colour(below: Floats, paint: Floats) -> np.ndarray:
-    """The row in each column that best separates wall above from something else below."""
-    alike: np.ndarray = (difference(below, paint) < _SAME_COLOUR).view(np.uint8)
-    # Closing bridges mortar and cracks, and opening drops specks of the wall's colour.
-    for operation in (cv2.MORPH_CLOSE, cv2.MORPH_OPEN):
-        alike = cv2.morphologyEx(alike, operation, np.ones((3, 3), np.uint8))
-    return (alike - 0.3).cumsum(axis=0).argmax(axis=0)
-
-
-def _refine_dips(strength: Floats, rows: np.ndarray, pixel: float) -> Floats:
-    """Degrees down to the middle of the strongest edge near each row. NaN where there is none."""
-    step = float(_DIPS[1])
-    margin = int(np.ceil(max(3 * pixel, 0.3) / step))
-    near = np.clip(rows + np.arange(-margin, margin + 1)[:, None], 0, len(_DIPS) - 1)
-    strength = np.take_along_axis(strength, near, 0)
-    peak = strength.max(axis=0)
-    weight = np.maximum(strength - peak / 2, 0) + 1e-9
-    dips = (weight * _DIPS[near]).sum(axis=0) / weight.sum(axis=0)
-    sharp = peak * max(pixel / step, 1) > _SAME_COLOUR / 5
-    return np.where(sharp & (rows > margin), dips, np.nan)
-
-
-def _rejection(colours: Colours, wall: _Candidate, span: tuple[float, float]) -> str | None:
-    """Why this edge may not be the wall's foot, or None."""
-    dip = float(np.degrees(np.arctan(np.median(wall.slope))))
-    if wall.slope.min() <= 0 or dip < max(_MIN_DIP, 3 * _BLEND * colours.pixel):
-        return _FAR
-    blend = 2 * np.radians(_BLEND * colours.pixel) / np.sin(np.radians(2 * dip))
-    return (
-        _check_above(colours, wall, blend)
-        or _check_below(colours, wall, blend)
-        or _check_ends(colours, wall, blend, span)
-    )
-
-
-def _check_above(colours: Colours, wall: _Candidate, blend: float) -> str | None:
-    lines = _along(colours, wall, np.linspace(0, 1 - blend, 24))
-    painted = (difference(lines, wall.paint) < _SAME_COLOUR).mean(axis=1)
-    if painted.min() < 0.12 or painted[-3:].mean() < 0.5:
-        return _SEVERAL
-    storeys = _is_wall(colours, wall, np.linspace(0.02, _UNDER_ROOF, 20)).mean(axis=1)
-    if (storeys > 0.2).mean() < 0.85:
-        return _BEHIND
-    if wall.parallel_share >= 0.5:
-        return None
-    # A skyline that is not parallel to the foot must be a gable: straight, and wall to its peak.
-    straight = np.mean(np.abs(np.diff(wall.altitude, 2)) < 0.15) > 0.85
-    return None if straight and _reaches_top(colours, wall) else _BEHIND
-
-
-def _check_below(colours: Colours, wall: _Candidate, blend: float) -> str | None:
-    nearest = max(np.tan(np.radians(40)) / np.median(wall.slope), 2)
-    depths = np.geomspace(1 + blend, nearest, 40)
-    lines = _along(colours, wall, depths)
-    shown = np.isfinite(lines[..., 0]).mean(axis=1) > 0.5
-    if not shown[0] or depths[shown].max() < 1.25 + blend:
-        return _NO_GROUND
-    ground = median_colour(lines[shown], 1)
-    near = median_colour(ground[-len(ground) // 3 :], 0)
-    if median_colour(difference(lines[0], wall.paint), 0) < _SAME_COLOUR:
-        return _SEVERAL
-    if (tint_difference(ground, near) > _SAME_TINT).mean() > 0.05:
-        return _IN_FRONT
-    close = np.linspace(1 + blend, 1.4 + blend, 6)[:, None]
-    dips = -np.degrees(np.arctan(close * wall.slope))
-    sides = [colours.at(wall.azimuth + turn * colours.pixel, dips) for turn in (-1, 1)]
-    detail = median_colour(difference(*sides).ravel(), 0)
-    return _IN_FRONT if detail > _UPRIGHT_DETAIL else None
-
-
-def _check_ends(
-    colours: Colours, wall: _Candidate, blend: float, span: tuple[float, float]
-) -> str | None:
-    """A wall's side must run down to its foot, and no further.
-
-    Without a side, the edge may be on ground that has the colour of something far off. If the side
-    continues below it, the edge is the top of a plinth.
+    `error` is one standard deviation of its distance, as a share. If the foot `is_hidden`, the
+    footprint is the nearest that it can be.
     """
-    gap = (_BLEND * colours.pixel + 0.15) * np.array([-1, 1])
 
-    def side_shows(end: int, depths: Floats) -> np.ndarray:
-        dips = np.degrees(np.arctan(depths[:, None] * wall.slope[end]))
-        sides = colours.at(wall.ends[end] + gap, -dips)
-        return difference(sides[:, 0], sides[:, 1]) > _SAME_COLOUR
-
-    outer = [end for end in (0, -1) if wall.ends[end] in span]
-    if any(side_shows(end, np.linspace(1 + blend, 1.25 + blend, 5)).all() for end in outer):
-        return _SEVERAL
-    upright = any(side_shows(end, np.linspace(0.1, 1 - blend, 12)).mean() > 0.8 for end in (0, -1))
-    long_wall = np.ptp(wall.azimuth) > _WIDE and wall.parallel_share > 0.85
-    return None if upright or long_wall else _BEHIND
+    footprint: Footprint
+    error: float = 0.0
+    is_hidden: bool = False
 
 
-def _reaches_top(colours: Colours, wall: _Candidate) -> bool:
-    """Whether the wall itself makes the skyline, rather than a roof that slopes away."""
-    alike = _is_wall(colours, wall, np.linspace(0.87, 0.98, 10))
-    return bool(alike.any(axis=0).mean() > 0.85 and alike.mean() > 0.45)
+def find_foot(
+    site: Surroundings,
+    walls: Sequence[Wall],
+    obstacle: Obstacle,
+    skyline: Skyline,
+    shape: Footprint,
+    camera_height: float,
+) -> Foot | str:
+    """An obstacle's foot, or the reason why it has none.
+
+    Parameters
+    ----------
+    site, walls
+        What the photos show, and the walls that were fitted to it.
+    obstacle, skyline, shape
+        The obstacle, its top edge and its `unscaled_shape`.
+    camera_height
+        Metres. It only tells what is plausible, and does not scale the result.
+    """
+    if obstacle.kind == "terrain":
+        return _TERRAIN
+    if obstacle.overhang:
+        return _NOT_STANDING
+    if np.mean(site.below[round(2 / STEP), columns_of(skyline.azimuth)] == UNSEEN) > 0.5:
+        return NOT_SHOWN
+    if obstacle.kind == "building":
+        own = _walls_of(walls, skyline.azimuth)
+        seen = [wall for wall, within in own if _shows_foot(wall, skyline.azimuth[within])]
+        if seen:
+            footprint = _footprint(own, seen, skyline.azimuth, obstacle.span)
+            nearest = max(seen, key=lambda wall: wall.slope_at(wall.seen).max())
+            is_hidden = passes_in_front(
+                site, nearest, skyline.azimuth, skyline.altitude, camera_height
+            )
+            return Foot(footprint, nearest.error, is_hidden)
+    elif obstacle.kind == "tree" and (trunk := find_trunk(site, skyline, camera_height)):
+        distance = -1 / np.tan(np.radians(trunk.altitude))
+        return Foot(shape.scaled(distance / float(shape.distance_at(trunk.azimuth))), _TRUNK_ERROR)
+    elif obstacle.kind == "other" and skyline.standing.mean() < 0.3:
+        return _NOT_STANDING
+    return _at_edge_of_ground(site, obstacle, skyline, shape, camera_height)
 
 
-def _along(colours: Colours, wall: _Candidate, depths: Floats) -> Floats:
-    """Colours on lines parallel to the edge: at depth 0 on the horizon, at 1 on the edge."""
-    return colours.at(wall.azimuth, -np.degrees(np.arctan(depths[:, None] * wall.slope)))
+def unscaled_shape(
+    site: Surroundings | None,
+    walls: Sequence[Wall],
+    kind: Kind,
+    skyline: Skyline,
+    span: tuple[float, float],
+) -> Footprint:
+    """An obstacle's footprint at any scale: along its walls, else by its top, else facing."""
+    if kind == "tree":
+        is_crown = has_crown_shape(span, np.nan_to_num(skyline.altitude, nan=90.0).max())
+        return _along_ground(site, span) if site and not is_crown else Footprint.facing(*span)
+    own = _walls_of(walls, skyline.azimuth) if kind == "building" else []
+    seen = [wall for wall, within in own if _shows_foot(wall, skyline.azimuth[within])]
+    known = [(wall, within) for wall, within in own if wall.is_aligned or wall in seen]
+    if sum(within.mean() for _, within in known) < 0.5:
+        return footprint_from_skyline(skyline, span)
+    return _footprint(known, seen, skyline.azimuth, span)
 
 
-def _is_wall(colours: Colours, wall: _Candidate, shares: Floats) -> np.ndarray:
-    """By share of the way up to the skyline, and by column: whether it has the wall's colour."""
-    rise = np.tan(np.radians(np.nan_to_num(wall.altitude, nan=20.0)))
-    seen = colours.at(wall.azimuth, np.degrees(np.arctan(shares[:, None] * rise)))
-    return difference(seen, wall.paint) < 1.5 * _SAME_COLOUR
+def _along_ground(site: Surroundings, span: tuple[float, float]) -> Footprint:
+    """A line that follows the edge of the ground, or that faces the camera if too little shows."""
+    corners = np.linspace(*span, int((span[1] - span[0]) / _ROW_STEP) + 2)
+    around = np.clip(corners[:, None] + np.linspace(-_ROW_STEP, _ROW_STEP, 41), *span)
+    dips = np.median(np.nan_to_num(site.ground_dips[columns_of(around)]), axis=1)
+    if dips.max() < 2 * class_error(0):
+        return Footprint.facing(*span)
+    return Footprint(corners, 1 / np.tan(np.radians(np.maximum(dips, dips.max() / 3))))
+
+
+def _walls_of(walls: Sequence[Wall], azimuth: Floats) -> list[tuple[Wall, np.ndarray]]:
+    """An obstacle's walls, clockwise, each with the columns that it holds."""
+    least = min(_LEAST_WALL / STEP, _LEAST_SHARE * len(azimuth))
+    own = [(wall, within) for wall in walls if (within := wall.holds(azimuth)).sum() >= least]
+    return sorted(own, key=lambda pair: pair[1].argmax())
+
+
+def _shows_foot(wall: Wall, azimuth: Floats) -> bool:
+    shows = np.isin(columns_of(azimuth), columns_of(wall.seen))
+    return shows.sum() * STEP >= LEAST_SEEN and shows.mean() >= _LEAST_FOOT
+
+
+def _footprint(
+    own: list[tuple[Wall, np.ndarray]], seen: list[Wall], azimuth: Floats, span: tuple[float, float]
+) -> Footprint:
+    """Join walls into one line. A wall whose foot is not `seen` carries on from its neighbour."""
+    azimuth = np.array([span[0], *azimuth[1:-1], span[1]]) if len(azimuth) > 1 else np.array(span)
+    starts = [int(within.argmax()) for _, within in own[1:]]
+    bounds = list(zip([0, *starts], [*starts, len(azimuth)], strict=True))
+    slopes = [np.maximum(wall.slope_at(azimuth), 0.05 * wall.slope) for wall, _ in own]
+    first = next((index for index, (wall, _) in enumerate(own) if wall in seen), 0)
+    for index in (*range(first + 1, len(own)), *range(first - 1, -1, -1)):
+        if (wall := own[index][0]) not in seen:
+            neighbour = index - 1 if index > first else index + 1
+            corner = bounds[max(index, neighbour)][0]
+            if wall.is_aligned:
+                slopes[index] *= slopes[neighbour][corner] / slopes[index][corner]
+            else:
+                slopes[index] = slopes[neighbour]
+    slope = np.concatenate([each[a:b] for each, (a, b) in zip(slopes, bounds, strict=True)])
+    distance = 1 / np.maximum(slope, slope.max() / _MAX_DEPTH_RATIO)
+    points = np.column_stack([bearings(azimuth) * distance[:, None], azimuth])
+    line = shapely.LineString(points).simplify(0.01 * distance.min())
+    east, north, corners = np.array(line.coords).T
+    return Footprint(corners, np.hypot(east, north))
+
+
+def _at_edge_of_ground(
+    site: Surroundings, obstacle: Obstacle, skyline: Skyline, shape: Footprint, camera_height: float
+) -> Foot | str:
+    """The foot of foliage that reaches the ground, or else the nearest that a hidden one can be."""
+    azimuth, columns = skyline.azimuth, columns_of(skyline.azimuth)
+    dips = site.ground_dips[columns]
+    if np.isnan(dips).mean() > 0.7:
+        return NOT_SHOWN
+    scales = 1 / (np.tan(np.radians(np.maximum(dips, 0.2))) * shape.distance_at(azimuth))
+    over = np.clip(np.nan_to_num(dips) / STEP - 3, 0, None).astype(int)
+    is_foliage = (site.below[over, columns] == PixelClass.VEGETATION) & (dips > 0)
+    if obstacle.kind != "tree" or is_foliage.mean() < 0.5:
+        # Ground that shows under a crown says nothing, but a building stands beyond all of it.
+        share = 10 if obstacle.kind == "tree" else 75
+        return Foot(shape.scaled(float(np.nanpercentile(scales, share))), is_hidden=True)
+
+    footprint = shape.scaled(float(np.median(scales[is_foliage])))
+    height = camera_height * (
+        1 + footprint.nearest * np.tan(np.radians(min(obstacle.altitude, 85)))
+    )
+    outwards = np.arange(STEP, _BESIDE, STEP)
+    goes_on = [
+        np.nanmedian(np.append(site.ground_dips[columns_of(beside)], 0)) > 0.7 * np.nanmedian(edge)
+        for beside, edge in (
+            (azimuth[0] - outwards, np.append(dips[: len(dips) // 3], 0)),
+            (azimuth[-1] + outwards, np.append(dips[-len(dips) // 3 :], 0)),
+        )
+    ]
+    return Foot(footprint, _EDGE_ERROR, is_hidden=height > HEDGE_HEIGHT and any(goes_on))

@@ -7,6 +7,7 @@ direction, so straight walls can be fitted by least squares.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -61,9 +62,12 @@ class Footprint:
     def line(self) -> shapely.LineString:
         return shapely.LineString(self.corners)
 
-    @property
+    @cached_property
     def nearest(self) -> float:
-        return float(self.line.distance(shapely.Point(0, 0)))
+        corners = self.corners
+        start, along = corners[:-1], np.diff(corners, axis=0)
+        share = -(start * along).sum(axis=1) / ((along**2).sum(axis=1) + 1e-18)
+        return float(np.hypot(*(start + share.clip(0, 1)[:, None] * along).T).min())
 
     @property
     def width(self) -> float:
@@ -139,7 +143,7 @@ def fit_level_edges(azimuth: Floats, angle: Floats, *, tolerance: float) -> list
         if not len(normals):
             break
         for _ in range(3):
-            points = _best_run(free & (np.abs(normals @ rays.T - slope) < allowed), used)
+            points = best_run(free & (np.abs(normals @ rays.T - slope) < allowed), used)
             if len(points) < least:
                 return sorted(edges, key=lambda edge: edge.points[0])
             weight = 1 / allowed[points]
@@ -159,9 +163,9 @@ def _candidates(rays: Floats, slope: Floats) -> Floats:
     return np.linalg.solve(rays[pairs], slope[pairs][..., None])[..., 0]
 
 
-def _best_run(fits: np.ndarray, used: np.ndarray) -> NDArray[np.intp]:
+def best_run(fits: np.ndarray, used: np.ndarray, least_fit: float = _MIN_FIT) -> NDArray[np.intp]:
     """The fitting points of the best stretch in any row of `fits`. It crosses nothing `used`."""
-    gain = np.where(used, -len(used), fits - _MIN_FIT)
+    gain = np.where(used, -len(used), fits - least_fit)
     total = np.pad(gain.cumsum(axis=1), ((0, 0), (1, 0)))
     score = total - np.minimum.accumulate(total, axis=1)
     row, end = np.unravel_index(score.argmax(), score.shape)

@@ -12,6 +12,7 @@ from horizon.camera.model import Camera
 from horizon.camera.pose import Pose, signed_angle, to_vectors
 from horizon.errors import HorizonError
 from horizon.obstacles.metrology import GIVEN_ERROR, Direction, Sizes, Uncertainty
+from horizon.obstacles.split import Kind
 from horizon.provenance import Sourced
 
 Pixel = Sequence[float]
@@ -25,8 +26,8 @@ _MAX_SHIFT = 40
 class Marks:
     """What a user says of one obstacle, in metres and in pixels of photo number `photo`, from 0.
 
-    `pixel` and `azimuth` only point at an obstacle. `foot_height_m` is how far its foot lies above
-    the ground under the camera. `field` is what errors call the entry.
+    `id`, `pixel` and `azimuth` only point at an obstacle. `foot_height_m` is how far its foot lies
+    above the ground under the camera. `field` is what errors call the entry.
     """
 
     field: str = "obstacles"
@@ -40,6 +41,8 @@ class Marks:
     distance_m: float | None = None
     height_m: float | None = None
     foot_height_m: float = 0.0
+    id: str | None = None
+    kind: Kind | None = None
 
     @property
     def measures(self) -> bool:

@@ -1,28 +1,27 @@
-"""Measuring every obstacle of a site, from the user's marks or from feet found in the photos."""
+"""Measuring every obstacle of a site, from the user's marks or else from the photos alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import median_filter
 
-from horizon.camera.model import Camera
-from horizon.obstacles.colours import Colours
-from horizon.obstacles.feet import HIDDEN, NOT_SHOWN, Foot, find_feet
-from horizon.obstacles.footprint import Footprint, footprint_from_skyline
+from horizon.obstacles.feet import unscaled_shape
+from horizon.obstacles.footprint import Footprint
+from horizon.obstacles.identity import find_by_id, with_ids
 from horizon.obstacles.marks import Marks, directions_of, ground_marks
 from horizon.obstacles.metrology import (
     Direction,
     Observation,
     Size,
     Sizes,
-    Uncertainty,
     solve_sizes,
     unscaled_footprint,
 )
 from horizon.obstacles.skyline import Skyline, columns_between, trace_skyline
 from horizon.obstacles.split import Obstacle, carve_out, obstacle_at
-from horizon.skymap import STEP, SkyMap
+from horizon.obstacles.unmarked import Sighting, Station, measure_unmarked, sight
+from horizon.skymap import STEP
 
 #: Degrees above a marked top that still belong to the obstacle.
 _TOP_SLACK = 0.5
@@ -30,16 +29,9 @@ _TOP_SLACK = 0.5
 _NOMINAL_WIDTH = 1.0
 #: A top is level if the interquartile range of its heights is within this share of the median.
 _LEVEL_TOP = 0.04
-#: Metres, as one standard deviation, by which a found foot may stand on a kerb or a step.
-_STEP_UP = 0.1
 
-_NO_SCALE = "Give `camera_height`, or mark it in `obstacles` with `distance_m` or `height_m`."
 _PART_MARKED = "It lies beside or behind a marked obstacle. Mark it too, in `obstacles`."
 _NO_SIDES = "Its sides were not seen against the sky. Mark `left` and `right`."
-_SET_BACK = "Its top is a roof or something further back. Give `height_m`, or mark `top`."
-
-#: Each obstacle's foot, or the reason why none was found.
-_Feet = dict[Obstacle, Foot | str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,25 +43,15 @@ class MeasuredObstacle:
     entry: int | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Station:
-    """The photos taken from one point, `camera_height` metres up. Feet are sought in `colours`."""
-
-    cameras: Sequence[Camera]
-    uncertainty: Uncertainty
-    camera_height: float | None = None
-    colours: Sequence[Colours] = ()
-
-
 def measure_obstacles(
-    sky: SkyMap, found: Sequence[Obstacle], entries: Sequence[Marks], station: Station
+    found: Mapping[Obstacle, Sighting], entries: Sequence[Marks], station: Station
 ) -> list[MeasuredObstacle]:
     """Give each obstacle its distance, height and width, or the reason why it has none.
 
     Parameters
     ----------
     found
-        The obstacles that `split_obstacles` found in `sky`.
+        The obstacles in the station's sky, with what `sight` found of each.
     entries
         The user's marks. Each entry takes its part of the sky from the found obstacles.
 
@@ -82,28 +64,53 @@ def measure_obstacles(
     HorizonError
         If an entry points at no obstacle, or its marks cannot be right.
     """
-    feet = _search_feet(sky, found, station)
-    remaining = list(feet)
-    measured: list[MeasuredObstacle] = []
-    for index, marks in enumerate(entries):
+    remaining = list(found)
+    chosen: list[Obstacle] = []
+    sizes: dict[Obstacle, Sizes] = {}
+    sightings, foot_heights = dict(found), {}
+    for marks in entries:
         seen = directions_of(marks, station.cameras)
-        picked = _pick(remaining, marks, seen, taken=[each.obstacle for each in measured])
+        picked = _pick(remaining, marks, seen, station, taken=chosen)
+        if picked and marks.kind not in (None, picked.kind):
+            place, picked = remaining.index(picked), replace(picked, kind=marks.kind or "other")
+            remaining[place], sightings[picked] = picked, sight(picked, station)
         if marks.measures:
-            obstacle, sizes, remaining = _from_marks(sky, remaining, picked, marks, seen, station)
+            obstacle, marked, remaining = _from_marks(remaining, picked, marks, seen, station)
+            sizes[obstacle] = marked
         else:
             assert picked is not None
-            obstacle = picked
-            sizes = _from_picture(sky, picked, feet, station, marks.foot_height_m)
+            obstacle, foot_heights[picked] = picked, marks.foot_height_m
             remaining.remove(picked)
-        measured.append(MeasuredObstacle(obstacle, sizes, index))
-    rest = [MeasuredObstacle(each, _from_picture(sky, each, feet, station)) for each in remaining]
-    return measured + rest
+        chosen.append(obstacle)
+    every = [*chosen, *remaining]
+    unmarked = {each: sightings[each] for each in every if each in sightings and each not in sizes}
+    sizes |= measure_unmarked(unmarked, station, foot_heights)
+    named = with_ids(every, station.site.pictures if station.site else ())
+    return [
+        MeasuredObstacle(
+            obstacle,
+            sizes.get(each, Sizes.unknown(_PART_MARKED)),
+            index if index < len(chosen) else None,
+        )
+        for index, (each, obstacle) in enumerate(zip(every, named, strict=True))
+    ]
 
 
 def _pick(
-    found: list[Obstacle], marks: Marks, seen: dict[str, Direction], *, taken: list[Obstacle]
+    found: list[Obstacle],
+    marks: Marks,
+    seen: dict[str, Direction],
+    station: Station,
+    *,
+    taken: list[Obstacle],
 ) -> Obstacle | None:
     """The found obstacle that an entry points at. Marks on the ground may do without one."""
+    if marks.id:
+        named = find_by_id(found + taken, marks.id, station.cameras, f"{marks.field}.id")
+        if named in taken:
+            message = "is the obstacle of an earlier entry. Join the two entries."
+            raise marks.error("obstacle_not_found", "id", message)
+        return named
     pointers: list[tuple[float, float | None]] = [
         seen[part] for part in ("pixel", "top", "foot", "left", "right") if part in seen
     ]
@@ -112,7 +119,7 @@ def _pick(
     if not pointers:
         if len(found) == 1:
             return found[0]
-        message = "does not say which obstacle it means. Give `pixel`, `azimuth` or `foot`."
+        message = "does not say which obstacle it means. Give `id`, `pixel`, `azimuth` or `foot`."
         raise marks.error("obstacle_not_found", "", message)
     picked = next(filter(None, (obstacle_at(found + taken, *each) for each in pointers)), None)
     if picked in found:
@@ -127,7 +134,6 @@ def _pick(
 
 
 def _from_marks(
-    sky: SkyMap,
     found: list[Obstacle],
     picked: Obstacle | None,
     marks: Marks,
@@ -135,28 +141,35 @@ def _from_marks(
     station: Station,
 ) -> tuple[Obstacle, Sizes, list[Obstacle]]:
     """The marked obstacle, its sizes, and what remains of the found ones."""
-    span, feet = _marked_span(seen, picked), ground_marks(seen)
+    span, feet, sky = _marked_span(seen, picked), ground_marks(seen), station.sky
     has_sides = "left" in seen and "right" in seen
-    cells = [each.cells for each in found if each is picked or (has_sides and not each.overhang)]
+    kind = marks.kind or (picked.kind if picked else "other")
+    alike = [each for each in found if not picked or each.kind == picked.kind]
+    donors = alike if has_sides else [each for each in found if each is picked]
+    cells = [each.cells for each in donors if each is picked or not each.overhang]
     skyline = trace_skyline(sky, np.any([np.zeros_like(sky.seen), *cells], axis=0), span)
+    camera = station.camera_height
     observation = Observation(
         span,
-        footprint_from_skyline(skyline, span),
+        unscaled_shape(station.site, station.walls_of(picked), kind, skyline, span),
         feet,
         anchor=seen["foot"].azimuth if "foot" in seen else None,
-        foot_depth=station.camera_height and station.camera_height - marks.foot_height_m,
+        foot_depth=camera.value - marks.foot_height_m if camera else None,
+        foot_depth_error=camera.uncertainty if camera else 0.0,
         distance=marks.distance_m,
         height=marks.height_m,
     )
-    _check_feet(marks, seen, observation)
+    if camera and camera.source != "default":
+        _check_feet(marks, seen, observation)
     footprint = unscaled_footprint(observation)
     observation = replace(observation, top=seen.get("top") or _highest_point(footprint, skyline))
     sizes = solve_sizes(observation, station.uncertainty)
     if picked and seen.keys().isdisjoint(("top", "left", "right")):
         obstacle, rest = picked, [each for each in found if each is not picked]
     else:
-        donors = found if has_sides else [each for each in found if each is picked]
-        obstacle, rest = carve_out(sky, donors, span, _ceiling(footprint, span, seen.get("top")))
+        ceiling = _ceiling(footprint, span, seen.get("top"))
+        obstacle, rest = carve_out(sky, donors, span, ceiling, kind)
+        obstacle = replace(obstacle, id=picked.id if picked else "")
         rest += [each for each in found if each not in donors]
     whole = picked is not None and obstacle.altitude > 0.8 * picked.altitude
     if sizes.footprint and not has_sides and not (skyline.sides_clear and whole):
@@ -217,54 +230,3 @@ def _highest_point(footprint: Footprint, skyline: Skyline) -> Direction | None:
     else:
         chosen = np.minimum(rise, median_filter(rise, 3)).argmax()
     return Direction(float(azimuth[chosen]), float(altitude[chosen]))
-
-
-def _search_feet(sky: SkyMap, obstacles: Sequence[Obstacle], station: Station) -> _Feet:
-    """Look for each obstacle's foot. A part with a clear foot becomes an obstacle of its own."""
-    if station.camera_height is None:
-        return dict.fromkeys(obstacles, _NO_SCALE)
-    result: _Feet = {}
-    for obstacle in obstacles:
-        skyline = trace_skyline(sky, obstacle.cells, obstacle.span)
-        tries = [find_feet(colours, skyline, obstacle.span) for colours in station.colours]
-        feet = max(tries, key=lambda t: (isinstance(t, list), t != NOT_SHOWN), default=NOT_SHOWN)
-        if isinstance(feet, str) or feet[0].span == obstacle.span:
-            result[obstacle] = feet if isinstance(feet, str) else feet[0]
-            continue
-        rest = [obstacle]
-        for foot in feet:
-            part, rest = carve_out(sky, rest, foot.span, 90.0, min_remainder=0)
-            result[part] = foot
-        result |= dict.fromkeys(rest, HIDDEN)
-    return result
-
-
-def _from_picture(
-    sky: SkyMap, obstacle: Obstacle, feet: _Feet, station: Station, foot_height: float = 0
-) -> Sizes:
-    """Measure an obstacle from the foot that was found for it in the picture."""
-    foot = feet.get(obstacle, _PART_MARKED)
-    if isinstance(foot, str):
-        return Sizes.unknown(foot)
-    assert station.camera_height is not None
-    corners = foot.footprint.azimuth
-    skyline = trace_skyline(sky, obstacle.cells, (corners[0], corners[-1]))
-    dips = np.degrees(np.arctan(1 / foot.footprint.distance))
-    observation = Observation(
-        foot.span,
-        foot.footprint,
-        tuple(map(Direction, corners.tolist(), (-dips).tolist())),
-        top=_highest_point(foot.footprint, skyline),
-        foot_depth=station.camera_height - foot_height,
-    )
-    height_error = float(np.hypot(station.uncertainty.camera_height, _STEP_UP))
-    sizes = solve_sizes(observation, replace(station.uncertainty, camera_height=height_error))
-    distance, height, width = (
-        replace(size, source="picture") if size.source else size
-        for size in (sizes.distance, sizes.height, sizes.width)
-    )
-    if sizes.footprint and not foot.wall_reaches_top:
-        height = Size(reason=_SET_BACK)
-    if sizes.footprint and not (skyline.sides_clear and foot.ends_seen):
-        width = Size(reason=_NO_SIDES)
-    return replace(sizes, distance=distance, height=height, width=width)

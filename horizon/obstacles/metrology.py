@@ -8,7 +8,9 @@ import numpy as np
 
 from horizon.obstacles.footprint import Footprint
 
-SizeSource = Literal["user", "marks", "picture", "known_distance", "known_height"]
+SizeSource = Literal[
+    "user", "marks", "picture", "parallax", "usual_height", "known_distance", "known_height"
+]
 
 #: One standard deviation of a length that the user gives, as a share of it.
 GIVEN_ERROR = 0.01
@@ -25,7 +27,7 @@ class Direction(NamedTuple):
 
 @dataclass(frozen=True)
 class Size:
-    """Metres, with one standard deviation and their source; or the `reason` for having none."""
+    """Metres, with one standard deviation and their source. `reason` says what is lacking."""
 
     metres: float | None = None
     uncertainty: float | None = None
@@ -35,13 +37,17 @@ class Size:
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
-    """`footprint` is in metres, and `foot_depth` is how far the foot lies below the camera."""
+    """`footprint` is in metres, and `foot_depth` is how far the foot lies below the camera.
+
+    `setback` is how far behind the footprint the skyline stands, as a ridge does.
+    """
 
     distance: Size
     height: Size
     width: Size
     footprint: Footprint | None = None
     foot_depth: float | None = None
+    setback: float = 0.0
 
     @classmethod
     def unknown(cls, reason: str) -> "Sizes":
@@ -51,11 +57,10 @@ class Sizes:
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """One standard deviation: of a marked point and the level in degrees, the height in metres."""
+    """One standard deviation: of a marked point and the level in degrees."""
 
     point: float
     level: float
-    camera_height: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +76,11 @@ class Observation:
     top: Direction | None = None
     #: Metres from the camera down to the foot.
     foot_depth: float | None = None
+    foot_depth_error: float = 0.0
     distance: float | None = None
     height: float | None = None
+    #: One standard deviation of the scale, as a share, beyond what the angles and lengths give.
+    scale_error: float = 0.0
 
 
 def solve_sizes(seen: Observation, uncertainty: Uncertainty) -> Sizes:
@@ -97,9 +105,11 @@ def solve_sizes(seen: Observation, uncertainty: Uncertainty) -> Sizes:
     if None in others or errors[0] > _MAX_RELATIVE_ERROR * figures[0]:
         reason = "It is seen too near the horizon to tell how far it is. Give `distance_m`."
         return Sizes.unknown(reason)
+    above = figures[1] - np.nan_to_num(figures[3])
+    errors = np.hypot(errors[:3], seen.scale_error * np.array([figures[0], above, figures[2]]))
     distance, height, width = (
         Size(float(value), float(error), source)
-        for value, error in zip(figures[:3], errors[:3], strict=True)
+        for value, error in zip(figures[:3], errors, strict=True)
     )
     if seen.distance:
         distance = replace(distance, source="user")
@@ -182,7 +192,7 @@ def _perturbed(seen: Observation, uncertainty: Uncertainty) -> Iterator[Observat
         yield replace(seen, feet=feet(-uncertainty.point, index))
     yield replace(seen, span=(seen.span[0] - uncertainty.point, seen.span[1]))
     yield replace(seen, span=(seen.span[0], seen.span[1] + uncertainty.point))
-    yield replace(seen, foot_depth=seen.foot_depth and seen.foot_depth + uncertainty.camera_height)
+    yield replace(seen, foot_depth=seen.foot_depth and seen.foot_depth + seen.foot_depth_error)
     yield replace(seen, distance=seen.distance and seen.distance * (1 + GIVEN_ERROR))
     yield replace(seen, height=seen.height and seen.height * (1 + GIVEN_ERROR))
 

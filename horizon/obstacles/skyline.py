@@ -1,5 +1,6 @@
 """Skylines in a sky map: tracing one obstacle's, and cutting the site's into sectors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -67,10 +68,14 @@ def trace_skyline(sky: SkyMap, cells: np.ndarray, span: tuple[float, float]) -> 
     )
 
 
-def split_skyline(skyline: np.ndarray, *, limit: int) -> list[np.ndarray]:
-    """Cut a skyline at its gaps, steps and valleys, into at most `limit` runs of columns.
+def split_skyline(
+    skyline: np.ndarray, extent: np.ndarray, *, cuts: Sequence[int], sliver: float, limit: int
+) -> list[np.ndarray]:
+    """Cut a skyline at its gaps, steps and valleys, and at `cuts`, into clockwise runs of columns.
 
-    `skyline` is the altitude of each of a sky map's columns, in degrees. Each run is clockwise.
+    `skyline` is the altitude of each of a sky map's columns, and `extent` is how much of the column
+    shows, both in degrees. A run narrower than `sliver` degrees joins a neighbour if it has one.
+    There are at most `limit` runs.
     """
     steps = np.abs(skyline - np.roll(skyline, 1))
     # Unroll the circle at a place where it would be cut anyway.
@@ -82,11 +87,15 @@ def split_skyline(skyline: np.ndarray, *, limit: int) -> list[np.ndarray]:
     line = skyline[columns]
 
     raised = line >= _OPEN_HORIZON
-    cuts = {0, len(line), *(np.flatnonzero(np.diff(raised)) + 1).tolist(), *_steps(line)}
-    for start, end in pairwise(sorted(cuts)):
-        cuts.update(start + valley for valley in _valleys(line[start:end]))
-    spans = [(start, end) for start, end in pairwise(sorted(cuts)) if raised[start]]
-    return [columns[start:end] for start, end in _merge_small(spans, line, limit)]
+    ends = {0, len(line), *(np.flatnonzero(np.diff(raised)) + 1).tolist(), *_steps(line)}
+    for cut in (np.array(cuts, int) - columns[0]) % len(line):
+        if min(abs(cut - end) for end in ends) * STEP > sliver:
+            ends.add(int(cut))
+    for start, end in pairwise(sorted(ends)):
+        ends.update(start + valley for valley in _valleys(line[start:end]))
+    spans = [(start, end) for start, end in pairwise(sorted(ends)) if raised[start]]
+    spans = _merge_small(spans, line, extent[columns], sliver, limit)
+    return [columns[start:end] for start, end in spans]
 
 
 def _min_depth(altitude: float) -> float:
@@ -113,24 +122,29 @@ def _valleys(line: np.ndarray) -> list[int]:
 
 
 def _merge_small(
-    spans: list[tuple[int, int]], line: np.ndarray, limit: int
+    spans: list[tuple[int, int]], line: np.ndarray, extent: np.ndarray, sliver: float, limit: int
 ) -> list[tuple[int, int]]:
     """Join the smallest span to the neighbour nearest in height, until all are large enough."""
     spans = list(spans)
-    running = np.concatenate([[0], np.cumsum(line)])
+    areas, heights = (np.append(0, np.cumsum(each)) for each in (extent * STEP, line))
 
     def area(span: tuple[int, int]) -> float:
-        return (running[span[1]] - running[span[0]]) * STEP
+        return areas[span[1]] - areas[span[0]]
 
     def height(span: tuple[int, int]) -> float:
-        return area(span) / ((span[1] - span[0]) * STEP)
+        return (heights[span[1]] - heights[span[0]]) / (span[1] - span[0])
 
-    while spans:
-        smallest = min(spans, key=area)
-        if area(smallest) >= MIN_AREA and len(spans) <= limit:
-            break
+    def neighbours(own: tuple[int, int]) -> list[tuple[int, int]]:
+        return [span for span in spans if span[1] == own[0] or span[0] == own[1]]
+
+    def is_small(span: tuple[int, int]) -> bool:
+        is_sliver = (span[1] - span[0]) * STEP < sliver and bool(neighbours(span))
+        return area(span) < MIN_AREA or is_sliver
+
+    while small := list(filter(is_small, spans)) or (spans if len(spans) > limit else []):
+        smallest = min(small, key=area)
         spans.remove(smallest)
-        touching = [span for span in spans if span[1] == smallest[0] or span[0] == smallest[1]]
+        touching = neighbours(smallest)
         if not touching and area(smallest) >= MIN_AREA and spans:
             # There are too many separate ones. Each may cast shade, so group them, dropping none.
             touching = [

@@ -92,7 +92,7 @@ def find_overlap(first: Keypoints, second: Keypoints, focals: Floats) -> Overlap
     focals
         Rows of the two focal lengths that are to be tried.
     """
-    one, other = _matches(first, second)
+    one, other = match_keypoints(first, second, _MOST_MATCHES)
     if len(one) < _LEAST_INLIERS:
         return None
     rng = np.random.default_rng(0)
@@ -110,8 +110,8 @@ def find_overlap(first: Keypoints, second: Keypoints, focals: Floats) -> Overlap
     return Overlap(one[inliers], other[inliers], bool(sure))
 
 
-def _matches(first: Keypoints, second: Keypoints) -> tuple[Floats, Floats]:
-    """Points that are each other's nearest and pass the ratio test, the most distinct first."""
+def match_keypoints(first: Keypoints, second: Keypoints, limit: int) -> tuple[Floats, Floats]:
+    """The most distinct points that are each other's nearest and pass the ratio test."""
     if min(len(first.points), len(second.points)) < _LEAST_INLIERS:
         return first.points[:0], second.points[:0]
     likeness = first.descriptors @ second.descriptors.T
@@ -124,7 +124,7 @@ def _matches(first: Keypoints, second: Keypoints) -> tuple[Floats, Floats]:
     kept = kept[np.argsort(ratio[kept], kind="stable")]
     # SIFT gives a point once for each of its orientations, and it must count only once.
     _, once = np.unique(first.points[kept], axis=0, return_index=True)
-    kept = kept[np.sort(once)][:_MOST_MATCHES]
+    kept = kept[np.sort(once)][:limit]
     return first.points[kept], second.points[nearest[kept]]
 
 

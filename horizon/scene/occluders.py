@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from horizon.camera.pose import Floats
+from horizon.camera.pose import Floats, signed_angle
 from horizon.obstacles.footprint import Footprint, bearings
 from horizon.obstacles.split import column_extent
 from horizon.skymap import ALTITUDES, AZIMUTHS, SHAPE, STEP
@@ -41,17 +41,75 @@ class Patch(NamedTuple):
     blocked: Floats
 
 
+class Silhouette(NamedTuple):
+    """How much of each cell of a sky map was seen to be blocked from a point."""
+
+    point: Point
+    blocked: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    """Upright walls that no photo shows, less whatever a camera saw the sky through.
+
+    `walls` has a start and an end for each, clockwise round `plan`.
+    """
+
+    plan: shapely.Geometry
+    walls: Floats
+    top: float
+    silhouettes: tuple[Silhouette, ...]
+
+    @classmethod
+    def of(
+        cls,
+        plan: shapely.Geometry,
+        top: float,
+        silhouettes: tuple[Silhouette, ...],
+        without: shapely.LineString | None = None,
+    ) -> "Hull":
+        """The walls round a plan, but for those on the line `without`."""
+        parts = shapely.get_parts(shapely.orient_polygons(plan.simplify(0.02), exterior_cw=True))
+        rings = map(shapely.get_coordinates, shapely.get_rings(parts))
+        walls = np.vstack([np.empty((0, 2, 2)), *map(_walls_between, rings)])
+        if without is not None:
+            walls = walls[(shapely.distance(shapely.points(walls), without) > 0.05).any(axis=1)]
+        return cls(plan, walls, top, silhouettes)
+
+    def patches(self, point: Point) -> list[Patch]:
+        """What it blocks from a point. It is only a guess, so it gives way to a point inside it."""
+        start, end = np.moveaxis(self.walls - point[:2], 1, 0)
+        facing = self.walls[start[:, 0] * end[:, 1] > start[:, 1] * end[:, 0]]
+        if point.up >= self.top or not len(facing) or shapely.contains_xy(self.plan, *point[:2]):
+            return []
+        distance = _wall_distances(facing, point)
+        high = np.degrees(np.arctan2(self.top - point.up, distance))
+        patches = _between(np.zeros(SHAPE[1]), high)
+        for column, blocked in patches:
+            columns = slice(column, column + blocked.shape[1])
+            places = _RAYS[columns] * distance[columns, None] + point[:2]
+            for origin, silhouette in self.silhouettes:
+                east, north = (places - origin[:2]).T
+                theirs = np.rint(np.degrees(np.arctan2(east, north)) / STEP) % SHAPE[1]
+                ratios = distance[columns], point.up - origin.up, np.hypot(east, north)
+                blocked *= _look_up(silhouette, len(blocked), theirs, *ratios, cv2.INTER_NEAREST)
+        return patches
+
+
 @dataclass(frozen=True, eq=False)
 class Billboard:
     """A photographed obstacle, as its silhouette standing upright on its footprint.
 
     `blocked` is the silhouette as the camera saw it, from `column` on and round north if need be.
-    A billboard with no footprint is far away, and looks the same from every point.
+    A billboard with no footprint is far away, and looks the same from every point. One that
+    `is_round`, as a crown is, turns to face each point. `body` is what is taken to stand behind it.
     """
 
     column: int
     blocked: Floats
     footprint: Footprint | None
+    is_round: bool = False
+    body: tuple[Hull, ...] = ()
 
     @classmethod
     def cut(cls, openness: Floats, cells: np.ndarray, footprint: Footprint | None) -> "Billboard":
@@ -64,22 +122,28 @@ class Billboard:
         rows = np.flatnonzero(cells.any(axis=1))[-1] + 2
         columns = np.arange(first, first + width)
         opened, inside = (grid[:rows].take(columns, 1, mode="wrap") for grid in (openness, cells))
-        ends = (first - 0.5) * STEP, (first + width - 0.5) * STEP
-        return cls(first, (1 - opened) * inside, footprint and footprint.spanning(*ends))
+        return cls(first, (1 - opened) * inside, None).standing_on(footprint)
 
     @property
     def azimuth(self) -> Floats:
         """Of each column, in degrees."""
         return (self.column + np.arange(self.blocked.shape[1])) * STEP
 
+    @property
+    def _span(self) -> tuple[float, float]:
+        return self.azimuth[0] - STEP / 2, self.azimuth[-1] + STEP / 2
+
+    def standing_on(self, footprint: Footprint | None) -> "Billboard":
+        """The same silhouette on a footprint, which is cut or extended to its width."""
+        return replace(self, footprint=footprint and footprint.spanning(*self._span))
+
     def scaled(self, factor: float) -> "Billboard":
-        """The same silhouette, `factor` times as far from the camera."""
-        return replace(self, footprint=self.footprint and self.footprint.scaled(factor))
+        """The silhouette alone, `factor` times as far from the camera."""
+        return replace(self, footprint=self.footprint and self.footprint.scaled(factor), body=())
 
     def at_distance(self, metres: float) -> "Billboard":
         """The same silhouette, standing square to the camera at this distance."""
-        ends = self.azimuth[0] - STEP / 2, self.azimuth[-1] + STEP / 2
-        return replace(self, footprint=Footprint.facing(*ends).scaled(metres))
+        return replace(self, footprint=Footprint.facing(*self._span).scaled(metres))
 
     def trimmed(self, top: float) -> "Billboard":
         """Cut off level, `top` metres above the camera. It must have a footprint."""
@@ -87,7 +151,8 @@ class Billboard:
             return self
         line = np.degrees(np.arctan(top / self.footprint.distance_at(self.azimuth)))
         kept = np.clip(line / STEP - np.arange(len(self.blocked))[:, None], 0, 1)
-        return replace(self, blocked=np.minimum(self.blocked, kept, dtype=np.float32))
+        body = tuple(replace(each, top=min(each.top, top)) for each in self.body)
+        return replace(self, blocked=np.minimum(self.blocked, kept, dtype=np.float32), body=body)
 
     def hides(self, point: Point) -> bool:
         """Whether the point lies behind it, where the camera could not see."""
@@ -99,28 +164,45 @@ class Billboard:
 
     def patches(self, point: Point) -> list[Patch]:
         """What it blocks from a point. Below the camera's level it goes straight down."""
+        behind = [patch for hull in self.body for patch in hull.patches(point)]
         if self.footprint is None or not any(point):
             room = SHAPE[1] - self.column
-            return [Patch(self.column, self.blocked[:, :room]), Patch(0, self.blocked[:, room:])]
-        distance = _wall_distances(self.footprint.corners, point)
-        return [self._reproject(run, distance[run], point) for run in _runs(np.isfinite(distance))]
+            across_north = Patch(0, self.blocked[:, room:])
+            return [Patch(self.column, self.blocked[:, :room]), across_north, *behind]
+        meet = self._meet_crown if self.is_round else self._meet_walls
+        hits = meet(self.footprint, point)
+        own = (self._reproject(run, hits[:, run], point.up) for run in _runs(np.isfinite(hits[0])))
+        return [*own, *behind]
 
-    def _reproject(self, columns: slice, distance: Floats, point: Point) -> Patch:
-        """Follow each ray from the point to the billboard, and take what the camera saw there."""
-        east, north = (_RAYS[columns] * distance[:, None] + point[:2]).T
-        from_camera = np.maximum(np.hypot(east, north), 1e-3)
-        width = self.blocked.shape[1]
-        middle = (self.column + width / 2 - 0.5) * STEP
-        turn = (np.degrees(np.arctan2(east, north)) - middle + 180) % 360 - 180
-        column = (turn / STEP + width / 2 - 0.5).astype(np.float32)
+    def _meet_walls(self, footprint: Footprint, point: Point) -> Floats:
+        """Where each column's ray meets it.
 
-        top = from_camera * _SLOPES[len(self.blocked) - 1] - point.up
+        The rows are the distance from the point, which is infinite for a miss, and the distance
+        from the camera and its degrees from the silhouette's middle.
+        """
+        distance = _wall_distances(_walls_between(footprint.corners), point)
+        east, north = (_RAYS * np.nan_to_num(distance, posinf=0)[:, None] + point[:2]).T
+        turn = signed_angle(np.degrees(np.arctan2(east, north)) - np.mean(self._span))
+        return np.array([distance, np.hypot(east, north), turn])
+
+    def _meet_crown(self, footprint: Footprint, point: Point) -> Floats:
+        """The same for the camera's ray that passes the trunk as closely as each of the point's."""
+        start, end = self._span
+        away = float(footprint.distance_at((start + end) / 2))
+        trunk = bearings((start + end) / 2) * away - point[:2]
+        along, aside = _RAYS @ trunk, _RAYS @ (trunk[::-1] * (1, -1))
+        turn = np.arcsin(np.clip(aside / away, -1, 1))
+        is_hit = (along > 0) & (np.abs(np.degrees(turn)) < (end - start) / 2)
+        return np.array([np.where(is_hit, along, np.inf), away * np.cos(turn), np.degrees(turn)])
+
+    def _reproject(self, columns: slice, hits: Floats, up: float) -> Patch:
+        """Follow each ray from a point to the billboard, and take what the camera saw there."""
+        distance, from_camera, turn = hits
+        column = turn / STEP + self.blocked.shape[1] / 2 - 0.5
+        top = from_camera * _SLOPES[len(self.blocked) - 1] - up
         rows = _rows_up_to(np.degrees(np.arctan2(top, distance)).max())
-        stretch, lift = np.array([distance / from_camera, point.up / from_camera], np.float32)
-        row = np.arctan(_SLOPES[:rows] * stretch + lift) * _ROWS_PER_RADIAN - np.float32(0.5)
-        maps = np.tile(column, (rows, 1)), row
-        blocked = cv2.remap(self.blocked, *maps, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-        return Patch(columns.start, np.asarray(blocked, np.float32))
+        blocked = _look_up(self.blocked, rows, column, distance, up, from_camera, cv2.INTER_LINEAR)
+        return Patch(columns.start, blocked)
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +226,7 @@ class Block:
             return []
         if self.footprint.intersects(shapely.Point(point[:2])):
             return [Patch(0, np.ones(SHAPE, np.float32))]
-        distance = _wall_distances(np.array(self.footprint.exterior.coords), point)
+        distance = _wall_distances(_walls_between(np.array(self.footprint.exterior.coords)), point)
         return _between(np.zeros(SHAPE[1]), np.degrees(np.arctan2(self.top - point.up, distance)))
 
 
@@ -188,11 +270,15 @@ Shape = Billboard | Block | Crown
 
 @dataclass(frozen=True)
 class Occluder:
-    """A shape that passes at least `transmittance` of the light in `leafless_months` (1 to 12)."""
+    """A shape that passes at least `transmittance` of the light in `leafless_months` (1 to 12).
+
+    `bare` is its shape in those months, if that is another.
+    """
 
     shape: Shape
     leafless_months: frozenset[int] = frozenset()
     transmittance: float = 0.0
+    bare: Shape | None = None
 
 
 def occlude(openness: Floats, patches: Iterable[Patch], *, opacity: float = 1.0) -> None:
@@ -213,9 +299,31 @@ def _rows_up_to(altitude: float) -> int:
     return int(np.clip(altitude / STEP + 2, 1, SHAPE[0]))
 
 
-def _wall_distances(corners: Floats, point: Point) -> Floats:
-    """In each column, the distance to the nearest wall between corners. Infinite with none."""
-    start, along = corners[:-1] - point[:2], np.diff(corners, axis=0)
+def _look_up(
+    blocked: Floats,
+    rows: int,
+    column: Floats,
+    distance: Floats,
+    up: float,
+    from_camera: Floats,
+    interpolation: int,
+) -> Floats:
+    """What a camera saw in its `column` where rays, from `up` above it, have gone a `distance`."""
+    from_camera = np.maximum(from_camera, 1e-3)
+    stretch, lift = np.array([distance / from_camera, up / from_camera], np.float32)
+    row = np.arctan(_SLOPES[:rows] * stretch + lift) * _ROWS_PER_RADIAN - np.float32(0.5)
+    maps = np.tile(column.astype(np.float32), (rows, 1)), row
+    seen = cv2.remap(blocked, *maps, interpolation, borderMode=cv2.BORDER_REPLICATE)
+    return np.asarray(seen, np.float32)
+
+
+def _walls_between(corners: Floats) -> Floats:
+    return np.stack([corners[:-1], corners[1:]], axis=1)
+
+
+def _wall_distances(walls: Floats, point: Point) -> Floats:
+    """In each column, the distance to the nearest wall. Infinite with none."""
+    start, along = walls[:, 0] - point[:2], walls[:, 1] - walls[:, 0]
 
     def across_rays(vectors: Floats) -> Floats:
         return vectors @ (_RAYS[:, ::-1] * (1, -1)).T

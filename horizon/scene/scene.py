@@ -8,16 +8,17 @@ import numpy as np
 
 from horizon.camera.pose import Floats
 from horizon.obstacles.measure import MeasuredObstacle
-from horizon.scene.occluders import Billboard, Occluder, Patch, Point, Shape, occlude
-from horizon.skymap import SHAPE, STEP, SkyMap
+from horizon.obstacles.triangulation import View
+from horizon.scene.hidden import background, body_of, cells_behind, revealed_from, silhouettes
+from horizon.scene.occluders import Billboard, Hull, Occluder, Patch, Point, Shape, occlude
+from horizon.skymap import SHAPE, SkyMap
 
 CAMERA = Point()
 #: Metres. The range of a moved sky allows for an unmeasured obstacle that stands this near.
 NEAREST_UNMEASURED = 10.0
 
-#: Behind a measured obstacle, the skyline is taken as this percentile of the unmeasured one, and
-#: as no higher than this many degrees.
-_SKYLINE_PERCENTILE, _HIGHEST_SKYLINE = 10, 10.0
+#: The range of a moved sky spans this many standard deviations of each distance.
+_DEVIATIONS = 2.0
 #: What a billboard hides may stand at any distance behind it. These multiples sample them.
 _HIDDEN_DISTANCES = (1.2, 1.5, 2.0, 3.0, 6.0, 1e6)
 #: Month 0 stands for every tree in leaf.
@@ -54,17 +55,24 @@ class Scene:
         The obstacles that were cut from `observed`.
     occluders
         One for each of `photographed`, or None where it was removed, and then any planned ones.
+    revealed
+        What only the photos from other points show.
     """
 
     observed: SkyMap
     background: Floats
     photographed: tuple[Photographed, ...]
     occluders: tuple[Occluder | None, ...]
+    revealed: tuple[Hull, ...] = ()
     _skies: dict[Point, list[SkyMap]] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def from_sky(
-        cls, sky: SkyMap, obstacles: Sequence[MeasuredObstacle] = (), terrain: SkyMap | None = None
+        cls,
+        sky: SkyMap,
+        obstacles: Sequence[MeasuredObstacle] = (),
+        terrain: SkyMap | None = None,
+        others: Sequence[View] = (),
     ) -> "Scene":
         """Take a sky map apart into a billboard for each obstacle, and the background.
 
@@ -76,23 +84,30 @@ class Scene:
             Its obstacles. One with no distance becomes a billboard that is far away.
         terrain
             A horizon line that is known to lie behind them all.
+        others
+            The sky from other points, which shows some of what the obstacles hid.
         """
         regions = _with_unseen_cells(sky, [each.obstacle.cells for each in obstacles])
-        measured = [
-            cells for cells, each in zip(regions, obstacles, strict=True) if each.sizes.footprint
-        ]
-        background = _background(sky, regions, measured, terrain)
+        distant = background(sky, obstacles, regions, others)
+        if terrain:
+            distant = np.minimum(distant, terrain.openness)
+        # Sky that the camera saw through a gap is open, whatever was guessed.
+        distant = np.maximum(distant, sky.openness)
         # What the background blocks of a partly open cell must not be blocked a second time.
-        foreground = np.divide(sky.openness, background, out=background * 0, where=background > 0)
-        photographed = tuple(
-            Photographed(
-                Billboard.cut(foreground, cells, each.sizes.footprint),
-                cells,
-                (each.sizes.distance.uncertainty or 0) / (each.sizes.distance.metres or 1),
-            )
-            for cells, each in zip(regions, obstacles, strict=True)
-        )
-        return cls(sky, background, photographed, _occluders(photographed))
+        foreground = np.divide(sky.openness, distant, out=distant * 0, where=distant > 0)
+        seen_as, photographed = silhouettes(sky, others), []
+        for each, cells in zip(obstacles, cells_behind(sky, obstacles, regions), strict=True):
+            billboard = Billboard.cut(foreground, cells, each.sizes.footprint)
+            body = body_of(each, billboard, obstacles, sky, seen_as)
+            billboard = replace(billboard, is_round=each.obstacle.is_one_crown, body=body)
+            error = (each.sizes.distance.uncertainty or 0) / (each.sizes.distance.metres or 1)
+            photographed.append(Photographed(billboard, cells, error))
+        scene = cls(sky, distant, tuple(photographed), _occluders(photographed))
+        for view in others:
+            (predicted,) = scene.openness_by_month(Point(*view.position), [_IN_LEAF])
+            more = revealed_from(view, predicted, seen_as)
+            scene = replace(scene, revealed=(*scene.revealed, *more))
+        return scene
 
     def with_occluder(self, index: int, occluder: Occluder | None) -> "Scene":
         """The scene with one occluder replaced, removed (by None), or added past the last."""
@@ -103,9 +118,9 @@ class Scene:
     def sky_at(self, point: Point = CAMERA, month: int | None = None) -> SkyMap:
         """Find the sky from a point, with the range of how open it could be.
 
-        The range covers the uncertainty of each distance, unmeasured obstacles that stand near, and
-        two cases for whatever the photo could not show: open sky behind an obstacle, and a second
-        obstacle like it.
+        The sky is that of the likeliest scene. The range covers the uncertainty of each distance,
+        unmeasured obstacles that stand near, and two cases for whatever the photo could not show:
+        open sky behind an obstacle's face, and a second obstacle like it.
 
         Parameters
         ----------
@@ -126,10 +141,13 @@ class Scene:
         """The `openness` of `sky_at` in each month, without the cost of finding its range."""
         known = {} if patches is None else patches
         occluders = list(filter(None, self.occluders))
-        for shape in (each.shape for each in occluders if (each.shape, point) not in known):
-            known[shape, point] = shape.patches(point)
+        for shape in (shape for each in occluders for shape in (each.shape, each.bare)):
+            if shape and (shape, point) not in known:
+                known[shape, point] = shape.patches(point)
         trees = [each for each in occluders if each.leafless_months]
         evergreen = self.background.copy()
+        for hull in self.revealed:
+            occlude(evergreen, hull.patches(point))
         for occluder in (each for each in occluders if not each.leafless_months):
             occlude(evergreen, known[occluder.shape, point])
 
@@ -137,9 +155,8 @@ class Scene:
         def season(bare: tuple[bool, ...]) -> Floats:
             openness = evergreen.copy() if trees else evergreen
             for tree, is_bare in zip(trees, bare, strict=True):
-                occlude(
-                    openness, known[tree.shape, point], opacity=1 - tree.transmittance * is_bare
-                )
+                shape = tree.bare if is_bare and tree.bare else tree.shape
+                occlude(openness, known[shape, point], opacity=1 - tree.transmittance * is_bare)
             return openness
 
         return [season(tuple(month in tree.leafless_months for tree in trees)) for month in months]
@@ -147,9 +164,10 @@ class Scene:
     def _reproject(self, point: Point) -> list[SkyMap]:
         """The sky from a point with every tree in leaf, and then in each month."""
         months = (_IN_LEAF, *_MONTHS)
-        best = lows = highs = self.openness_by_month(point, months)
+        patches: PatchCache = {}
+        best = lows = highs = self.openness_by_month(point, months, patches=patches)
         for other in self._alternatives(point):
-            grids = other.openness_by_month(point, months)
+            grids = other.openness_by_month(point, months, patches=patches.copy())
             lows, highs = _by_month(np.minimum, lows, grids), _by_month(np.maximum, highs, grids)
         seen, less, more = self._moved_uncertainty(point)
         if (uncut := self._uncut()).occluders != self.occluders:
@@ -170,13 +188,15 @@ class Scene:
         less, more = sky.openness - sky.least_open, sky.most_open - sky.openness
         for occluder, original in zip(self.occluders, self.photographed, strict=False):
             shape = occluder and occluder.shape
+            if shape is not original.billboard:
+                vacated |= original.cells
             if isinstance(shape, Billboard) and shape.footprint and any(point):
                 vacated |= original.cells
-                occlude(uncovered, shape.patches(point))
+                occlude(uncovered, shape.scaled(1).patches(point))
                 for margin in (less, more):  # A billboard takes its doubtful cells with it.
                     moved = np.ones(SHAPE, np.float32)
                     doubtful = Billboard.cut(1 - margin, original.cells, shape.footprint)
-                    occlude(moved, doubtful.patches(point))
+                    occlude(moved, replace(doubtful, is_round=shape.is_round).patches(point))
                     np.maximum(margin * ~original.cells, 1 - moved, out=margin)
         # Whatever was guessed behind a moved billboard may be open after all.
         more += (1 - self.background) * uncovered * (vacated & sky.seen)
@@ -200,8 +220,9 @@ class Scene:
             if not (each and isinstance(shape := each.shape, Billboard)):
                 continue
             if shape.footprint:
-                nearer[index] = replace(each, shape=shape.scaled(1 - original.distance_error))
-                further[index] = replace(each, shape=shape.scaled(1 + original.distance_error))
+                factor = float(np.exp(_DEVIATIONS * original.distance_error))
+                nearer[index] = replace(each, shape=shape.scaled(1 / factor))
+                further[index] = replace(each, shape=shape.scaled(factor))
                 measured.append((each, shape))
             else:
                 nearer[index] = replace(each, shape=shape.at_distance(near))
@@ -209,7 +230,8 @@ class Scene:
             [*self.occluders, *(replace(each, shape=s.scaled(factor)) for each, s in measured)]
             for factor in _HIDDEN_DISTANCES
         )
-        return [replace(self, occluders=tuple(each)) for each in (nearer, further, *with_hidden)]
+        others = nearer, further, *with_hidden
+        return [replace(self, occluders=tuple(each), revealed=()) for each in others]
 
 
 def _occluders(photographed: Iterable[Photographed]) -> tuple[Occluder, ...]:
@@ -226,40 +248,6 @@ def _with_unseen_cells(sky: SkyMap, regions: list[np.ndarray]) -> list[np.ndarra
     below = np.maximum.accumulate(np.where(sky.seen, _ROWS, -1))
     owner = np.take_along_axis(owner, np.where(below >= 0, below, sky.seen.argmax(axis=0)), 0)
     return [owner == index for index in range(len(regions))]
-
-
-def _background(
-    sky: SkyMap, regions: list[np.ndarray], measured: list[np.ndarray], terrain: SkyMap | None
-) -> Floats:
-    """Behind a measured obstacle lies a low, distant skyline. Behind a far one lies open sky."""
-    background = np.maximum(sky.openness, _union(regions))
-    if measured:
-        solid = sky.openness < 0.5
-        distant = np.clip(_ROWS + 1 - _distant_skyline(solid, _union(measured)) / STEP, 0, 1)
-        for cells in measured:
-            # Something taller that shows above an obstacle also reaches down behind it.
-            over = np.minimum(np.where(cells & solid, _ROWS, 0).max(axis=0) + 2, SHAPE[0] - 1)
-            taller = np.take_along_axis(solid & ~cells, over[None], 0)
-            np.copyto(background, np.where(taller, 0, distant), where=cells, casting="unsafe")
-    if terrain:
-        background = np.minimum(background, terrain.openness)
-    # Sky that the camera saw through a gap is open, whatever was guessed.
-    return np.maximum(background, sky.openness)
-
-
-def _distant_skyline(solid: np.ndarray, measured: np.ndarray) -> float:
-    elsewhere = ~measured.any(axis=0)
-    if not elsewhere.any():
-        return 0.0
-    skyline = np.logical_and.accumulate(solid[:, elsewhere]).sum(axis=0) * STEP
-    return min(float(np.percentile(skyline, _SKYLINE_PERCENTILE)), _HIGHEST_SKYLINE)
-
-
-def _union(regions: Iterable[np.ndarray]) -> np.ndarray:
-    union = np.zeros(SHAPE, bool)
-    for cells in regions:
-        union |= cells
-    return union
 
 
 def _by_month(pick: np.ufunc, ones: list[Floats], others: list[Floats]) -> list[Floats]:

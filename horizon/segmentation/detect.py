@@ -1,4 +1,4 @@
-"""Finding the sky in a photo.
+"""Finding the sky in a photo, and the class of all else.
 
 The network, at about 0.3° a pixel, decides what is sky. The edge of that sky is then refined at
 0.1° a pixel, from the colours on either side and the photo's Sobel gradient.
@@ -15,7 +15,7 @@ import numpy as np
 
 from horizon.camera.lenses import Equirectangular, Lens
 from horizon.photo.decode import Photo
-from horizon.segmentation.mask import SkyMask
+from horizon.segmentation.mask import UNSEEN, PixelClass, SkyMask
 from horizon.segmentation.network import BLOCK, WEIGHTS, input_size, log_odds, predict
 from horizon.segmentation.sobel import sobel_sky
 
@@ -41,22 +41,25 @@ _NEIGHBOURS, _EDGE_BAND = np.ones((3, 3), np.uint8), np.ones((5, 5), np.uint8)
 
 
 def detect_sky(photo: Photo, lens: Lens | None = None, *, method: Method = "auto") -> SkyMask:
-    """Find which pixels of a photo are sky.
+    """Find which pixels of a photo are sky, and which are building, vegetation or ground.
 
     Parameters
     ----------
     lens
         Sets the working resolution, and whether the sides join. Without it, they do not.
     method
-        ``auto`` for `network_sky`, or ``sobel`` for `sobel_sky`.
+        ``auto`` for `network_sky`, or ``sobel`` for `sobel_sky`. The network gives the classes.
     """
-    detect = sobel_sky if method == "sobel" else network_sky
+    detect = _sobel_with_classes if method == "sobel" else network_sky
     if not (is_full_sphere(lens) and _is_upside_down(photo)):
         return detect(photo, lens)
     # Both methods look for the sky above the ground, so they are shown the picture turned over.
     mask = detect(replace(photo, rgb=turn_over(photo.rgb), valid=turn_over(photo.valid)), lens)
-    sky, doubtful, valid = map(turn_over, (mask.sky, mask.doubtful, mask.valid))
-    return replace(mask, sky=sky, doubtful=doubtful, valid=valid)
+    return mask.transformed(turn_over)
+
+
+def _sobel_with_classes(photo: Photo, lens: Lens | None) -> SkyMask:
+    return replace(sobel_sky(photo, lens), classes=network_sky(photo, lens).classes)
 
 
 def is_full_sphere(lens: Lens | None) -> bool:
@@ -85,7 +88,7 @@ def _is_upside_down(photo: Photo) -> bool:
 
 
 def _sky_probability(sphere: np.ndarray) -> np.ndarray:
-    grids = predict(sphere, wraps=True, weights=WEIGHTS)
+    grids, _ = predict(sphere, wraps=True, weights=WEIGHTS)
     return (1 + np.tanh(log_odds(sphere, np.mean(grids, axis=0)) / 2)) / 2
 
 
@@ -99,14 +102,27 @@ def network_sky(photo: Photo, lens: Lens | None, *, weights: Path = WEIGHTS) -> 
     size = _mask_size(photo, lens)
     rgb = _resize(photo.rgb, size)
     small = _resize(rgb, input_size(photo.width, photo.height, lens))
-    grids = predict(small, wraps=bool(lens and lens.wraps), weights=weights)
+    grids, logits = predict(small, wraps=bool(lens and lens.wraps), weights=weights)
     uncertain = uncertain_regions([log_odds(small, grid) for grid in grids])
     sky = _refine_edges(rgb, small, np.mean(grids, axis=0))
     valid, uncertain = (
         cv2.resize(layer.view(np.uint8), size, interpolation=cv2.INTER_NEAREST_EXACT).view(bool)
         for layer in (photo.valid, uncertain)
     )
-    return SkyMask(sky * valid, uncertain & valid, valid)
+    return SkyMask(sky * valid, uncertain & valid, valid, classes=_classes(logits, sky, valid))
+
+
+def _classes(logits: np.ndarray, sky: np.ndarray, valid: np.ndarray) -> np.ndarray:
+    """The likeliest class of land at the size of the network's input, where any land is near."""
+    fine = cv2.split(cv2.resize(logits, None, fx=BLOCK, fy=BLOCK))
+    size = logits.shape[1] * BLOCK, logits.shape[0] * BLOCK
+    classes, best = np.ones(size[::-1], np.uint8), fine[0]
+    for label, layer in enumerate(fine[1:], 2):
+        classes[layer > best] = label
+        best = cv2.max(best, layer)
+    classes[cv2.erode(_resize(sky, size), _NEIGHBOURS) == 255] = PixelClass.SKY
+    classes[cv2.resize(valid.view(np.uint8), size, interpolation=cv2.INTER_NEAREST) == 0] = UNSEEN
+    return classes
 
 
 def uncertain_regions(odds: Sequence[np.ndarray]) -> np.ndarray:

@@ -1,7 +1,8 @@
 """The sky mask, the check for a dark photo, and the user's corrections."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import cv2
 import numpy as np
@@ -20,18 +21,42 @@ _DIM_SCENE = 7.0
 _FRACTION_BITS = 4
 
 
+class PixelClass(IntEnum):
+    """What a pixel shows. Hills, rocks, water and lawns are ground."""
+
+    SKY = 0
+    BUILDING = 1
+    VEGETATION = 2
+    GROUND = 3
+    OTHER = 4
+
+
+#: The class of what no photo shows.
+UNSEEN = 255
+
+
 @dataclass(frozen=True, eq=False)
 class SkyMask:
     """Three layers of one size that span the whole upright photo, usually at a reduced size.
 
     `sky` is the share of each pixel that is open sky, 0 to 255. `doubtful` marks where the
     detector may be wrong. `valid` is false on padding, which shows nothing.
+
+    `classes` spans the photo too, but at a size of its own. It holds a `PixelClass`, or `UNSEEN` on
+    padding. Its land reaches a little way into the sky, so that every twig of `sky` has a class.
     """
 
     sky: NDArray[np.uint8]
     doubtful: NDArray[np.bool_]
     valid: NDArray[np.bool_]
     notices: tuple[Notice, ...] = ()
+    classes: NDArray[np.uint8] | None = None
+
+    def transformed(self, transform: Callable[[np.ndarray], np.ndarray]) -> "SkyMask":
+        """The mask with each of its layers turned or extended alike."""
+        sky, doubtful, valid = map(transform, (self.sky, self.doubtful, self.valid))
+        classes = None if self.classes is None else transform(self.classes)
+        return SkyMask(sky, doubtful, valid, self.notices, classes)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 Its output is not a mask but a grid of coefficients `k`, one set for each block of pixels. A pixel's
 log-odds of being sky are k · (red, green, blue, 1), which can be evaluated at any resolution.
+A second grid has the logits of the four classes of land.
 """
 
 from functools import cache
@@ -41,16 +42,19 @@ def input_size(width: int, height: int, lens: Lens | None) -> tuple[int, int]:
     )
 
 
-def predict(rgb: np.ndarray, *, wraps: bool, weights: Path) -> list[np.ndarray]:
-    """The coefficients from each scale, all on one grid. `rgb` has a size from `input_size`."""
-    grids: list[np.ndarray] = []
+def predict(rgb: np.ndarray, *, wraps: bool, weights: Path) -> tuple[list[np.ndarray], np.ndarray]:
+    """The sky's coefficients from each scale, and the classes' mean logits, all on one grid.
+
+    `rgb` has a size from `input_size`.
+    """
+    outputs, blocks = [], (rgb.shape[1] // BLOCK, rgb.shape[0] // BLOCK)
     for scale, mirrored in _SCALES:
         size = _scaled_size(rgb.shape[1], rgb.shape[0], scale)
         scaled = cv2.resize(rgb, size, interpolation=cv2.INTER_AREA)
-        grid = _forward(cv2.flip(scaled, 1) if mirrored else scaled, wraps=wraps, weights=weights)
-        grid = cv2.flip(grid, 1) if mirrored else grid
-        grids.append(cv2.resize(grid, grids[0].shape[1::-1]) if grids else grid)
-    return grids
+        grids = _forward(cv2.flip(scaled, 1) if mirrored else scaled, wraps=wraps, weights=weights)
+        outputs.append([cv2.resize(cv2.flip(g, 1) if mirrored else g, blocks) for g in grids])
+    skies, logits = zip(*outputs, strict=True)
+    return list(skies), np.mean(logits, axis=0)
 
 
 def log_odds(
@@ -72,7 +76,7 @@ def _scaled_size(width: int, height: int, scale: float) -> tuple[int, int]:
     return columns, rows
 
 
-def _forward(rgb: np.ndarray, *, wraps: bool, weights: Path) -> np.ndarray:
+def _forward(rgb: np.ndarray, *, wraps: bool, weights: Path) -> list[np.ndarray]:
     """Run the network once. `wraps` joins the picture's left and right sides."""
     margin = _SEAM_MARGIN if wraps else 0
     padded = cv2.copyMakeBorder(rgb, 0, 0, margin, margin, cv2.BORDER_WRAP)
@@ -81,9 +85,10 @@ def _forward(rgb: np.ndarray, *, wraps: bool, weights: Path) -> np.ndarray:
         network.setInput(cv2.dnn.blobFromImage(padded, 1 / 255))
         output = network.forward()[0].transpose(1, 2, 0)
     output = output[:, margin // BLOCK : output.shape[1] - margin // BLOCK]
-    slopes = output[..., 1:] / 255
+    slopes = output[..., 1:4] / 255
     means = cv2.resize(rgb, output.shape[1::-1], interpolation=cv2.INTER_AREA)
-    return np.dstack([slopes, output[..., 0] - (slopes * means).sum(axis=-1)])
+    sky = np.dstack([slopes, output[..., 0] - (slopes * means).sum(axis=-1)])
+    return [sky, np.ascontiguousarray(output[..., 4:])]
 
 
 @cache

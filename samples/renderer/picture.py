@@ -1,4 +1,4 @@
-"""A scene through a camera: the picture, and which of its pixels are sky."""
+"""A scene through a camera: the picture, and the class of each of its pixels."""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +7,7 @@ import numpy as np
 
 from samples.renderer.geometry.bundle import Bundle
 from samples.renderer.geometry.camera import Camera
-from samples.renderer.geometry.casting import SKY, cast
+from samples.renderer.geometry.casting import SKY, cast, labels_of
 from samples.renderer.look.shading import Shader
 from samples.renderer.scene import Scene
 
@@ -17,10 +17,11 @@ _OFF_CENTRE = (0.3, 0.1), (0.9, 0.3), (0.7, 0.9), (0.1, 0.7)
 
 @dataclass(frozen=True)
 class Picture:
-    """`rgb` is height × width × 3 bytes; `sky` is true where a pixel's centre sees the sky."""
+    """`rgb` is height × width × 3 bytes. `sky` and `classes` say what each pixel's centre sees."""
 
     rgb: np.ndarray
     sky: np.ndarray
+    classes: np.ndarray
 
 
 def render(
@@ -38,12 +39,14 @@ def render(
     def through(within: tuple[float, float]) -> Picture:
         bundle = Bundle(camera.rays(within).reshape(3, -1))
         hits = cast(scene, np.array(camera.position, float), bundle)
-        layers = [*shader.shade(bundle.rays, hits), hits.thing == SKY]
-        *rgb, sky = (bundle.unsorted(layer).reshape(exposed.shape) * exposed for layer in layers)
-        return Picture(cv2.merge(rgb), sky)
+        layers = [*shader.shade(bundle.rays, hits), hits.thing == SKY, labels_of(scene, hits)]
+        *rgb, sky, classes = (
+            bundle.unsorted(layer).reshape(exposed.shape) * exposed for layer in layers
+        )
+        return Picture(cv2.merge(rgb), sky, classes)
 
     centre = through((0.5, 0.5))
     if not antialias:
         return centre
     total = sum((through(within).rgb for within in _OFF_CENTRE), centre.rgb.astype(np.uint16))
-    return Picture(((total + 2) // 5).astype(np.uint8), centre.sky)
+    return replace(centre, rgb=((total + 2) // 5).astype(np.uint8))

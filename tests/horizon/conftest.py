@@ -1,6 +1,7 @@
-"""Rendered scenes as `horizon` would read them if it found the sky without fault."""
+"""Rendered scenes as `horizon` would read them if it found the sky and classes without fault."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pytest
@@ -9,12 +10,16 @@ from horizon.camera import lenses
 from horizon.camera.model import Camera
 from horizon.camera.pose import Pose
 from horizon.mapping import fill_unseen, to_skymap
-from horizon.obstacles.colours import Colours
-from horizon.obstacles.measure import Station, measure_obstacles
+from horizon.obstacles.identity import regroup
+from horizon.obstacles.measure import measure_obstacles
 from horizon.obstacles.metrology import Uncertainty
 from horizon.obstacles.split import split_obstacles
+from horizon.obstacles.surroundings import Picture, Surroundings
+from horizon.obstacles.unmarked import Station, sight
+from horizon.obstacles.walls import depth_steps
 from horizon.photo.decode import Photo
-from horizon.segmentation.mask import SkyMask
+from horizon.provenance import Sourced
+from horizon.segmentation.mask import UNSEEN, SkyMask
 from samples import renderer
 
 
@@ -42,7 +47,7 @@ class Shot:
         self.photo = Photo("shot", picture.rgb, valid, taken.width, taken.height)
         self.mask = SkyMask(picture.sky * np.uint8(255), np.zeros_like(valid), valid)
         self.sky = fill_unseen(to_skymap(self.mask, self.camera))[0]
-        self.found = split_obstacles(self.sky)
+        self.classes = np.where(valid, picture.classes, UNSEEN).astype(np.uint8)
         self._rays = taken.rays().reshape(3, -1)
 
     def pixel(self, east, north, up):
@@ -56,11 +61,20 @@ class Shot:
         row, column = divmod(nearest, self.taken.width)
         return tuple(np.round((np.array([column, row]) + 0.5 + within) * 5) / 5)
 
-    def survey(self, *entries, camera_height=1.5, search=False):
-        precision = Uncertainty(1 / self.camera.lens.pixels_per_degree, 0.2, 0.03)
-        colours = [Colours.of(self.photo, self.camera)] if search else []
-        station = Station([self.camera], precision, camera_height, colours)
-        return measure_obstacles(self.sky, self.found, entries, station)
+    @cached_property
+    def site(self):
+        return Surroundings.of([Picture(self.camera, self.photo.rgb, self.classes)])
+
+    def survey(self, *entries, camera_height=1.5, search=False, others=(), **grouping):
+        """Unless it is to `search` for feet, the photo has no classes, and only marks measure."""
+        precision = Uncertainty(1 / self.camera.lens.pixels_per_degree, 0.2)
+        height = None if camera_height is None else Sourced(camera_height, "user", 0.03)
+        site = self.site if search else None
+        station = Station(self.sky, [self.camera], precision, height, site, others).with_walls()
+        classes = station.site.above if search else None
+        found = split_obstacles(self.sky, classes, depth_steps(station.walls))
+        found = regroup(self.sky, found, site.pictures if site else (), [self.camera], **grouping)
+        return measure_obstacles({each: sight(each, station) for each in found}, entries, station)
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,10 @@
 """A program that was written against a release keeps working."""
 
 import json
+import re
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 
@@ -11,6 +13,8 @@ import horizon
 from energy import pvsystem
 from energy.site import DAYS_IN_MONTH
 from energy.weather import climate, estimate, synthesis
+from horizon import features
+from horizon.segmentation.mask import SkyMask
 from tests.api.web.in_process import Service
 from tests.release.record import COMMANDS, figures_of, interface
 from tests.worker.tasks.photos import MADRID, yard
@@ -167,6 +171,8 @@ def test_http_errors_keep_their_shape(client, method, path, body, status, code):
 #: The release costed an obstacle that leaves the picture in two ways. It gave this one whenever a
 #: study had a viewpoint, and a lower one, which left out the obstacle's unseen top, when not.
 CORRECTED = {"street.obstacles.4.loss_kwh": 5.84429}
+#: The release named an obstacle by its rank, which changed with every revision.
+RANKED_NAME = r"(Obstacle|Overhang) \d+ \(.+\)"
 
 
 def differences(released, now, path):
@@ -174,7 +180,8 @@ def differences(released, now, path):
     released = CORRECTED.get(path, released)
     if isinstance(released, dict) and isinstance(now, dict):
         for name, part in released.items():
-            yield from differences(part, now.get(name, "missing"), f"{path}.{name}")
+            if not (name == "name" and re.fullmatch(RANKED_NAME, part or "")):
+                yield from differences(part, now.get(name, "missing"), f"{path}.{name}")
     elif isinstance(released, list) and isinstance(now, list) and len(released) == len(now):
         for index, pair in enumerate(zip(released, now, strict=True)):
             yield from differences(*pair, f"{path}.{index}")
@@ -182,8 +189,16 @@ def differences(released, now, path):
         yield f"{path} was {released}, and is {now}"
 
 
+def released_mask(photo, lens, method):
+    """The sky that the release's network found in a sample. It had no classes."""
+    path = (RELEASE / "masks" / photo.name).with_suffix(".png")
+    sky, doubtful, valid = cv2.split(cv2.imread(str(path)))
+    return SkyMask(sky, doubtful > 0, valid > 0)
+
+
 def undo_later_corrections(monkeypatch, released):
-    """Put back the release's climate, diffuse share and losses, to compare the rest."""
+    """Put back the release's masks, climate, diffuse share and losses, to compare the rest."""
+    monkeypatch.setattr(features, "detect_sky", released_mask)
     monkeypatch.setitem(pvsystem.SYSTEM_LOSSES, "shading", 3.0)
     monkeypatch.setattr(synthesis, "DIFFUSE_POWERS", (1, 1))
     monkeypatch.setattr(synthesis, "hourly_temperature", first_release._assumed_temperature)

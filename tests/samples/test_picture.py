@@ -35,7 +35,9 @@ def test_the_mask_is_what_lies_above_the_ground_and_clear_of_the_wall(camera):
 def test_culling_loses_no_rod():
     rng = np.random.default_rng(0)
     centres = rng.normal(0, 4, (200, 3)) + np.array([0, 0, 6])
-    balls = Rods(centres, centres, np.full(200, 0.3), np.ones((200, 3)), np.zeros((200, 3)))
+    balls = Rods(
+        centres, centres, np.full(200, 0.3), np.ones((200, 3)), np.zeros((200, 3)), np.ones(200)
+    )
     camera = Camera("fisheye", 150, 150)
     rays, offsets = camera.rays().reshape(3, -1), centres - camera.position
     hit = offsets @ rays > np.sqrt((offsets**2).sum(axis=1, keepdims=True) - 0.3**2)
@@ -75,13 +77,14 @@ def test_random_scenes_repeat_and_differ():
     assert (first.sky != other.sky).mean() > 0.02
 
 
-def test_a_training_set_pairs_each_sphere_with_its_mask(tmp_path):
-    write_training_set(tmp_path, range(4), width=128)
-    for seed in range(4):
-        mask = np.asarray(Image.open(tmp_path / f"render_{seed:03}.sky.png"))
+def test_a_training_set_pairs_each_sphere_with_its_classes(tmp_path):
+    write_training_set(tmp_path, range(3), width=128)
+    for seed in range(3):
+        classes = np.asarray(Image.open(tmp_path / f"render_{seed:03}.classes.png"))
         assert Image.open(tmp_path / f"render_{seed:03}.jpg").size == (128, 64)
-        assert set(mask[:32].flat) == {0, 255}
-        assert not mask[32:].any()
+        assert {0, 1} <= set(classes[:32].flat)
+        assert classes[32:].all()
+        assert (classes[-1] == 3).all()
 
 
 def test_a_training_set_is_never_written_among_the_samples():

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from horizon.segmentation.mask import PixelClass
 from training.sky.examples import example
 from training.sky.panoramas import Library, Panorama, split_photos
 from training.sky.views import random_view
@@ -11,7 +12,7 @@ def field():
     """Blue above the horizon and green below."""
     sky = np.indices((256, 512))[0] < 128
     rgb = np.where(sky[..., None], np.uint8([60, 120, 240]), np.uint8([40, 110, 30]))
-    return Panorama.of(rgb, sky * np.uint8(255))
+    return Panorama.of(rgb, sky * np.uint8(255), np.where(sky, PixelClass.SKY, PixelClass.GROUND))
 
 
 def test_labels_follow_the_picture_into_every_view(field):
@@ -25,7 +26,9 @@ def test_labels_follow_the_picture_into_every_view(field):
 
 
 def test_the_seed_decides_the_examples(field):
-    library = Library([field], [field], [field])
+    library = Library(
+        [field], [field], [field], [np.full((20, 40, 4), (30, 30, 30, 255), np.uint8)]
+    )
 
     def examples(seed):
         rng = np.random.default_rng(seed)

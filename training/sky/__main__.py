@@ -16,8 +16,9 @@ from samples.renderer.training_set import write_training_set
 from training.sky.fit import fit
 from training.sky.network import export
 from training.sky.panoramas import load_library, read_labelled, split_photos
+from training.sky.teacher import write_labels
 
-RENDERS = 160
+RENDERS = 280
 
 
 def held_out_error(paths: list[Path], weights: Path) -> float:
@@ -43,18 +44,27 @@ def held_out_error(paths: list[Path], weights: Path) -> float:
 @click.option("--steps", type=click.IntRange(min=1), default=14_000, show_default=True)
 @click.option("--renders", type=click.IntRange(min=1), default=RENDERS, show_default=True)
 @click.option("--seed", type=int, default=0, show_default=True)
-def main(data: Path, work: Path, out: Path, steps: int, renders: int, seed: int) -> None:
+@click.option(
+    "--start", type=click.Path(exists=True, path_type=Path), help="Weights to go on from."
+)
+def main(
+    data: Path, work: Path, out: Path, steps: int, renders: int, seed: int, start: Path | None
+) -> None:
     """Train on DATA/sky/train, DATA/sky/skies and rendered scenes."""
     # One thread, so that the seed alone decides the result.
     torch.set_num_threads(1)
     cv2.setNumThreads(1)
-    held_out = split_photos(data)[1]
+    learned, held_out = split_photos(data)
+    labels = work / "labels"
+    if len(list(labels.glob("*.classes.png"))) < len(learned + held_out):
+        click.echo("Labelling the spheres")
+        write_labels(sorted(learned + held_out), labels)
     scenes = work / f"renders-{renders}"
-    if len(list(scenes.glob("*.sky.png"))) < renders:
+    if len(list(scenes.glob("*.classes.png"))) < renders:
         click.echo(f"Rendering {renders} scenes")
         write_training_set(scenes, range(renders))
     errors = {}
-    for step, loss, network in fit(load_library(data, scenes), steps, seed):
+    for step, loss, network in fit(load_library(data, labels, scenes), steps, seed, start):
         weights = work / f"seed-{seed}-step-{step}.onnx"
         export(network, weights)
         errors[weights] = held_out_error(held_out, weights)

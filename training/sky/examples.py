@@ -5,10 +5,10 @@ from numpy.random import Generator
 
 from training.sky.exposure import photograph, relight, under_plain_sky
 from training.sky.panoramas import Library, Panorama
-from training.sky.props import add_ceiling, add_mountains, add_poles, add_wall, blend
-from training.sky.views import Patch, View, random_view
+from training.sky.props import add_ceiling, add_mountains, add_poles, add_vehicles, add_wall, blend
+from training.sky.views import Patch, View, by_block, random_view
 
-RENDERED_SHARE = 0.18
+RENDERED_SHARE = 0.26
 
 
 def _pick(panoramas: list[Panorama], rng: Generator) -> Panorama:
@@ -18,7 +18,8 @@ def _pick(panoramas: list[Panorama], rng: Generator) -> Panorama:
 def _behind(front: Patch, back: Patch) -> Patch:
     """`back` seen wherever `front` has sky."""
     known = front.known * (1 - front.sky * (1 - back.known))
-    return Patch(blend(front.rgb, back.rgb, front.sky), front.sky * back.sky, known)
+    classes = front.classes + back.classes * by_block(front.sky)
+    return Patch(blend(front.rgb, back.rgb, front.sky), front.sky * back.sky, known, classes)
 
 
 def _scene(library: Library, view: View, rng: Generator) -> Patch:
@@ -34,6 +35,9 @@ def _scene(library: Library, view: View, rng: Generator) -> Patch:
         patch = under_plain_sky(patch, view.altitude, rng)
     elif rng.random() < 0.45:
         patch = relight(patch, rng)
+    is_built = patch.classes[..., 0].mean() > 0.05
+    if view.upright and rng.random() < (0.5 if is_built else 0.08):
+        patch = add_vehicles(patch, view, library.cutouts, rng)
     if rng.random() < 0.07:
         return add_ceiling(patch, view, rng)
     if rendered or not view.upright:
@@ -55,4 +59,5 @@ def example(library: Library, rng: Generator, rows: int, columns: int) -> Patch:
         inside = inside & (view.altitude < rng.uniform(25, 70))
     if not inside.all():
         rgb[~inside] = 255 if rng.random() < 0.2 else 0
-    return Patch(rgb * np.float32(1 / 255), patch.sky.clip(0, 1), patch.known * inside)
+    classes = patch.classes * by_block(inside.astype(np.float32))
+    return Patch(rgb * np.float32(1 / 255), patch.sky.clip(0, 1), patch.known * inside, classes)

@@ -1,5 +1,7 @@
 """What other light, and a phone's lens, sensor and software, would have made of a patch."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 from numpy.random import Generator
@@ -24,7 +26,7 @@ def _other_sky(patch: Patch, rng: Generator) -> np.ndarray:
     sky = _grade(patch.rgb, rng, gain=gain, saturation=saturation, cast=0.03)
     if rng.random() < 0.2:
         sky += spread(noise(rng, sky.shape, 1.7) * rng.uniform(0.01, 0.08))
-    mean = sky_colour(Patch(sky, patch.sky, patch.known))
+    mean = sky_colour(replace(patch, rgb=sky))
     if rng.random() < 0.35:  # Tone-mapped clouds, with deep shadows.
         flat = tinted(np.ones_like(patch.sky), mean)
         sky = np.maximum(flat + (sky - flat) * rng.uniform(1.2, 2.2), 0.45 * sky)
@@ -51,7 +53,7 @@ def _other_land(patch: Patch, rng: Generator) -> np.ndarray:
 def relight(patch: Patch, rng: Generator) -> Patch:
     """Grade the sky and the land apart, so that neither's colour gives the other away."""
     rgb = blend(_other_land(patch, rng), _other_sky(patch, rng), patch.sky)
-    return Patch(rgb, patch.sky, patch.known)
+    return replace(patch, rgb=rgb)
 
 
 def under_plain_sky(patch: Patch, altitude: np.ndarray, rng: Generator) -> Patch:
@@ -68,7 +70,7 @@ def under_plain_sky(patch: Patch, altitude: np.ndarray, rng: Generator) -> Patch
         land = tinted(is_up, above) + tinted(1 - is_up, below)
     brightness = cv2.mean(land, (patch.sky < 0.1).view("u1"))[1] + 0.01
     land = land * float(min(1, level * rng.uniform(0.3, 0.8) / brightness))
-    return Patch(blend(land, sky, patch.sky), patch.sky, patch.known)
+    return replace(patch, rgb=blend(land, sky, patch.sky))
 
 
 def _veil(rgb: np.ndarray, sky: np.ndarray, rng: Generator) -> np.ndarray:
@@ -111,8 +113,8 @@ def photograph(patch: Patch, rng: Generator) -> np.ndarray:
         rgb = rgb + grain * log_uniform(rng, 0.003, 0.025)
     tone = np.linspace(0, 1, 256) ** log_uniform(rng, 0.7, 1.6)
     tone += rng.uniform(-0.3, 0.7) * (tone * tone * (3 - 2 * tone) - tone)
-    if rng.random() < 0.12:
-        tone *= rng.uniform(0.6, 1)
+    if rng.random() < 0.16:
+        tone *= rng.uniform(0.5, 1)
     picture = cv2.LUT(
         cv2.convertScaleAbs(np.maximum(rgb, 0), alpha=255), (tone * 255.4).astype(np.uint8)
     )

@@ -1,12 +1,14 @@
 """The sky network: a small U-Net whose output is a grid of coefficients, not a mask.
 
 For each 4 × 4 block it gives the log-odds of sky, and how they change as a pixel's colour departs
-from the block's mean. They can then be evaluated on the photo at any finer resolution.
+from the block's mean. They can then be evaluated on the photo at any finer resolution. A second
+decoder gives each block's logits for the four classes of land.
 """
 
 from itertools import pairwise
 from pathlib import Path
 
+import onnx
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -15,6 +17,8 @@ from horizon.segmentation.network import BLOCK
 
 # Lets weights of ordinary size express the steep change with colour that an edge needs.
 SLOPE_GAIN = 12.0
+#: The root mean square at which training leaves a kernel that a batch norm follows.
+_KERNEL_SIZE = 0.11
 
 
 def _convolution(
@@ -65,7 +69,7 @@ def _enlarge(features: Tensor, factor: int) -> Tensor:
 
 
 class SkyNetwork(nn.Module):
-    """RGB from 0 to 1, with sides that are multiples of 32, to four channels per block."""
+    """RGB from 0 to 1, with sides that are multiples of 32, to eight channels per block."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -92,6 +96,14 @@ class SkyNetwork(nn.Module):
         )
         self.up = nn.ModuleList([_convolution(24, 24, 3), _Residual(48, 2), _Residual(80, 2)])
         self.head = nn.Conv2d(24, 4, 1)
+        self.class_body = nn.Sequential(
+            _Residual(80, 2), _Residual(80, 2), _convolution(80, 32, 1, relu=False)
+        )
+        self.class_skips = nn.ModuleList(
+            [_convolution(24, 16, 1, relu=False), _convolution(48, 32, 1, relu=False)]
+        )
+        self.class_up = nn.Sequential(_Residual(32, 2), _convolution(32, 16, 1, relu=False))
+        self.class_head = nn.Sequential(nn.ReLU(), nn.Conv2d(16, 4, 3, padding=1))
         self.gain: Tensor
         self.register_buffer("gain", torch.tensor([2.0, *[SLOPE_GAIN] * 3]).view(1, 4, 1, 1))
 
@@ -102,15 +114,62 @@ class SkyNetwork(nn.Module):
             skips.append(features)
         for level in (2, 1, 0):
             features = self.up[level](skips[level] + _enlarge(self.narrow[level](features), 2))
-        return self.head(features) * self.gain
+            skips[level] = features
+        sky = self.head(features) * self.gain
+        classes = self.class_skips[1](skips[1]) + _enlarge(self.class_body(skips[2]), 2)
+        classes = self.class_skips[0](skips[0]) + _enlarge(self.class_up(classes), 2)
+        return torch.cat([sky, 2 * self.class_head(classes)], 1)
+
+
+def fast_precision() -> torch.autocast:
+    """Use bfloat16 on a processor that has it. Others emulate it, and are quicker without."""
+    return torch.autocast("cpu", torch.bfloat16, enabled=torch.cpu._is_avx512_bf16_supported())
 
 
 def pixel_log_odds(grid: Tensor, rgb: Tensor) -> Tensor:
     """The log-odds of sky at every pixel."""
-    slopes = grid[:, 1:]
+    slopes = grid[:, 1:4]
     offset = grid[:, :1] - (slopes * functional.avg_pool2d(rgb, BLOCK)).sum(1, keepdim=True)
     fine = _enlarge(torch.cat([offset, slopes], 1), BLOCK)
     return fine[:, 0] + (fine[:, 1:] * rgb).sum(1)
+
+
+@torch.no_grad()
+def load_exported(network: SkyNetwork, path: Path, rgb: Tensor) -> None:
+    """Start from exported weights. Layers that they lack keep their random ones.
+
+    Exporting folds each batch norm into its convolution. Here they are parted again, with the
+    statistics of the pictures `rgb`.
+    """
+    graph = onnx.load(path).graph
+    arrays = {each.name: onnx.numpy_helper.to_array(each) for each in graph.initializer}
+    saved = iter([node.input[1:] for node in graph.node if node.op_type == "Conv"])
+    norms = {
+        block[0]: block[1]
+        for block in network.modules()
+        if isinstance(block, nn.Sequential) and isinstance(block[1], nn.BatchNorm2d)
+    }
+
+    def restore(convolution: nn.Conv2d, inputs: tuple[Tensor]) -> None:
+        if not (names := next(saved, None)):
+            return
+        kernel, bias = (torch.tensor(arrays[name]) for name in names)
+        if (norm := norms.get(convolution)) is None:
+            convolution.load_state_dict({"weight": kernel, "bias": bias})
+            return
+        scale = kernel.square().mean((1, 2, 3)).sqrt() / _KERNEL_SIZE + 1e-12
+        convolution.weight.copy_(kernel / scale[:, None, None, None])
+        variance, mean = torch.var_mean(convolution.forward(*inputs), (0, 2, 3))
+        gain, shift = scale * (variance + norm.eps).sqrt(), bias + scale * mean
+        statistics = {"running_mean": mean, "running_var": variance}
+        norm.load_state_dict({"weight": gain, "bias": shift, **statistics}, strict=False)
+
+    layers = [each for each in network.modules() if isinstance(each, nn.Conv2d)]
+    hooks = [layer.register_forward_pre_hook(restore) for layer in layers]
+    network.eval()(rgb)
+    network.train()
+    for hook in hooks:
+        hook.remove()
 
 
 def export(network: SkyNetwork, path: Path) -> None:

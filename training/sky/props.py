@@ -1,4 +1,4 @@
-"""Things drawn into a patch that look like sky and are not: walls, glass, ceilings, mountains."""
+"""Things drawn into a patch that the spheres have too few of: white walls, mountains, near cars."""
 
 from functools import cache
 
@@ -6,7 +6,9 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from training.sky.views import Patch, View, log_uniform
+from horizon.segmentation.mask import PixelClass
+from horizon.segmentation.network import BLOCK
+from training.sky.views import Patch, View, by_block, log_uniform
 
 _NOISE_SIDE = 1024
 _FAR = np.array([0.7, 0.8, 0.92])
@@ -45,10 +47,14 @@ def blend(under: np.ndarray, over: np.ndarray, cover: np.ndarray) -> np.ndarray:
     return under + (over - under) * spread(cover)
 
 
-def _place(patch: Patch, rgb: np.ndarray, cover: np.ndarray, *, in_front: bool) -> Patch:
+def _place(
+    patch: Patch, rgb: np.ndarray, cover: np.ndarray, label: PixelClass, *, in_front: bool
+) -> Patch:
     shown = cover if in_front else cover * patch.sky
     known = np.maximum(patch.known, cover) if in_front else patch.known
-    return Patch(blend(patch.rgb, rgb, shown), patch.sky * (1 - cover), known)
+    added = by_block(shown)
+    classes = patch.classes * (1 - added * in_front) + added * np.eye(4, dtype="f4")[label - 1]
+    return Patch(blend(patch.rgb, rgb, shown), patch.sky * (1 - cover), known, classes)
 
 
 def sky_colour(patch: Patch) -> np.ndarray:
@@ -84,7 +90,7 @@ def add_mountains(patch: Patch, altitude: np.ndarray, rng: Generator) -> Patch:
             sky_colour(patch).clip(0, 1) * _FAR ** rng.uniform(0.6, 2),
         )
     rgb = rgb * (1 - haze) + tinted(np.full(shape, haze, np.float32), air)
-    return _place(patch, rgb, cover, in_front=False)
+    return _place(patch, rgb, cover, PixelClass.GROUND, in_front=False)
 
 
 def _facade(shape: tuple[int, ...], rng: Generator, *, glass: bool) -> np.ndarray:
@@ -132,7 +138,7 @@ def add_wall(patch: Patch, reflection: np.ndarray, rng: Generator) -> Patch:
     behind = cover * patch.sky
     if (np.abs(rgb.clip(0, 1) - patch.rgb) * spread(behind)).sum() < 0.1 * behind.sum():
         return patch
-    return _place(patch, rgb, cover, in_front=rng.random() < 0.4)
+    return _place(patch, rgb, cover, PixelClass.BUILDING, in_front=rng.random() < 0.4)
 
 
 def _plaster(shape: tuple[int, ...], shade: np.ndarray, rng: Generator) -> np.ndarray:
@@ -169,9 +175,13 @@ def add_ceiling(patch: Patch, view: View, rng: Generator) -> Patch:
             shape, 1 - rng.uniform(0.05, 0.25) * (ends > sides) - 0.05 * height.clip(-1, 1), rng
         )
         patch = _place(
-            patch, walls, ((height > -1.3) & ~openings).astype(np.float32), in_front=True
+            patch,
+            walls,
+            ((height > -1.3) & ~openings).astype(np.float32),
+            PixelClass.BUILDING,
+            in_front=True,
         )
-    return _place(patch, _plaster(shape, shade, rng), cover, in_front=True)
+    return _place(patch, _plaster(shape, shade, rng), cover, PixelClass.BUILDING, in_front=True)
 
 
 def add_poles(patch: Patch, rng: Generator) -> Patch:
@@ -197,4 +207,31 @@ def add_poles(patch: Patch, rng: Generator) -> Patch:
             )
     rgb = np.full_like(patch.rgb, rng.uniform(0.03, 0.45))
     share = cv2.resize(cover, (columns, rows)) * np.float32(1 / 255)
-    return _place(patch, rgb, share, in_front=False)
+    return _place(patch, rgb, share, PixelClass.OTHER, in_front=False)
+
+
+def add_vehicles(patch: Patch, view: View, cutouts: list[np.ndarray], rng: Generator) -> Patch:
+    """Cars and the like in the foreground, larger and nearer than the spheres have them."""
+    rows, columns = patch.sky.shape
+    ground = np.argwhere(
+        (patch.classes[..., PixelClass.GROUND - 1] > 0.9) & (view.altitude[::BLOCK, ::BLOCK] < -7)
+    )
+    if not len(ground):
+        return patch
+    layer = np.zeros((rows, columns, 4), np.float32)
+    for y, x in sorted((BLOCK * rng.choice(ground, rng.integers(1, 5))).tolist()):
+        cutout = cutouts[rng.integers(len(cutouts))][:, :: int(rng.choice([-1, 1]))]
+        height = -float(view.altitude[y, x]) * view.pixels_per_degree * rng.uniform(0.4, 1.0)
+        warp = cv2.getRotationMatrix2D(
+            (cutout.shape[1] / 2, len(cutout)), rng.normal(0, 7), height / len(cutout)
+        )
+        warp[:, 2] += x - cutout.shape[1] / 2, y - len(cutout)
+        placed = cv2.warpAffine(np.ascontiguousarray(cutout), warp, (columns, rows)) * np.float32(
+            1 / 255
+        )
+        paint = log_uniform(rng, 0.25, 1.2) * np.exp(rng.normal(0, 0.25 * (rng.random() < 0.4), 3))
+        layer += (placed * np.append(paint, 1).astype(np.float32) - layer) * placed[..., 3:]
+    cover = np.ascontiguousarray(layer[..., 3])
+    glints = np.maximum(noise(rng, cover.shape, 1.3) - 0.5, 0) * rng.uniform(0, 0.2)
+    rgb = layer[..., :3] + spread(glints)
+    return _place(patch, rgb, cover, PixelClass.OTHER, in_front=True)

@@ -8,16 +8,28 @@ from numpy.random import Generator
 
 from horizon.camera.lenses import Cylindrical, Equirectangular, Fisheye, Lens, Perspective
 from horizon.camera.pose import Pose
+from horizon.segmentation.network import BLOCK
 from training.sky.panoramas import Panorama
 
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """RGB and the share of sky from 0 to 1, and the weight of each pixel's label."""
+    """RGB and the share of sky from 0 to 1, and the weight of each pixel's label.
+
+    `classes` has the share of each class of land in each of the network's blocks.
+    """
 
     rgb: np.ndarray
     sky: np.ndarray
     known: np.ndarray
+    classes: np.ndarray
+
+
+def by_block(layer: np.ndarray) -> np.ndarray:
+    """A layer's mean in each of the network's blocks, with a last axis to broadcast along."""
+    return cv2.resize(layer, None, fx=1 / BLOCK, fy=1 / BLOCK, interpolation=cv2.INTER_AREA)[
+        ..., None
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +54,20 @@ class View:
             for layer in (rgb, labels)
         )
         known = label[..., 1]
-        return Patch(colour, label[..., 0] / np.maximum(known, 0.01), known * (known > 0.5))
+        # Each block is sampled twice, on either side of its centre.
+        shrink = panorama.classes.shape[1] / rgb.shape[1]
+        first, second = (
+            cv2.remap(
+                panorama.classes,
+                (x[start::BLOCK, start::BLOCK] + 0.5) * shrink - 0.5,
+                (y[start::BLOCK, start::BLOCK] + 0.5) * shrink - 0.5,
+                cv2.INTER_LINEAR,
+                borderMode=cv2.BORDER_REPLICATE,
+            ).astype(np.float32)
+            for start in (1, 2)
+        )
+        sky = label[..., 0] / np.maximum(known, 0.01)
+        return Patch(colour, sky, known * (known > 0.5), (first + second) / 510)
 
 
 def log_uniform(rng: Generator, low: float, high: float) -> float:
@@ -56,7 +81,10 @@ def _framing(rng: Generator, rows: int, columns: int) -> tuple[Lens, Pose, float
     kind = rng.random()
     if kind < 0.42:
         width = round(log_uniform(rng, 512, 1600))
-        top = rng.uniform(-0.3, 1) * max(0.36 * width - rows, 0.03 * width)
+        top = rng.uniform(-0.3, 1) * max(0.39 * width - rows, 0.03 * width)
+        if kind < 0.15:  # Across the horizon, where things meet the ground.
+            width = round(log_uniform(rng, 900, 1500))
+            top = width / 4 - rows * rng.uniform(0.35, 0.72)
         lens: Lens = Equirectangular.full(width, width // 2)
         return lens, pose, rng.uniform(0, width - columns), max(top, 0)
     if kind < 0.48:
@@ -67,7 +95,7 @@ def _framing(rng: Generator, rows: int, columns: int) -> tuple[Lens, Pose, float
         side = round(2 * radius)
         lens = Fisheye(side, side, rng.uniform(150, 190), (radius, radius), radius)
         return lens, pose, rng.uniform(0, side - columns), rng.uniform(0, side - rows)
-    hfov = min(columns / log_uniform(rng, 2.8, 8.5), 110)
+    hfov = min(columns / log_uniform(rng, 2.8, 10), 110)
     pitch = rng.uniform(-35, 70) if rng.random() < 0.15 else rng.normal(8, 9)
     return Perspective(columns, rows, hfov), Pose(0, pitch, rng.normal(0, 4)), 0, 0
 

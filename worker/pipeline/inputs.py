@@ -6,7 +6,7 @@ This is the only stage that reads the request.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
-from math import isclose
+from math import hypot, isclose
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -39,8 +39,11 @@ from worker.provenance import Provenance
 from worker.schemas.design_request import DesignRequest, parse_design
 from worker.schemas.request import (
     MAX_PHOTOS,
+    MAX_POSITIONS,
     ArrayFields,
+    Cut,
     ObstacleEntry,
+    PhotoFields,
     Planned,
     Reference,
     Request,
@@ -50,6 +53,8 @@ from worker.schemas.uploads import WEATHER_SOURCES, Upload, Uploads
 _ARRAY_FIELDS = {"kwp", "albedo", "mount", "dc_ac_ratio", "reflection", "soiling", "module_count"}
 #: The roof's fields that a module's data sheet can supply, with the sheet's names for them.
 _FROM_SHEET = {"module_length_m": "length", "module_width_m": "width", "module_watts": "pmax"}
+#: Metres between two photos. Nearer ones show no parallax, and further ones too little in common.
+_BASELINES = (0.2, 50.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,8 @@ class ObstacleInputs:
     reference: Marks | None
     entries: tuple[ObstacleEntry, ...]
     marks: tuple[Marks, ...]
+    splits: tuple[Marks, ...]
+    joins: list[list[str]]
     planned: tuple[Planned, ...]
     apply_proposals: bool
 
@@ -175,7 +182,34 @@ def photo_file(
     elif site:
         times = metadata.clock.candidates(ZoneInfo(site.timezone))
         provenance.extend(metadata.clock.notices)
-    return PhotoFile(upload.name, upload.data, metadata, camera, given.method, times, index + 1)
+    return PhotoFile(
+        upload.name, upload.data, metadata, camera, given.method, times, index + 1, _position(given)
+    )
+
+
+def _position(photo: PhotoFields) -> Point | None:
+    point = Point(**photo.position.model_dump()) if photo.position else Point()
+    return point if any(point) else None
+
+
+def _check_positions(request: Request) -> None:
+    positions = list(map(_position, request.photos))
+    for index, position in enumerate(positions):
+        field = f"photos.{index}.position"
+        if position and not index:
+            message = f"{field} must be left out, since positions count from the first photo."
+            raise ShadelineError("invalid_field", message, field)
+        if position and not _BASELINES[0] <= hypot(*position) <= _BASELINES[1]:
+            message = (
+                f"{field} is {hypot(*position):g} m from the first photo. To measure distances, "
+                f"it must be {_BASELINES[0]:g} to {_BASELINES[1]:g} m away."
+            )
+            raise ShadelineError("invalid_field", message, field)
+    if len(set(positions) - {None}) > MAX_POSITIONS:
+        message = (
+            f"`photos` has too many positions. Give at most {MAX_POSITIONS} besides the first."
+        )
+        raise ShadelineError("invalid_field", message, "photos")
 
 
 @contextmanager
@@ -200,6 +234,7 @@ def _check_files(request: Request, uploads: Uploads) -> None:
             "the same order. An empty entry, {}, leaves a photo to its tags."
         )
         raise ShadelineError("invalid_field", message, "photos")
+    _check_positions(request)
     if request.horizon and not uploads.horizon:
         message = "`horizon` names a file that was not given."
         raise ShadelineError("file_missing", message, "horizon")
@@ -232,7 +267,7 @@ def _corrections(request: Request, photo: int) -> list[Correction]:
 def _obstacles(request: Request, provenance: Provenance) -> ObstacleInputs:
     for group in ("obstacles", "planned"):
         for index, each in enumerate(getattr(request, group)):
-            if each.leafless_months and "transmittance" not in each.model_fields_set:
+            if each.loses_leaves and "transmittance" not in each.model_fields_set:
                 provenance.record(f"{group}.{index}.transmittance", each.transmittance, "default")
     if request.planned or any(e.remove or e.trim_to_m is not None for e in request.obstacles):
         provenance.record_field(request, "what_if")
@@ -241,12 +276,14 @@ def _obstacles(request: Request, provenance: Provenance) -> ObstacleInputs:
         reference=_marks("reference", request.reference) if request.reference else None,
         entries=tuple(request.obstacles),
         marks=tuple(_marks(f"obstacles.{i}", entry) for i, entry in enumerate(request.obstacles)),
+        splits=tuple(_marks(f"splits.{i}", cut) for i, cut in enumerate(request.splits)),
+        joins=request.joins,
         planned=tuple(request.planned),
         apply_proposals=request.what_if == "apply",
     )
 
 
-def _marks(field: str, entry: ObstacleEntry | Reference) -> Marks:
+def _marks(field: str, entry: ObstacleEntry | Reference | Cut) -> Marks:
     given = entry.model_dump(include={each.name for each in fields(Marks)} - {"photo"})
     return Marks(field, entry.photo - 1, **given)
 

@@ -1,18 +1,25 @@
 """Stage 2, photos: each photo gets its sky mask and its pose, and together they give a sky map."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import hypot
+
+import numpy as np
 
 from energy.site import Site
 from energy.solarposition import sun_position
 from horizon.camera.fisheye import fisheye_fields
 from horizon.camera.model import Camera
+from horizon.errors import HorizonError, Notice
 from horizon.features import Features, PhotoFile
 from horizon.io.write import warn_about_overhangs
 from horizon.mapping import map_sky
 from horizon.mosaic import Extractor, Registrar, orient_photos
+from horizon.obstacles.alignment import align
 from horizon.obstacles.marks import Marks
+from horizon.obstacles.surroundings import Picture, Surroundings
+from horizon.obstacles.triangulation import View
 from horizon.orientation.clues import SunPosition
 from horizon.panorama import OrientedPhoto, level_on_reference, orient_photo
 from horizon.segmentation.mask import SkyMask, correct_mask
@@ -20,12 +27,16 @@ from horizon.skymap import SkyMap
 from worker.pipeline.inputs import Inputs
 from worker.provenance import Provenance
 
+_OrientAll = Callable[[Sequence[PhotoFile]], tuple[dict[int, OrientedPhoto], list[Notice]]]
+
 
 @dataclass(frozen=True, eq=False)
 class Photos:
     """The oriented photos, and the sky at the camera with any horizon file merged in.
 
     `uncorrected` is that sky without the user's corrections to the masks, if there are any.
+    `surroundings` has their classes and colours. `elsewhere` has the photos from other points, and
+    `views` has what each of those points shows.
     """
 
     inputs: Inputs
@@ -33,6 +44,9 @@ class Photos:
     sky: SkyMap
     uncorrected: SkyMap | None
     provenance: Provenance
+    surroundings: Surroundings | None = None
+    elsewhere: tuple[OrientedPhoto, ...] = ()
+    views: tuple[View, ...] = ()
 
 
 def map_photos(inputs: Inputs, extract: Extractor, register: Registrar) -> Photos:
@@ -57,8 +71,10 @@ def map_photos(inputs: Inputs, extract: Extractor, register: Registrar) -> Photo
         return Photos(inputs, (), inputs.terrain or SkyMap.open_site(), None, provenance)
 
     orient = partial(orient_at_site, site=inputs.site)
-    found, notices = orient_photos(inputs.photos, extract=extract, register=register, orient=orient)
-    inputs, photos = _of_photos(inputs, list(found)), list(found.values())
+    orient_all = partial(orient_photos, extract=extract, register=register, orient=orient)
+    found, notices = orient_all([file for file in inputs.photos if not file.position])
+    photos = list(found.values())
+    inputs = _of_photos(inputs, [photo.file.number - 1 for photo in photos])
     reference, camera_height = inputs.obstacles.reference, inputs.obstacles.camera_height
     if reference and camera_height is not None:
         index = reference.photo
@@ -71,20 +87,81 @@ def map_photos(inputs: Inputs, extract: Extractor, register: Registrar) -> Photo
     for name, each in (photos[0].geometry | fisheye_fields(photos[0].camera.lens)).items():
         provenance.record(name, each.value, each.source)
 
-    corrected = tuple(
-        replace(photo, mask=correct_mask(photo.mask, photo.camera.lens, own)) if own else photo
-        for photo, own in zip(photos, inputs.corrections, strict=True)
-    )
+    corrected = _corrected(photos, inputs)
     sky, guesses = map_sky(_views(corrected), inputs.terrain)
     provenance.extend(filter(None, [*guesses, warn_about_overhangs(sky)]))
     uncorrected = None
-    if any(inputs.corrections):
+    if any(inputs.corrections[photo.file.number - 1] for photo in photos):
         uncorrected, _ = map_sky(_views(photos), inputs.terrain, require_sky=False)
-    return Photos(inputs, corrected, sky, uncorrected, provenance)
+    first = Photos(inputs, corrected, sky, uncorrected, provenance, _surroundings(photos))
+    for position in dict.fromkeys(filter(None, (file.position for file in inputs.photos))):
+        first = _with_other_point(first, position, orient_all)
+    return first
+
+
+def _corrected(photos: Iterable[OrientedPhoto], inputs: Inputs) -> tuple[OrientedPhoto, ...]:
+    return tuple(
+        replace(photo, mask=correct_mask(photo.mask, photo.camera.lens, own))
+        if (own := inputs.corrections[photo.file.number - 1])
+        else photo
+        for photo in photos
+    )
+
+
+def _surroundings(photos: Sequence[OrientedPhoto]) -> Surroundings | None:
+    """None for the masks that earlier versions stored, which have no classes."""
+    pictures = [
+        Picture.decode(photo.camera, photo.picture, photo.mask.classes)
+        for photo in photos
+        if photo.mask.classes is not None
+    ]
+    return Surroundings.of(pictures) if pictures else None
+
+
+def _with_other_point(
+    first: Photos, position: tuple[float, float, float], orient_all: _OrientAll
+) -> Photos:
+    """Add the photos from another point, turned so that they agree with the first point's."""
+    files = [file for file in first.inputs.photos if file.position == position]
+    lacks_north = None
+    try:
+        found, _ = orient_all(files)
+    except HorizonError as error:
+        if error.code != "heading_unknown":
+            raise
+        # The match with the first point will give north.
+        lacks_north, heading = error, first.oriented[0].camera.pose.heading
+        fields = replace(files[0].fields, heading=heading, heading_ref="true")
+        found, _ = orient_all([replace(files[0], fields=fields), *files[1:]])
+    photos = _corrected(found.values(), first.inputs)
+    if not (first.surroundings and (unturned := _surroundings(photos))):
+        return first
+    level = hypot(first.oriented[0].level_uncertainty, photos[0].level_uncertainty)
+    fit = align(first.surroundings, unturned, np.array(position), level)
+    provenance = first.provenance.copy()
+    if not fit.matched:
+        if lacks_north:
+            raise lacks_north
+        provenance.warn(
+            "position_unmatched",
+            f"{files[0].name} shares too few features with the first photo for its `position` to "
+            "be checked. Its own north and level were used, so its distances are less exact.",
+        )
+    photos = tuple(photo.turned(fit.rotation) for photo in photos)
+    turned = Surroundings.of(
+        [each._replace(camera=p.camera) for each, p in zip(unturned.pictures, photos, strict=True)]
+    )
+    sky, _ = map_sky(_views(photos), first.inputs.terrain, require_sky=False)
+    return replace(
+        first,
+        provenance=provenance,
+        elsewhere=(*first.elsewhere, *photos),
+        views=(*first.views, View(fit.position, fit.covariance, sky, turned)),
+    )
 
 
 def _of_photos(inputs: Inputs, used: list[int]) -> Inputs:
-    """The inputs, with marks and corrections counted among the photos that were not left out."""
+    """The inputs, with marks counted among the photos that make the sky map."""
 
     def renumbered(marks: Marks) -> Marks:
         if marks.photo >= len(inputs.photos):
@@ -92,17 +169,17 @@ def _of_photos(inputs: Inputs, used: list[int]) -> Inputs:
         if marks.photo in used:
             return replace(marks, photo=used.index(marks.photo))
         if any((marks.pixel, marks.foot, marks.top, marks.left, marks.right)):
-            name = inputs.photos[marks.photo].name
-            cause = f"is marked in {name}, which matches no other photo. Mark it in another."
+            file = inputs.photos[marks.photo]
+            fault = "has a `position`" if file.position else "matches no other photo"
+            cause = f"is marked in {file.name}, which {fault}. Mark it in another."
             raise marks.error("mark_outside_photo", "", cause)
         return replace(marks, photo=0)
 
     given = inputs.obstacles
     reference = renumbered(given.reference) if given.reference else None
+    marks, splits = (tuple(map(renumbered, each)) for each in (given.marks, given.splits))
     return replace(
-        inputs,
-        corrections=tuple(inputs.corrections[index] for index in used),
-        obstacles=replace(given, marks=tuple(map(renumbered, given.marks)), reference=reference),
+        inputs, obstacles=replace(given, marks=marks, splits=splits, reference=reference)
     )
 
 

@@ -1,5 +1,6 @@
 """The end of stage 4: the libraries' values, put into the shape of a `Result`."""
 
+from collections import Counter
 from collections.abc import Sequence
 from statistics import fmean
 from typing import Any, cast
@@ -22,6 +23,8 @@ from worker.schemas import result
 
 #: Square degrees. Smaller holes in an outline are gaps between leaves.
 _LEAST_RING = 1.0
+#: Metres. Foliage that is lower is called a hedge, and a long building a wall.
+_LOW = 2.8
 #: The parts that an assessment has under the same names, and with the same fields.
 _ASSESSED = (
     "array",
@@ -91,22 +94,47 @@ def _camera(photo: OrientedPhoto) -> result.Camera:
         sun_pixel=photo.sun_pixel,
         detector=photo.detector,
         registered=photo.registered,
+        position=result.Viewpoint(**Point(*at)._asdict()) if (at := photo.file.position) else None,
     )
 
 
-def name_obstacles(scenes: Scenes, losses: Sequence[float]) -> list[str]:
-    """A name for each occluder: the user's, or else its rank by cost and its direction."""
+def name_obstacles(scenes: Scenes) -> list[str]:
+    """A name for each occluder: the user's, or else what it is and its direction.
+
+    Those that would share a name are numbered clockwise, as "Tree 2 (SW)".
+    """
     given = scenes.inputs.obstacles
-    ranks = np.argsort(np.argsort(np.negative(losses), kind="stable")) + 1
-    names = []
-    for rank, measured in zip(ranks.tolist(), scenes.obstacles, strict=True):
-        start, end = measured.obstacle.span
-        where = result.compass_point((start + end) / 2) if end - start < 360 else "all round"
-        own = None if measured.entry is None else given.entries[measured.entry].name
-        kind = "Overhang" if measured.obstacle.overhang else "Obstacle"
-        names.append(own or f"{kind} {rank} ({where})")
+    middles = [sum(each.obstacle.span) / 2 for each in scenes.obstacles]
+    labels = [
+        (
+            _noun(each),
+            "all round" if np.ptp(each.obstacle.span) == 360 else result.compass_point(at),
+        )
+        for each, at in zip(scenes.obstacles, middles, strict=True)
+    ]
+    names = [""] * len(labels)
+    counts: Counter[tuple[str, str]] = Counter()
+    for index in sorted(range(len(labels)), key=lambda index: (middles[index] + 22.5) % 360):
+        noun, where = label = labels[index]
+        counts[label] += 1
+        number = f" {counts[label]}" if labels.count(label) > 1 else ""
+        own = given.entries[index].name if index < len(given.entries) else None
+        names[index] = own or f"{noun}{number} ({where})"
     planned = (each.name or f"Planned {each.kind} {n}" for n, each in enumerate(given.planned, 1))
     return [*names, *planned]
+
+
+def _noun(measured: MeasuredObstacle) -> str:
+    obstacle, height = measured.obstacle, measured.sizes.height.metres
+    is_low = bool(height and height < _LOW)
+    if obstacle.kind == "tree":
+        return "Hedge" if is_low else "Tree" if obstacle.is_one_crown else "Trees"
+    if obstacle.overhang:
+        return "Overhang"
+    if obstacle.kind == "building":
+        is_long = (measured.sizes.width.metres or 0) > 2 * _LOW
+        return "Wall" if is_low and is_long else "Building"
+    return "Terrain" if obstacle.kind == "terrain" else "Obstacle"
 
 
 def describe_obstacles(
@@ -132,6 +160,8 @@ def _obstacle(
     }
     return result.Obstacle(
         name=name,
+        id=obstacle.id,
+        kind=obstacle.kind,
         entry=measured.entry,
         azimuth_from=obstacle.azimuth_from,
         azimuth_to=obstacle.azimuth_to,

@@ -2,27 +2,35 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from horizon.errors import ShadelineError
-from horizon.obstacles.colours import Colours
+from horizon.obstacles.identity import regroup
 from horizon.obstacles.marks import Marks, camera_height_from
-from horizon.obstacles.measure import MeasuredObstacle, Station, measure_obstacles
+from horizon.obstacles.measure import MeasuredObstacle, measure_obstacles
 from horizon.obstacles.metrology import Uncertainty
-from horizon.obstacles.split import split_obstacles
+from horizon.obstacles.split import Obstacle, split_obstacles
+from horizon.obstacles.surroundings import Surroundings
+from horizon.obstacles.unmarked import Station, camera_height_by_parallax, sight
+from horizon.obstacles.walls import depth_steps
 from horizon.panorama import OrientedPhoto
-from horizon.photo.decode import decode_photo
 from horizon.provenance import Sourced
-from horizon.scene.occluders import Block, Crown, Occluder, Shape
+from horizon.scene.foliage import winter_months, with_summer_crown
+from horizon.scene.occluders import Billboard, Block, Crown, Occluder, Shape
 from horizon.scene.scene import Scene
+from horizon.segmentation.mask import PixelClass
 from horizon.skymap import STEP
 from worker.pipeline.inputs import Inputs, ObstacleInputs
 from worker.pipeline.photos import Photos
 from worker.provenance import Provenance
-from worker.schemas.request import Foliage, Planned
+from worker.schemas.request import Foliage, ObstacleEntry, Planned
 from worker.schemas.result import ChangeKind
 
+#: Metres. It lies between a phone at eye level and a 360° camera held above the head.
+_USUAL_CAMERA_HEIGHT = Sourced(1.6, "default", 0.3)
 #: One standard deviation of a height that was measured with a tape, in metres.
 _TAPE_ERROR = 0.03
 #: Two camera heights that differ by more than this many standard deviations contradict each other.
@@ -49,6 +57,7 @@ class Scenes:
 
     inputs: Inputs
     photos: tuple[OrientedPhoto, ...]
+    surroundings: Surroundings | None
     obstacles: tuple[MeasuredObstacle, ...]
     photographed: Scene
     uncorrected: Scene | None
@@ -75,7 +84,8 @@ class Scenes:
 def build_scenes(photos: Photos) -> Scenes:
     """Split the sky into obstacles, measure them, and make each of them an occluder.
 
-    Sizes follow Alpízar (2021), section 3.4, from the camera's height or the user's marks.
+    Sizes follow Alpízar (2021), section 3.4, from feet that are found or marked, and from the
+    parallax between photos from two points.
 
     Parameters
     ----------
@@ -87,31 +97,40 @@ def build_scenes(photos: Photos) -> Scenes:
     The scenes, in metres from the camera. An obstacle that could not be measured is far away.
     """
     given, provenance = photos.inputs.obstacles, photos.provenance.copy()
-    station = _station(given, photos.oriented, provenance)
-    obstacles = measure_obstacles(photos.sky, split_obstacles(photos.sky), given.marks, station)
-    _warn_about_sizes(given.marks, obstacles, station.camera_height, provenance)
+    station = _station(photos, provenance)
+    found = {each: sight(each, station) for each in _find_obstacles(photos, station)}
+    if station.camera_height is _USUAL_CAMERA_HEIGHT:
+        height = camera_height_by_parallax(list(found.values()), station.uncertainty)
+        station = replace(station, camera_height=height or _USUAL_CAMERA_HEIGHT)
+    obstacles = measure_obstacles(found, given.marks, station)
+    _record_camera_height(station.camera_height, given, obstacles, provenance)
+    _warn_about_sizes(photos, obstacles, provenance)
     # Without a photo the obstacles are the horizon file's own, so nothing lies behind them.
     terrain = photos.inputs.terrain if photos.oriented else None
-    scene = Scene.from_sky(photos.sky, obstacles, terrain)
+    scene = Scene.from_sky(photos.sky, obstacles, terrain, photos.views)
+    latitude = photos.inputs.site.latitude
     leaf_fall = tuple(
-        Change("leafless", index, _occluder(photographed.billboard, entry))
-        for index, (entry, photographed) in enumerate(
-            zip(given.entries, scene.photographed, strict=False)
+        Change(
+            "summer_crown" if entry.summer_crown else "leafless",
+            index,
+            _photographed(scene.photographed[index].billboard, entry, latitude),
         )
-        if entry.leafless_months
+        for index, entry in enumerate(given.entries)
+        if entry.loses_leaves
     )
     planned = (
-        Change("planned", index, _occluder(_planned_shape(each, station.camera_height), each))
+        Change("planned", index, _occluder(_planned_shape(each, station), each, latitude))
         for index, each in enumerate(given.planned, len(obstacles))
     )
     return Scenes(
         inputs=photos.inputs,
-        photos=photos.oriented,
+        photos=(*photos.oriented, *photos.elsewhere),
+        surroundings=photos.surroundings,
         obstacles=tuple(obstacles),
         photographed=scene,
         uncorrected=Scene.from_sky(photos.uncorrected) if photos.uncorrected else None,
         leaf_fall=leaf_fall,
-        proposals=(*_cuts(given, scene, obstacles), *planned),
+        proposals=(*_cuts(given, scene, obstacles, latitude), *planned),
         provenance=provenance,
     )
 
@@ -123,19 +142,27 @@ def apply_changes(scene: Scene, changes: Iterable[Change]) -> Scene:
     return scene
 
 
-def _station(
-    given: ObstacleInputs, photos: Sequence[OrientedPhoto], provenance: Provenance
-) -> Station:
+def _station(photos: Photos, provenance: Provenance) -> Station:
     """The cameras and their height. A mark is good to a pixel of the coarsest photo."""
-    point = max((1 / photo.camera.lens.pixels_per_degree for photo in photos), default=STEP)
-    level = max((photo.level_uncertainty for photo in photos), default=0.0)
-    station = Station([photo.camera for photo in photos], Uncertainty(point, level, _TAPE_ERROR))
-    height = _camera_height(given, station, provenance)
-    if height is None:
-        return station
-    colours = [Colours.of(decode_photo(p.file.data, p.file.name), p.camera) for p in photos]
-    return Station(
-        station.cameras, Uncertainty(point, level, height.uncertainty), height.value, colours
+    cameras, site = [photo.camera for photo in photos.oriented], photos.surroundings
+    point = max((1 / camera.lens.pixels_per_degree for camera in cameras), default=STEP)
+    level = max((photo.level_uncertainty for photo in photos.oriented), default=0.0)
+    station = Station(photos.sky, cameras, Uncertainty(point, level), None, site, photos.views)
+    height = _camera_height(photos.inputs.obstacles, station, provenance)
+    height = height or (_USUAL_CAMERA_HEIGHT if site else None)
+    return replace(station, camera_height=height).with_walls()
+
+
+def _find_obstacles(photos: Photos, station: Station) -> list[Obstacle]:
+    given, terrain, site = photos.inputs.obstacles, photos.inputs.terrain, station.site
+    classes = site.above if site else None
+    if classes is not None and terrain:
+        is_hill = (classes == PixelClass.SKY) & (terrain.openness < 1)
+        classes = np.where(is_hill, np.uint8(PixelClass.GROUND), classes)
+    found = split_obstacles(photos.sky, classes, depth_steps(station.walls))
+    pictures = site.pictures if site else ()
+    return regroup(
+        photos.sky, found, pictures, station.cameras, splits=given.splits, joins=given.joins
     )
 
 
@@ -159,8 +186,6 @@ def _camera_height(
         raise ShadelineError("reference_inconsistent", message, "reference")
     if height is None:
         return None
-    value = height.value if height.source == "user" else round(height.value, 3)
-    provenance.record("camera_height", value, height.source)
     for field, other in implied.items():
         allowed = _CONTRADICTION * math.hypot(height.uncertainty, other.uncertainty)
         if abs(other.value - height.value) > allowed:
@@ -172,16 +197,40 @@ def _camera_height(
     return height
 
 
-def _warn_about_sizes(
-    entries: Sequence[Marks],
+def _record_camera_height(
+    height: Sourced[float] | None,
+    given: ObstacleInputs,
     obstacles: Sequence[MeasuredObstacle],
-    camera_height: float | None,
     provenance: Provenance,
 ) -> None:
-    for marks, measured in zip(entries, obstacles, strict=False):
+    if height is _USUAL_CAMERA_HEIGHT:
+        if not (given.planned or any(each.sizes.footprint for each in obstacles)):
+            return
+        provenance.warn(
+            "camera_height_assumed",
+            f"The camera was taken to be {height.value:g} m above the ground, and the obstacles' "
+            "sizes scale with that. Give `camera_height`, above all for a photo from a roof or a "
+            "pole. The shading at the camera does not depend on it.",
+        )
+    if height:
+        value = height.value if height.source == "user" else round(height.value, 3)
+        provenance.record("camera_height", value, height.source)
+
+
+def _warn_about_sizes(
+    photos: Photos, obstacles: Sequence[MeasuredObstacle], provenance: Provenance
+) -> None:
+    given = photos.inputs.obstacles
+    for marks, measured in zip(given.marks, obstacles, strict=False):
         if marks.measures and (reason := measured.sizes.distance.reason):
             provenance.warn("obstacle_not_measured", f"{marks.field} has no distance. {reason}")
-    if camera_height and obstacles and not any(each.sizes.footprint for each in obstacles):
+    if photos.views and not any(each.sizes.distance.source == "parallax" for each in obstacles):
+        provenance.warn(
+            "no_parallax",
+            "The photos from other points measured no obstacle. Check each `position`, which is "
+            "in metres east, north and up from the first photo.",
+        )
+    elif given.camera_height and obstacles and not any(o.sizes.footprint for o in obstacles):
         provenance.warn(
             "no_foot_found",
             "No obstacle's foot was clear enough to measure. Mark `foot`, or give `distance_m`, "
@@ -202,14 +251,28 @@ def _warn_about_sizes(
         )
 
 
-def _occluder(shape: Shape, foliage: Foliage) -> Occluder:
-    if not foliage.leafless_months:
+def leafless_months(foliage: Foliage, latitude: float) -> list[int]:
+    """The months in which a tree is bare: those that were given, or else the site's winter."""
+    return foliage.leafless_months or winter_months(latitude) if foliage.loses_leaves else []
+
+
+def _occluder(shape: Shape, foliage: Foliage, latitude: float) -> Occluder:
+    if not foliage.loses_leaves:
         return Occluder(shape)
-    return Occluder(shape, frozenset(foliage.leafless_months), foliage.transmittance)
+    return Occluder(shape, frozenset(leafless_months(foliage, latitude)), foliage.transmittance)
+
+
+def _photographed(
+    billboard: Billboard, entry: ObstacleEntry, latitude: float, top: float | None = None
+) -> Occluder:
+    """An obstacle through the seasons, cut off `top` metres above the camera if that is given."""
+    shapes = [with_summer_crown(billboard), billboard] if entry.summer_crown else [billboard]
+    in_leaf, *bare = (each if top is None else each.trimmed(top) for each in shapes)
+    return replace(_occluder(in_leaf, entry, latitude), bare=bare[0] if bare else None)
 
 
 def _cuts(
-    given: ObstacleInputs, scene: Scene, obstacles: Sequence[MeasuredObstacle]
+    given: ObstacleInputs, scene: Scene, obstacles: Sequence[MeasuredObstacle], latitude: float
 ) -> Iterator[Change]:
     """The obstacles that are to be removed or trimmed."""
     for index, entry in enumerate(given.entries):
@@ -222,16 +285,16 @@ def _cuts(
                 reason = sizes.distance.reason or "Give `camera_height`, or mark its `foot`."
                 message = f"{field} needs the obstacle's distance and the ground's level. {reason}"
                 raise ShadelineError("size_unknown", message, field)
-            lower = scene.photographed[index].billboard.trimmed(entry.trim_to_m - sizes.foot_depth)
-            yield Change("trim", index, _occluder(lower, entry))
+            billboard, top = scene.photographed[index].billboard, entry.trim_to_m - sizes.foot_depth
+            yield Change("trim", index, _photographed(billboard, entry, latitude, top))
 
 
-def _planned_shape(planned: Planned, camera_height: float | None) -> Block | Crown:
-    if camera_height is None:
+def _planned_shape(planned: Planned, station: Station) -> Block | Crown:
+    if station.camera_height is None:
         message = "`planned` gives heights above the ground. Give `camera_height` too."
         raise ShadelineError("size_unknown", message, "camera_height")
     place, width = (planned.east, planned.north), planned.width_m
-    top = planned.foot_height_m + planned.height_m - camera_height
+    top = planned.foot_height_m + planned.height_m - station.camera_height.value
     if planned.kind == "tree":
         return Crown.at(*place, width=width, height=planned.height_m, top=top)
     return Block.at(*place, width=width, depth=planned.depth_m or width, turn=planned.turn, top=top)

@@ -14,12 +14,13 @@ from energy.layout import Layout
 from energy.pvsystem import Array
 from horizon.obstacles.measure import MeasuredObstacle
 from horizon.panorama import OrientedPhoto
+from horizon.scene.foliage import looks_bare, may_be_bare
 from horizon.scene.occluders import Billboard, Point
 from horizon.scene.scene import CAMERA, NEAREST_UNMEASURED, PatchCache, Scene
 from horizon.skymap import SkyMap
 from worker.pipeline.inputs import Inputs, within_design
 from worker.pipeline.result import build_result, describe_obstacles, describe_roof, name_obstacles
-from worker.pipeline.scene import Change, Scenes, apply_changes
+from worker.pipeline.scene import Change, Scenes, apply_changes, leafless_months
 from worker.provenance import Provenance
 from worker.schemas import result
 from worker.sizing.run import run_design
@@ -28,6 +29,8 @@ from worker.sizing.run import run_design
 _ROOF_CLUSTERS = 8
 #: Unmeasured obstacles that cost more than this share of the open yield are worth a warning.
 _NOTABLE_LOSS = 0.01
+#: A bare tree that costs this share of it would cost a notable one in leaf.
+_NOTABLE_TREE = 0.001
 _NAMED_IN_WARNING = 3
 
 Weights = dict[Point, float]
@@ -73,8 +76,9 @@ def compute_yields(scenes: Scenes) -> Yields:
     array, weights = assessment.array, _roof_weights(layout) if layout else {point: 1.0}
     removals = (Change("remove", index, None) for index in range(len(scenes.obstacles)))
     losses = [max(kwh, 0.0) for kwh in _gains(inputs, array, scene, removals, weights)]
-    names = name_obstacles(scenes, losses)
+    names = name_obstacles(scenes)
     warn_about_viewpoint(scenes, point, names, losses, assessment, provenance)
+    warn_about_foliage(scenes, names, losses, assessment, provenance)
     what_if = _what_if(scenes, assessment, weights, modules, names, provenance)
     found = build_result(
         scenes,
@@ -223,12 +227,39 @@ def _warn_about_changes(
         if any(change.kind != "planned" for change in scenes.proposals):
             message += " The photo cannot show what stands behind a cut, so the gain may be less."
         provenance.warn("what_if_applied" if given.apply_proposals else "what_if_compared", message)
-    bare = {month for entry in given.entries for month in entry.leafless_months}
-    if any(photo.taken_at and photo.taken_at.month in bare for photo in scenes.photos):
+
+
+def warn_about_foliage(
+    scenes: Scenes,
+    names: list[str],
+    losses: list[float],
+    assessment: Assessment,
+    provenance: Provenance,
+) -> None:
+    """Say which trees seem to have been photographed without their leaves."""
+    entries, latitude = scenes.inputs.obstacles.entries, scenes.inputs.site.latitude
+    taken = {photo.taken_at.month for photo in scenes.photos if photo.taken_at}
+    if any(taken & set(leafless_months(e, latitude)) and not e.summer_crown for e in entries):
         provenance.warn(
             "photographed_leafless",
             "The photo was taken in one of the `leafless_months`, so it lacks the summer's leaves "
-            "and their shade. Paint the crown in with `corrections`.",
+            "and their shade. Give the tree its `summer_crown`.",
+        )
+    if not (site := scenes.surroundings) or not may_be_bare(latitude, taken):
+        return
+    bare = [
+        names[index]
+        for index, each in enumerate(scenes.obstacles)
+        if each.obstacle.kind == "tree"
+        and losses[index] > _NOTABLE_TREE * assessment.energy.annual_open_kwh
+        and not (index < len(entries) and (entries[index].loses_leaves or entries[index].remove))
+        and looks_bare(each.obstacle, scenes.photographed.photographed[index].billboard, site)
+    ]
+    if bare:
+        provenance.warn(
+            "trees_look_bare",
+            f"Some trees look bare: {', '.join(bare[:_NAMED_IN_WARNING])}. In leaf they will shade "
+            "more than these figures say. Give each its `summer_crown` in `obstacles`.",
         )
 
 
@@ -243,7 +274,22 @@ def warn_about_viewpoint(
     """Say what was assumed in finding the sky at points where the camera never stood."""
     layout = scenes.inputs.system.layout
     points = [viewpoint, *(Point(*at) for at in (layout.centres.tolist() if layout else ()))]
-    if not any(map(any, points)):
+    is_moved = any(map(any, points))
+    trimmed = {change.index for change in scenes.proposals if change.kind == "trim"}
+    notable = _NOTABLE_LOSS * assessment.energy.annual_open_kwh
+    if estimated := [
+        names[index]
+        for index, each in enumerate(scenes.obstacles)
+        if each.sizes.distance.source == "usual_height"
+        and (index in trimmed or (is_moved and losses[index] > notable))
+    ]:
+        provenance.warn(
+            "distances_estimated",
+            f"The figures depend on distances that are only estimated, since the feet are hidden: "
+            f"{', '.join(estimated[:_NAMED_IN_WARNING])}. Give each its `distance_m` in "
+            "`obstacles`, or add a photo with a `position`.",
+        )
+    if not is_moved:
         return
     billboards = {
         index: occluder.shape
@@ -257,13 +303,13 @@ def warn_about_viewpoint(
     if any(each.footprint for each in billboards.values()):
         provenance.warn(
             "surfaces_unseen",
-            "The sky was worked out for a point where the camera did not stand. Each measured "
-            "obstacle is taken as a flat outline standing on its foot, with only a low, distant "
-            "skyline behind it. A sloping roof, a side wall or a house behind it would shade more, "
-            "and the range of solar access allows for them. A photo from that point settles it.",
+            "The sky was worked out for a point where the camera did not stand. Buildings are "
+            "given a usual depth, crowns are taken as round, and the skyline behind them is like "
+            "that in the gaps. The range of solar access allows for more and for less. A photo "
+            "from that point settles it.",
         )
     far = sorted((i for i, b in billboards.items() if not b.footprint), key=lambda i: -losses[i])
-    if (kwh := sum(losses[i] for i in far)) > _NOTABLE_LOSS * assessment.energy.annual_open_kwh:
+    if (kwh := sum(losses[i] for i in far)) > notable:
         provenance.warn(
             "obstacles_taken_as_far",
             f"Obstacles with no distance count as far away, and so did not move. They cost "

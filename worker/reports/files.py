@@ -62,11 +62,11 @@ def report_files(
     site = assessment.light.weather.site
     overlays = {
         f"overlay-{photo.file.number}.jpg" if index else "overlay.jpg": partial(
-            draw_overlay, photo, site, sizes
+            draw_overlay, photo, site, () if photo.file.position else sizes
         )
         for index, photo in enumerate(photos)
     }
-    if joined := [photo for photo in photos if photo.registered]:
+    if joined := [photo for photo in photos if photo.registered and not photo.file.position]:
         overlays["panorama.jpg"] = partial(draw_panorama, joined, site, sizes)
     files: dict[str, Callable[[], bytes]] = {
         "result.json": lambda: result.model_dump_json().encode(),

@@ -31,9 +31,14 @@ class Feature:
 
 def site_features(result: Result) -> list[Feature]:
     """The obstacles, roof and modules that have a place. With none, the camera is left out too."""
-    sizes = {"name", "distance_m", "height_m", "width_m", "loss_kwh"}
+    named = {"name", "id", "distance_m", "height_m", "width_m", "loss_kwh"}
     found = [
-        Feature("obstacle", shapely.LineString(each.footprint), each.model_dump(include=sizes))
+        Feature(
+            "obstacle",
+            shapely.LineString(each.footprint),
+            each.model_dump(include=named)
+            | {"obstacle_kind": each.kind, "source": each.sizes["distance_m"].source},
+        )
         for each in result.obstacles
         if each.footprint
     ]

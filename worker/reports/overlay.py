@@ -144,7 +144,7 @@ def _draw_feet(axes: Axes, camera: Camera, sizes: Sequence[Sizes]) -> None:
     label: str | None = "Foot"
     for each in sizes:
         x, y = foot_pixels(each, camera).T
-        if len(x):
+        if len(x) and each.distance.source != "usual_height":
             line = broken_at_jumps(x, span=camera.lens.width)
             axes.plot(line, y, color=_FOOT, lw=1.8, label=label, path_effects=_HALO)
             middle, label = len(x) // 2, None

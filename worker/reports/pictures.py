@@ -3,21 +3,28 @@
 import cv2
 import numpy as np
 
-from horizon.features import find_sky_mask
+from horizon.features import classify_pixels
 from horizon.photo.decode import decode_photo
 from horizon.segmentation.detect import Method
-from horizon.segmentation.mask import SkyMask
+from horizon.segmentation.mask import PixelClass, SkyMask
 from worker.schemas.uploads import Upload
 
 #: Long sides, in pixels. Some phones draw no picture larger than the first.
 _PICTURE, _MASK, _THUMBNAIL = 4096, 2400, 720
 
 
-def sky_picture(upload: Upload, method: Method) -> tuple[bytes, list[str]]:
-    """A PNG of the photo's size, 255 where it shows sky and 0 elsewhere, and any warnings."""
-    is_sky, notices = find_sky_mask(upload.data, upload.name, method)
-    png = cv2.imencode(".png", is_sky * np.uint8(255))[1]
-    return png.tobytes(), [notice.message for notice in notices]
+def sky_pictures(
+    upload: Upload, method: Method, *, with_classes: bool = False
+) -> tuple[dict[str, bytes], list[str]]:
+    """PNGs of the photo's size, by the endings of their names, and any warnings.
+
+    `sky.png` is 255 where it shows sky and 0 elsewhere. `classes.png` has each `PixelClass`.
+    """
+    classes, notices = classify_pixels(upload.data, upload.name, method)
+    layers = {"sky.png": (classes == PixelClass.SKY) * np.uint8(255)}
+    layers |= {"classes.png": classes} if with_classes else {}
+    pngs = {name: cv2.imencode(".png", layer)[1].tobytes() for name, layer in layers.items()}
+    return pngs, [notice.message for notice in notices]
 
 
 def reduced_jpegs(upload: Upload) -> tuple[bytes, bytes]:

@@ -14,7 +14,7 @@ from worker.schemas.design_result import DesignResult, Outline, ShadowHour
 from worker.schemas.result import Obstacle, Result, compass_point
 
 _STYLES: dict[Kind, tuple[str, dict[str, Any]]] = {
-    "obstacle": ("Measured face", {"color": style.OBSTACLE, "lw": 4, "solid_capstyle": "butt"}),
+    "obstacle": ("Building", {"color": style.OBSTACLE, "lw": 4, "solid_capstyle": "butt"}),
     "planned": ("Planned", {"color": style.TODAY, "lw": 1.6, "ls": "--"}),
     "roof": ("Roof", {"color": style.INK, "lw": 1}),
     "keep_out": ("Keep-out", {"color": style.DOUBT, "lw": 1}),
@@ -22,8 +22,12 @@ _STYLES: dict[Kind, tuple[str, dict[str, Any]]] = {
     "viewpoint": ("Viewpoint", {"color": style.SUN, "marker": "*", "ms": 13, "ls": ""}),
     "camera": ("Camera", {"color": style.INK, "marker": "o", "ms": 6, "ls": ""}),
 }
+_TREE = "Tree or hedge", {"color": style.TREE, "lw": 4, "solid_capstyle": "round"}
+_ESTIMATE = "Estimated: its foot is hidden", {"lw": 2, "ls": ":"}
 _LONGEST_NAME = 28
-_LABELLED = 12
+_LABELLED = 10
+#: A label's width and height, as shares of the distance from the middle of the plan to its edge.
+_LABEL_SIZE = np.array([0.36, 0.085])
 #: Metres. A hill beyond this is left off the plan, so that the houses keep their size.
 _FURTHEST = 300
 #: More modules than this leave no room for a figure on each.
@@ -36,23 +40,44 @@ def draw_site_plan(result: Result) -> bytes:
     """A PNG of the measured and planned obstacles, the roof, and where the camera stood."""
     figure, axes = style.chart("Site plan", height=8.5)
     features = site_features(result)
-    shown: set[Kind] = set()
+    shown: set[str] = set()
     for feature in features:
-        label, line = _STYLES[feature.kind]
+        label, line = _line_style(feature)
         east, north = shapely.get_coordinates(feature.shape).T
-        axes.plot(east, north, label=None if feature.kind in shown else label, **line)
-        shown.add(feature.kind)
-    corners = shapely.get_coordinates([feature.shape for feature in features])
-    away = np.hypot(*corners.T)
-    reach = max(1.25 * away[away <= max(_FURTHEST, np.median(away))].max(), 5)
-    for kind in ("obstacle", "planned"):
+        axes.plot(east, north, label=None if label in shown else label, **line)
+        shown.add(label)
+    reach = _reach(features)
+    taken: list[np.ndarray] = []
+    for kind in ("planned", "obstacle"):
         for feature in [each for each in features if each.kind == kind][:_LABELLED]:
-            _label_feature(axes, feature)
+            _label_feature(axes, feature, reach, taken)
     _draw_unmeasured(axes, [each for each in result.obstacles if not each.footprint], reach)
     axes.set(xlim=(-1.05 * reach, 1.05 * reach), ylim=(-1.05 * reach, 1.05 * reach))
     _label_map(axes)
     style.add_legend(figure, columns=4)
     return style.encoded(figure)
+
+
+def _line_style(feature: Feature) -> tuple[str, dict[str, Any]]:
+    label, line = (
+        _TREE if feature.properties.get("obstacle_kind") == "tree" else _STYLES[feature.kind]
+    )
+    if feature.properties.get("source") == "usual_height":
+        return _ESTIMATE[0], line | _ESTIMATE[1]
+    return label, line
+
+
+def _reach(features: list[Feature]) -> float:
+    """Metres from the camera that show the costliest obstacles, and all that the user placed."""
+    obstacles = [each.shape for each in features if each.kind == "obstacle"][:_LABELLED]
+    placed = shapely.get_coordinates([each.shape for each in features if each.kind != "obstacle"])
+    near = shapely.distance(obstacles, shapely.Point(0, 0))
+    # A wall may run far down a street, so only its nearer part counts.
+    away = np.append(
+        np.minimum(shapely.hausdorff_distance(obstacles, shapely.Point(0, 0)), 2.5 * near),
+        np.hypot(*placed.T),
+    )
+    return max(1.25 * away[away <= max(_FURTHEST, np.median(away))].max(), 5)
 
 
 def _label_map(axes: Axes) -> None:
@@ -61,15 +86,27 @@ def _label_map(axes: Axes) -> None:
     axes.set_axisbelow(True)
 
 
-def _label_feature(axes: Axes, feature: Feature) -> None:
-    """Label it on the side away from the camera. A user's name is never read as mathtext."""
+def _label_feature(axes: Axes, feature: Feature, reach: float, taken: list[np.ndarray]) -> None:
+    """Label it on the side away from the camera, unless a label stands there in `taken`.
+
+    A user's name is never read as mathtext.
+    """
     name, height = " ".join(feature.properties["name"].split()), feature.properties.get("height_m")
     text = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
     if distance := feature.properties.get("distance_m"):
-        text += f"\n{distance:.1f} m away" + (f", {height:.1f} m high" if height else "")
+        start, digits = ("≈", 0) if feature.properties["source"] == "usual_height" else ("", 1)
+        text += f"\n{start}{distance:.{digits}f} m away"
+        text += f", {height:.{digits}f} m high" if height else ""
     line = feature.kind == "obstacle"
-    place = feature.shape.interpolate(0.5, normalized=True) if line else feature.shape.centroid
+    shown = feature.shape.intersection(shapely.Point(0, 0).buffer(reach)) if line else feature.shape
+    if shown.is_empty:
+        return
+    place = shown.interpolate(0.5, normalized=True) if line else shown.centroid
     outwards = np.array([place.x, place.y]) / max(np.hypot(place.x, place.y), 1e-6) * line
+    middle = np.array([place.x, place.y]) / reach + outwards.round() * _LABEL_SIZE / 2
+    if any((np.abs(middle - other) < _LABEL_SIZE).all() for other in taken):
+        return
+    taken.append(middle)
     axes.annotate(
         style.printable(text),
         (place.x, place.y),

@@ -9,6 +9,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 INK, MUTED, RULE = "#1f2933", "#5f6b76", "#d9dee3"
 OBSTACLE, SKY, UNSEEN = "#55616d", "#f3f8fc", "#e3ddcf"
 SUN, TODAY, BLUE, DOUBT = "#e69f00", "#d55e00", "#0072b2", "#cc79a7"
+TREE = "#009e73"
 DPI = 150
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 

@@ -35,7 +35,8 @@ Offset = Annotated[Number, Field(ge=-1000, le=1000)]
 Length = Annotated[Number, Field(ge=0.01, le=100_000)]
 Outline = Annotated[list[tuple[Offset, Offset]], Field(min_length=3, max_length=50)]
 Side = Annotated[Number, Field(ge=0.3, le=5)]
-MAX_PHOTOS = 40
+MAX_PHOTOS, MAX_POSITIONS = 40, 4
+ObstacleId = Annotated[str, StringConstraints(strip_whitespace=True, to_lower=True, max_length=40)]
 
 
 class SiteFields(RequestModel):
@@ -65,7 +66,7 @@ class SiteFields(RequestModel):
     """How GHI is split into beam and diffuse light where the weather lacks them."""
 
 
-class PhotoFields(RequestModel):
+class CameraOptions(RequestModel):
     """The camera fields of one photo. Each field overrides the photo's own tags."""
 
     taken_at: datetime | None = None
@@ -242,14 +243,20 @@ class Standing(InPhoto):
 
 class Foliage(RequestModel):
     name: Name | None = None
+    deciduous: bool = False
+    """Whether it is bare in the site's winter. `leafless_months` gives other months."""
     leafless_months: list[Annotated[int, Field(ge=1, le=12)]] = Field([], max_length=12)
     """The months, from 1, in which it is bare."""
     transmittance: Number = Field(0.5, ge=0, le=1)
     """The share of light that passes it while it is bare."""
 
+    @property
+    def loses_leaves(self) -> bool:
+        return self.deciduous or bool(self.leafless_months)
+
     @model_validator(mode="after")
     def _check_months(self) -> Self:
-        if "transmittance" in self.model_fields_set and not self.leafless_months:
+        if "transmittance" in self.model_fields_set and not self.loses_leaves:
             raise ValueError("`transmittance` needs `leafless_months`, such as [11, 12, 1, 2, 3]")
         return self
 
@@ -257,6 +264,10 @@ class Foliage(RequestModel):
 class ObstacleEntry(Standing, Foliage):
     """One obstacle: its marks in a photo, its known sizes, and any change to try on it."""
 
+    id: ObstacleId | None = None
+    """A found obstacle's id in an earlier result, to pick it."""
+    kind: Annotated[Literal["building", "tree", "terrain", "other"], AnyCase] | None = None
+    """What it is, if the photo was misread."""
     pixel: Pixel | None = None
     """Any pixel on a found obstacle, to pick it."""
     azimuth: Bearing | None = None
@@ -277,11 +288,30 @@ class ObstacleEntry(Standing, Foliage):
     """Whether to work out the yield with this obstacle gone."""
     trim_to_m: Number | None = Field(None, ge=0, le=1000)
     """Work out the yield with it cut down to this many metres above its foot."""
+    summer_crown: bool = False
+    """Whether it was photographed bare, and has a full crown outside its leafless months."""
+
+    @property
+    def loses_leaves(self) -> bool:
+        return self.summer_crown or super().loses_leaves
 
     @model_validator(mode="after")
     def _check_remove(self) -> Self:
-        if self.remove and (self.trim_to_m is not None or self.leafless_months):
+        if self.remove and (self.trim_to_m is not None or self.loses_leaves):
             raise ValueError("`remove` leaves nothing to trim or to lose leaves; give one of them")
+        return self
+
+
+class Cut(InPhoto):
+    """Where a found obstacle is split in two, from top to bottom."""
+
+    pixel: Pixel | None = None
+    azimuth: Bearing | None = None
+
+    @model_validator(mode="after")
+    def _check_place(self) -> Self:
+        if (self.pixel is None) == (self.azimuth is None):
+            raise ValueError("should have either `pixel` or `azimuth`")
         return self
 
 
@@ -299,6 +329,13 @@ class Viewpoint(RequestModel):
     east: Offset = 0.0
     north: Offset = 0.0
     up: Offset = 0.0
+
+
+class PhotoFields(CameraOptions):
+    """One of several photos: its camera fields, and where it was taken."""
+
+    position: Viewpoint | None = None
+    """Metres from the first photo. A photo from elsewhere measures distances, and is not merged."""
 
 
 class Planned(Foliage):
@@ -328,13 +365,20 @@ class Correction(InPhoto):
 
 class ObstacleFields(RequestModel):
     camera_height: Number | None = Field(None, ge=0.05, le=500)
-    """Metres from the ground up to the lens. Lets obstacles be measured by their feet."""
+    """Metres from the ground up to the lens. It scales the obstacles' sizes. Default: 1.6."""
     reference: Reference | None = None
     """An upright object as {"foot": [x, y], "top": [x, y], "height_m": 2}. It gives the camera's
     height or, if `camera_height` is given too, the horizon line."""
     obstacles: list[ObstacleEntry] = Field([], max_length=MAX_ENTRIES)
-    """A list in which each entry picks an obstacle (pixel, azimuth) or marks one (foot, top, left,
-    right). It may give its name, distance_m, height_m, remove, trim_to_m or leafless_months."""
+    """A list in which each entry picks an obstacle (id, pixel, azimuth) or marks one (foot, top,
+    left, right). It may give its name, kind, distance_m, height_m, remove, trim_to_m, deciduous,
+    leafless_months or summer_crown."""
+    splits: list[Cut] = Field([], max_length=MAX_ENTRIES)
+    """Places at which found obstacles are split, as [{"azimuth": 200}, {"pixel": [x, y]}]."""
+    joins: list[Annotated[list[ObstacleId], Field(min_length=2, max_length=MAX_ENTRIES)]] = Field(
+        [], max_length=MAX_ENTRIES
+    )
+    """Lists of the ids of found obstacles that are one, as [["p1x410y230", "p1x520y250"]]."""
     viewpoint: Viewpoint | None = None
     """Where the panels are, in metres from the camera, as {"east": 0, "north": 2, "up": 3}."""
     planned: list[Planned] = Field([], max_length=MAX_PLANNED)
@@ -371,7 +415,7 @@ class Roof(RequestModel):
 
 
 # Fields are listed from the last base to the first.
-class Request(ObstacleFields, ArrayFields, PhotoFields, SiteFields):
+class Request(ObstacleFields, ArrayFields, CameraOptions, SiteFields):
     """Everything that a study can be told. All of it is optional."""
 
     roof: Roof | None = None
@@ -380,12 +424,13 @@ class Request(ObstacleFields, ArrayFields, PhotoFields, SiteFields):
     name: Name | None = None
     """What the study is called, in its result and its report."""
     photos: list[PhotoFields] = Field([], max_length=MAX_PHOTOS)
-    """Camera fields for each of several photos, in their order, as [{"heading": 90}, ...]."""
+    """Camera fields for each of several photos, in their order, as [{"heading": 90}, ...]. A photo
+    from another point also has its `position`, as {"east": 0, "north": 0, "up": 1}."""
     design: dict[str, Any] | None = None
     """A system to size under this study's light: a design request without its `study`."""
 
     def fields_of_photo(self, index: int) -> PhotoFields:
         """The shared camera fields, with this photo's own laid over them."""
         own = self.photos[index].model_dump(exclude_unset=True) if self.photos else {}
-        shared = self.model_dump(include=set(PhotoFields.model_fields), exclude_unset=True)
+        shared = self.model_dump(include=set(CameraOptions.model_fields), exclude_unset=True)
         return PhotoFields(**shared | own)

@@ -1,5 +1,6 @@
 """A study's result. Ratios run from 0 to 1, and what was not measured is null."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, Literal
 
@@ -9,7 +10,7 @@ from horizon.provenance import Source
 
 POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 SizeName = Literal["distance_m", "height_m", "width_m"]
-ChangeKind = Literal["corrections", "leafless", "remove", "trim", "planned"]
+ChangeKind = Literal["corrections", "leafless", "summer_crown", "remove", "trim", "planned"]
 #: Rows of [east, north], in metres from the camera.
 MapPoints = list[tuple[float, float]]
 
@@ -23,16 +24,26 @@ class ResultModel(BaseModel):
 class Basis(ResultModel):
     """Where a size came from and how uncertain it is, or why it is null."""
 
-    source: Literal["user", "marks", "picture", "known_distance", "known_height"] | None
+    source: (
+        Literal[
+            "user", "marks", "picture", "parallax", "usual_height", "known_distance", "known_height"
+        ]
+        | None
+    )
+    """`usual_height` is an estimate for an obstacle whose foot is hidden."""
     uncertainty_m: float | None
     """One standard deviation, from the pixels, the level and the camera's height."""
     reason: str | None
+    """Why the size is null, or is only an estimate or a least value."""
 
 
 class Obstacle(ResultModel):
     """One obstacle. Its angles and its outline are as the camera saw them, from any viewpoint."""
 
     name: str
+    id: str | None = None
+    """It stays the same through revisions, and picks the obstacle in a request."""
+    kind: Literal["building", "tree", "terrain", "other"] = "other"
     entry: int | None = None
     """The index in the request's `obstacles` that marked or picked it."""
     azimuth_from: float
@@ -146,6 +157,8 @@ class Camera(ResultModel):
     """The version of the sky detector that made this photo's mask."""
     registered: bool = False
     """Whether its pose follows from its overlap with other photos."""
+    position: Viewpoint | None = None
+    """Where it stood, if that was not where the first photo was taken."""
 
 
 class Profile(ResultModel):
@@ -308,6 +321,23 @@ class Result(ResultModel):
     inputs: dict[str, Input]
     """Each value that was used, by its request field. Camera fields are the first photo's."""
     warnings: list[Caveat]
+
+
+def format_size(obstacle: Mapping[str, Any], name: SizeName) -> str | None:
+    """One of an obstacle's sizes in words, with no more digits than an estimate deserves."""
+    if not (metres := obstacle[name]):
+        return None
+    is_estimate = obstacle["sizes"][name]["source"] == "usual_height"
+    return f"roughly {max(metres, 1):.0f} m" if is_estimate else f"{metres:.1f} m"
+
+
+def describe_sizes(obstacle: Mapping[str, Any]) -> str:
+    """An obstacle's known sizes, as "12.0 m away, 7.5 m high, 9.0 m wide"."""
+    words: dict[SizeName, str] = {"distance_m": "away", "height_m": "high", "width_m": "wide"}
+    sizes = [
+        f"{text} {word}" for name, word in words.items() if (text := format_size(obstacle, name))
+    ]
+    return ", ".join(sizes).replace(", roughly", ",")
 
 
 def compass_point(azimuth: float) -> str:

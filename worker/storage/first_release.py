@@ -29,6 +29,7 @@ from horizon.mosaic import Extractor
 from horizon.orientation.clues import Evidence
 from horizon.segmentation.mask import SkyMask
 from worker.pipeline.site import WeatherQuery, load_weather
+from worker.schemas.request import MAX_ENTRIES
 from worker.storage.files import Files
 
 Json = dict[str, Any]
@@ -74,6 +75,26 @@ def read_features(files: Files, folder: str, extract: Extractor, photo: PhotoFil
     lens = TypeAdapter(getattr(lenses, facts["lens_type"])).validate_python(facts["fitted"]["lens"])
     fitted = FittedLens(lens, "metadata", "metadata", facts["fitted"]["turn"], ())
     return Features(fitted, SkyMask(sky, doubtful, valid), Evidence(), _DETECTOR)
+
+
+def with_found_feet(fields: Json, result: Json) -> Json:
+    """The request, with the feet that its result found by colour put in as marks.
+
+    That release's masks have no classes, so those feet cannot be found in them again.
+    """
+    entries = list(fields.get("obstacles") or [])
+    for each in result["obstacles"]:
+        is_narrow = (each["azimuth_to"] - each["azimuth_from"]) % 360 < 175
+        if each["sizes"]["distance_m"]["source"] != "picture" or not is_narrow:
+            continue
+        if len(pixels := each["foot_pixels"]) > 2:
+            marks = {"photo": 1, "left": pixels[0], "right": pixels[-1]}
+            marks["foot"] = max(pixels[1:-1], key=lambda pixel: pixel[1])
+            if each["entry"] is None:
+                entries.append(marks)
+            elif entries[each["entry"]].get("photo", 1) == 1:
+                entries[each["entry"]] = entries[each["entry"]] | marks
+    return fields | {"obstacles": entries[:MAX_ENTRIES]}
 
 
 def rebuild_weather(result: Json, query: WeatherQuery) -> Weather:

@@ -60,7 +60,7 @@ def behind_result(store: Store, record: Record, result: Json) -> Intermediates:
         return found
     rebuild = partial(first_release.rebuild_weather, result)
     return Intermediates(
-        record,
+        replace(record, fields=first_release.with_found_feet(record.fields, result)),
         partial(first_release.read_features, store.files, record.upload_folder, found.extract),
         lambda photos: (),
         StoredWeather(store.files, output_folder(record.id), rebuild).load,

@@ -7,10 +7,10 @@ import hashlib
 import io
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
-from zipfile import BadZipFile
+from zipfile import BadZipFile, ZipFile
 from zlib import error as ZlibError
 
 import numpy as np
@@ -26,7 +26,8 @@ from horizon.segmentation.mask import SkyMask
 from worker.failures import StoreFull
 from worker.storage.files import Files
 
-_LAYERS = [field.name for field in fields(SkyMask) if field.name != "notices"]
+_LAYERS = ("sky", "doubtful", "valid", "classes")
+_PICTURE = "picture.jpg"
 _LENS_TYPES = vars(lenses) | {StackedPair.__name__: StackedPair}
 _adapter: Any = cache(TypeAdapter)
 
@@ -70,17 +71,21 @@ def _pack(found: Features) -> bytes:
         "evidence": asdict(found.evidence),
         "notices": [asdict(notice) for notice in found.mask.notices],
         "shape": found.mask.sky.shape,
+        "classes_shape": getattr(found.mask.classes, "shape", None),
     }
     text = json.dumps(facts, default=lambda number: number.tolist())
     layers = {
         f"{name}_{part}": array
         for name in _LAYERS
-        for part, array in _as_runs(getattr(found.mask, name)).items()
+        if (layer := getattr(found.mask, name)) is not None
+        for part, array in _as_runs(layer).items()
     }
     buffer = io.BytesIO()
     np.savez_compressed(
         buffer, allow_pickle=False, facts=np.frombuffer(text.encode(), np.uint8), **layers
     )
+    with ZipFile(buffer, "a") as archive:  # A JPEG would compress no further.
+        archive.writestr(_PICTURE, found.picture)
     return buffer.getvalue()
 
 
@@ -95,10 +100,15 @@ def _as_runs(layer: np.ndarray) -> dict[str, np.ndarray]:
 def _unpack(data: bytes) -> Features:
     with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
         facts = json.loads(arrays["facts"].tobytes())
+        # Masks of earlier versions have neither classes nor a picture.
         layers = {
-            name: arrays[f"{name}_values"].repeat(arrays[f"{name}_lengths"]).reshape(facts["shape"])
+            name: arrays[f"{name}_values"]
+            .repeat(arrays[f"{name}_lengths"])
+            .reshape(facts.get(f"{name}_shape", facts["shape"]))
             for name in _LAYERS
+            if f"{name}_values" in arrays
         }
+        picture = arrays.get(_PICTURE, b"")
     fitted = facts["fitted"]
     lens = _adapter(_LENS_TYPES[facts["lens_type"]]).validate_python(fitted["lens"])
     notices = _adapter(tuple[Notice, ...]).validate_python
@@ -107,4 +117,5 @@ def _unpack(data: bytes) -> Features:
         SkyMask(**layers, notices=notices(facts["notices"])),
         _adapter(Evidence).validate_python(facts["evidence"]),
         facts["detector"],
+        picture,
     )

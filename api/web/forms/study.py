@@ -13,7 +13,7 @@ from worker.schemas.uploads import WEATHER_SOURCES
 
 #: The request fields that are set by marking a photo on the check page.
 MARK_FIELDS = {"sun_pixel", "bearing_pixel", "bearing", "horizon_pixels"}
-_SET_ON_OTHER_PAGES = {*MARK_FIELDS, "corrections", "obstacles", "design"}
+_SET_ON_OTHER_PAGES = {*MARK_FIELDS, "corrections", "obstacles", "splits", "joins", "design"}
 
 
 def _with_default(
@@ -111,7 +111,9 @@ _CAMERA = (
     Control("roll", "Roll", "How far the horizon leans, anticlockwise.", "signed", "°"),
     Control("horizon_row", "Horizon row", "From the top, at full size.", "signed", "pixels"),
     Control("taken_at", "Time taken", "Like 2026-06-21 14:30, in the site's local time.", "text"),
-    Control("camera_height", "Camera height", "Needed to measure obstacles.", unit="m"),
+    Control(
+        "camera_height", "Camera height", "It scales the obstacles' sizes. Default: 1.6.", unit="m"
+    ),
     _choice("method", "Sky detector", "Network", sobel="Edges (Sobel)"),
 )
 _MORE = Control(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from samples.renderer.geometry.bundle import Bundle
-from samples.renderer.geometry.shapes import Ridge, Rods, Solid
+from samples.renderer.geometry.shapes import OTHER, SKY_CLASS, TERRAIN, Ridge, Rods, Solid
 from samples.renderer.scene import Scene
 
 SKY, GROUND, ROD, FIRST_RIDGE = range(4)
@@ -36,6 +36,15 @@ def cast(scene: Scene, origin: np.ndarray, bundle: Bundle) -> Hits:
             _cast_solid(solid, number, origin, bundle, hits)
         _cast_rods(scene.rods, origin, bundle, hits)
     return hits
+
+
+def labels_of(scene: Scene, hits: Hits) -> np.ndarray:
+    """The class of what each ray hits."""
+    solids = [solid.label for solid in scene.solids]
+    labels = np.array([SKY_CLASS, TERRAIN, OTHER, *[TERRAIN] * len(scene.ridges), *solids])
+    found, on_rod = labels.astype(np.uint8)[hits.thing], hits.thing == ROD
+    found[on_rod] = scene.rods.label[hits.rod[on_rod]]
+    return found
 
 
 def _keep_nearer(hits: Hits, ray: np.ndarray, distance: np.ndarray, thing: int) -> None:

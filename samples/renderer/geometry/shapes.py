@@ -13,6 +13,8 @@ Colour = tuple[float, float, float]
 """Red, green and blue as they look on a screen, 0 to 255."""
 Point = tuple[float, float, float]
 Place = tuple[float, float]
+SKY_CLASS, BUILDING, VEGETATION, TERRAIN, OTHER = range(5)
+"""The class of each thing, as `shadeline sky --classes` numbers them."""
 Pattern = Literal[
     "plain", "plaster", "brick", "boards", "panels", "glass", "tiles", "leaves",
     "grass", "paving", "road", "soil",
@@ -38,6 +40,7 @@ class Solid:
 
     corners: np.ndarray
     finish: Finish
+    label: int = BUILDING
 
     @cached_property
     def planes(self) -> np.ndarray:
@@ -59,6 +62,7 @@ class Rods:
     radius: np.ndarray
     colour: np.ndarray
     facing: np.ndarray
+    label: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +100,9 @@ def box(
     return Solid(placed(corners, centre, turn), finish)
 
 
-def rods(start: ArrayLike, end: ArrayLike, radius: ArrayLike, colour: Colour) -> Rods:
+def rods(
+    start: ArrayLike, end: ArrayLike, radius: ArrayLike, colour: Colour, label: int = OTHER
+) -> Rods:
     """Rods of one colour, cut into short pieces so that each is tried against few rays."""
     first, last = np.broadcast_arrays(np.atleast_2d(start), np.atleast_2d(end))
     radii = np.broadcast_to(radius, len(first))
@@ -106,7 +112,8 @@ def rods(start: ArrayLike, end: ArrayLike, radius: ArrayLike, colour: Colour) ->
     step = ((last - first) / pieces[:, None])[rod]
     starts = first[rod] + step * piece[:, None]
     colours = np.broadcast_to(colour, starts.shape)
-    return Rods(starts, starts + step, radii[rod], colours, np.zeros_like(starts))
+    labels = np.full(len(rod), label)
+    return Rods(starts, starts + step, radii[rod], colours, np.zeros_like(starts), labels)
 
 
 def joined(sets: Sequence[Rods]) -> Rods:

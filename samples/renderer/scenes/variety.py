@@ -7,7 +7,17 @@ from typing import TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from samples.renderer.geometry.shapes import Colour, Finish, Patch, Pattern, Place, box, placed
+from samples.renderer.geometry.shapes import (
+    TERRAIN,
+    Colour,
+    Finish,
+    Patch,
+    Pattern,
+    Place,
+    Solid,
+    box,
+    placed,
+)
 from samples.renderer.look.sky import Sky
 from samples.renderer.scene import Scene, Thing
 from samples.renderer.things import furniture, plants
@@ -38,7 +48,32 @@ def random_scene(seed: int) -> Scene:
     layout = (_street, _courtyard, _suburb, _towers)[seed % 4]
     things = [*layout(rng, rng.uniform(0, 360)), *_clutter(rng)]
     things += _trees(rng, int(rng.integers(6, 16) if layout is _suburb else rng.integers(0, 5)))
-    sky = Sky(
+    return Scene(things, _sky(rng, seed), _pick(rng, _GROUNDS))
+
+
+def open_site(seed: int) -> tuple[Scene, list[tuple[Place, float]]]:
+    """Three blocks with windows and three trees, all apart, and each tree's place and height.
+
+    The training set has no such scenes, so they serve to check measurements.
+    """
+    rng = np.random.default_rng([seed, 2])
+    things: list[Thing] = []
+    trees = []
+    for bearing in rng.uniform(0, 120) + np.array([0, 120, 240]):
+        away = rng.uniform(6, 22)
+        size = min(away * rng.uniform(0.7, 1.1), 20), 8, rng.uniform(5.5, 14)
+        while not (walls := _finish(rng, blank=0)).bay:
+            pass
+        turn = bearing + rng.uniform(-35, 35)
+        things.append(Building(_at(0, away + 5, bearing), *size, turn, walls))
+        place, height = _at(0, rng.uniform(10, 20), bearing + 60), rng.uniform(6, 13)
+        things.append(plants.tree(place, height, 0.5 * height, seed=seed, density=1.3))
+        trees.append((place, height))
+    return Scene(things, _sky(rng, seed), _pick(rng, _GROUNDS)), trees
+
+
+def _sky(rng: Generator, seed: int) -> Sky:
+    return Sky(
         sun_azimuth=rng.uniform(0, 360),
         sun_altitude=rng.uniform(4, 70),
         cloud=_pick(rng, [0.0, rng.uniform(0.1, 0.5), rng.uniform(0.3, 0.8), rng.uniform(0.8, 1)]),
@@ -48,7 +83,38 @@ def random_scene(seed: int) -> Scene:
         cloud_size=rng.uniform(0.6, 2.2),
         seed=seed,
     )
-    return Scene(things, sky, _pick(rng, _GROUNDS))
+
+
+def furnished(scene: Scene, seed: int) -> Scene:
+    """A scene with the plinths, kerbs, hedges and cars that hide the feet of real walls."""
+    rng = np.random.default_rng([seed, 1])
+    nearby = [each for each in scene.buildings if np.hypot(*each.centre) < 40]
+    additions = [thing for building in nearby for thing in _at_foot(rng, building)]
+    return replace(scene, things=[*scene.things, *additions])
+
+
+def _at_foot(rng: Generator, building: Building) -> Iterator[Thing]:
+    def around(margin: float, height: float, finish: Finish) -> Solid:
+        size = building.width + 2 * margin, building.depth + 2 * margin, height
+        return box(building.centre, size, finish, turn=building.turn)
+
+    def before(along: float, away: float) -> Place:
+        x, y, _ = placed((along, -building.depth / 2 - away, 0), building.centre, building.turn)
+        return x, y
+
+    if rng.random() < 0.5:
+        stone = Finish(_colour(rng, _WARM + _BRICKS), _pick(rng, ["plaster", "brick", "panels"]))
+        yield around(0.03, _pick(rng, [0.3, 0.5, 0.9, 2.8]), stone)
+    if rng.random() < 0.5:
+        paving = Finish(_colour(rng, [(160, 156, 148), (112, 112, 114)]), "paving")
+        yield replace(around(rng.uniform(0.8, 1.7), 0.11, paving), label=TERRAIN)
+    ends = before(-building.width / 3, 1), before(building.width / 4, 1)
+    if rng.random() < 0.2:
+        yield from plants.hedge(*ends, rng.uniform(0.7, 1.4), colour=_colour(rng, _LEAVES))
+    for along in np.arange(2 - building.width / 2, building.width / 2, 5.5):
+        if rng.random() < 0.35 and np.hypot(*(place := before(along, 2.8))) > 3.2:
+            paint = _colour(rng, _SKY_LIKE + _ROOFS + _BLUES + [(30, 30, 34), (170, 30, 30)])
+            yield from furniture.car(place, paint, turn=building.turn + 90)
 
 
 def _pick(rng: Generator, options: Sequence[T]) -> T:

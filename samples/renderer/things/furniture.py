@@ -3,6 +3,7 @@
 import numpy as np
 
 from samples.renderer.geometry.shapes import (
+    OTHER,
     Colour,
     Finish,
     Place,
@@ -100,7 +101,7 @@ def car(place: Place, colour: Colour, *, turn: float = 0.0) -> list[Solid]:
 
     def hull(sections: list[Point], finish: Finish) -> Solid:
         corners = [(side * x, y, z) for x, y, z in sections for side in (-1, 1)]
-        return Solid(placed(corners, place, turn), finish)
+        return Solid(placed(corners, place, turn), finish, OTHER)
 
     body = [(0.8, -2, 0.25), (0.8, 2, 0.25), (0.87, -1.8, 0.6), (0.87, 1.7, 0.6), (0.7, 2.1, 0.55),
             (0.72, 1.95, 0.78), (0.8, 1, 0.95), (0.8, -1.95, 0.97), (0.75, -2.1, 0.5)]  # fmt: skip

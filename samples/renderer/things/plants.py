@@ -1,8 +1,19 @@
 """Trees, bushes and hedges, leaf by leaf, so that the gaps in them are real."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from samples.renderer.geometry.shapes import Colour, Finish, Place, Rods, Solid, joined, rods
+from samples.renderer.geometry.shapes import (
+    VEGETATION,
+    Colour,
+    Finish,
+    Place,
+    Rods,
+    Solid,
+    joined,
+    rods,
+)
 from samples.renderer.things.furniture import wall
 
 GREEN = (88, 122, 50)
@@ -30,7 +41,8 @@ def _leaves(
     half = _unit(rng.normal(size=at.shape)) * radius[:, None] * 0.8
     tint = 1 + rng.normal(size=(len(at), 1)) * (0.09, 0.06, 0.03)
     facing = 3 * (outwards + rng.normal(0, 0.5, at.shape) + (0, 0, 0.6))
-    return Rods(at - half, at + half, radius, tint * tone[:, None] * colour, facing)
+    labels = np.full(len(at), VEGETATION)
+    return Rods(at - half, at + half, radius, tint * tone[:, None] * colour, facing, labels)
 
 
 def tree(
@@ -67,9 +79,9 @@ def tree(
     forks = stem[rng.integers(3, 7, len(limbs))]
     elbows = (forks + limbs) / 2 + rng.normal(0, 0.03 * spread, limbs.shape)
     wood = [
-        rods(stem[:-1], stem[1:], girth * np.linspace(1.1, 0.55, 6), _BARK),
-        rods(forks, elbows, girth * 0.3, _BARK),
-        rods(elbows, limbs, girth * 0.16, _BARK),
+        rods(stem[:-1], stem[1:], girth * np.linspace(1.1, 0.55, 6), _BARK, VEGETATION),
+        rods(forks, elbows, girth * 0.3, _BARK, VEGETATION),
+        rods(elbows, limbs, girth * 0.16, _BARK, VEGETATION),
     ]
     return joined([leaves, *wood])
 
@@ -96,7 +108,7 @@ def conifer(
     at += outwards * (along * length[bough])[:, None]
     at += rng.normal(size=at.shape) * (0.02 + 0.13 * length[bough] * (1.15 - along))[:, None]
     stem = np.linspace((*place, 0), (*place, height), 9)
-    wood = rods(stem[:-1], stem[1:], height * np.linspace(0.016, 0.003, 8), _BARK)
+    wood = rods(stem[:-1], stem[1:], height * np.linspace(0.016, 0.003, 8), _BARK, VEGETATION)
     return joined([_leaves(rng, at, outwards, 0.6 + 0.55 * along, size, colour), wood])
 
 
@@ -108,7 +120,10 @@ def bare_tree(place: Place, height: float, *, seed: int = 0, forks: int = 6) -> 
     for _ in range(forks + 1):
         end = start + heading * length * rng.uniform(0.65, 1.2, (len(start), 1))
         elbow = (start + end) / 2 + rng.normal(0, length * 0.04, start.shape)
-        wood += [rods(start, elbow, radius, _BARK), rods(elbow, end, radius * 0.85, _BARK)]
+        wood += [
+            rods(start, elbow, radius, _BARK, VEGETATION),
+            rods(elbow, end, radius * 0.85, _BARK, VEGETATION),
+        ]
         start, heading = np.vstack([end, end, (elbow + end) / 2]), np.tile(heading, (3, 1))
         heading = _unit(heading + rng.normal(0, 0.45, heading.shape) + (0, 0, 0.15))
         length, radius = length * 0.73, max(radius * 0.56, 0.006)
@@ -137,7 +152,8 @@ def hedge(
     swell = 1 + 0.03 * np.sin(along * 37 + seed) + 0.02 * np.sin(along * 91)
     at = (*start, 0) + along * run + (0.36 * across + up * (height - 0.08)) * swell
     at += rng.normal(0, 0.05, at.shape)
-    return [core, _leaves(rng, at, across, 0.75 + 0.3 * up[:, 2], size, colour)]
+    leaves = _leaves(rng, at, across, 0.75 + 0.3 * up[:, 2], size, colour)
+    return [replace(core, label=VEGETATION), leaves]
 
 
 def shrub(

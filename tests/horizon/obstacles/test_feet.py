@@ -16,12 +16,16 @@ def facing(azimuth, distance, width, height, walls, **options):
     return Building(tuple(ahead * (distance + 3)), width, 6, height, azimuth, walls, **options)
 
 
-def towards(surveyed, azimuth):
+def towards(surveyed, azimuth, kind="building"):
     def holds(each):
         start, end = each.obstacle.span
-        return (azimuth - start) % 360 < end - start
+        return each.obstacle.kind == kind and (azimuth - start) % 360 < end - start
 
-    return next(each.sizes for each in surveyed if holds(each))
+    return max(filter(holds, surveyed), key=lambda each: each.obstacle.altitude).sizes
+
+
+def covers(size, truth):
+    return abs(size.metres - truth) < 2 * size.uncertainty
 
 
 @pytest.mark.parametrize(
@@ -51,33 +55,70 @@ def test_a_building_seen_at_its_corner_keeps_both_walls(shoot):
     assert all(np.hypot(*(corners - corner).T).min() < 0.6 for corner in seen)
 
 
-def test_what_stands_in_front_never_gives_a_wrong_distance(shoot):
+def in_front(azimuth, distance, width, height, finish):
+    return box(
+        facing(azimuth, distance - 2.8, 1, 1, finish).centre,
+        (width, 0.4, height),
+        finish,
+        turn=azimuth,
+    )
+
+
+@pytest.fixture(scope="module")
+def cluttered(shoot):
+    """Six houses 14 m away and 7 m high, of which five have something before them."""
     grey = Finish((120, 120, 122), "plaster")
     things = [facing(azimuth, 14, 10, 7, PLASTER) for azimuth in range(0, 360, 60)]
-    for azimuth, distance, width, height, finish in [
-        (60, 9, 9, 0.9, Finish((70, 106, 46), "leaves")),  # A clipped hedge.
-        (120, 13.95, 10.1, 0.6, grey),  # A plinth.
-        (240, 8, 9, 2.4, BOARDS),  # A fence above eye level.
-    ]:
-        front = facing(azimuth, distance - 2.8, width, height, finish)
-        things.append(box(front.centre, (width, 0.4, height), finish, turn=azimuth))
-    things += [*furniture.car((0, -7), (214, 216, 220), turn=90), Patch((0, 12), (14, 4), grey)]
-    things.append(plants.tree((-7, 4), 7, 7, seed=1))
-    surveyed = shoot(things, "equirectangular", ground=ROAD, **BAND).survey(search=True)
-    for azimuth in range(0, 360, 60):
-        distance = towards(surveyed, azimuth).distance
-        assert distance.reason or distance.metres == pytest.approx(14, rel=0.05)
-    assert towards(surveyed, 0).distance.metres == pytest.approx(14, rel=0.05)
+    things += plants.hedge((9.4, 0.6), (7.6, 4.8), 0.9)
+    things.append(in_front(120, 13.95, 10.1, 0.6, grey))  # A plinth.
+    things += [*furniture.car((1.5, -7), (214, 216, 220), turn=90), Patch((0, 12), (14, 4), grey)]
+    things.append(in_front(240, 8, 8.6, 2.4, BOARDS))  # A fence above eye level.
+    things.append(plants.tree((-7, 4), 7, 4, seed=1, density=1.5))
+    return shoot(things, "equirectangular", ground=ROAD, **BAND).survey(search=True)
 
 
-def test_far_feet_and_roofs_are_null_with_a_reason(shoot):
-    house = facing(180, 12, 12, 6, BRICK, roof="gabled", rise=3, roof_colour=(88, 90, 98))
+@pytest.mark.parametrize("azimuth", [0, 60, 120, 180, 300])
+def test_a_wall_is_fitted_through_what_stands_before_it(cluttered, azimuth):
+    sizes = towards(cluttered, azimuth - 17)
+    assert (sizes.distance.source, sizes.height.source) == ("picture", "picture")
+    assert sizes.footprint.distance_at(azimuth) == pytest.approx(14, rel=0.05)
+    assert sizes.height.metres == pytest.approx(7, rel=0.05)
+    assert covers(sizes.distance, 14)
+
+
+def test_a_house_behind_a_fence_is_only_estimated_and_the_fence_is_measured(cluttered):
+    house = towards(cluttered, 240)
+    assert (house.distance.source, house.height.source) == ("usual_height", "usual_height")
+    assert "foot is hidden" in house.distance.reason
+    assert covers(house.distance, 14)
+    assert house.distance.uncertainty > 0.35 * house.distance.metres
+    fence = towards(cluttered, 265)
+    assert (fence.distance.metres, fence.height.metres) == pytest.approx((8, 2.4), rel=0.05)
+
+
+def test_a_tree_stands_at_its_trunk_before_a_house(cluttered):
+    tree = towards(cluttered, 300, "tree")
+    assert tree.distance.metres == pytest.approx(np.hypot(7, 4), rel=0.05)
+    assert (tree.height.metres, tree.width.metres) == pytest.approx((7, 4), rel=0.15)
+
+
+def test_a_tree_behind_a_hedge_does_not_take_the_hedges_foot(shoot):
+    things = [plants.tree((0, -16), 10, 7, seed=2), *plants.hedge((-9, -7), (9, -7), 2)]
+    surveyed = shoot(things, "equirectangular", **BAND).survey(search=True)
+    assert towards(surveyed, 180, "tree").distance.source == "usual_height"
+    assert covers(towards(surveyed, 180, "tree").distance, 16)
+    assert covers(towards(surveyed, 220, "tree").height, 2)
+
+
+def test_a_ridge_stands_behind_its_wall_and_a_far_foot_is_null(shoot):
+    house = facing(180, 12, 12, 6, BRICK, roof="gabled", rise=2.5, roof_colour=(88, 90, 98))
     shot = shoot([house, facing(90, 70, 40, 20, BRICK)], "equirectangular", **BAND)
     surveyed = shot.survey(search=True)
     assert towards(surveyed, 90).distance.metres is None
     assert "horizon" in towards(surveyed, 90).distance.reason
-    assert towards(surveyed, 180).distance.metres == pytest.approx(12, rel=0.05)
-    assert towards(surveyed, 180).height.metres is None
+    sizes = towards(surveyed, 180)
+    assert (sizes.distance.metres, sizes.height.metres) == pytest.approx((12, 8.5), rel=0.05)
+    assert sizes.setback == pytest.approx(3, abs=1)
 
 
 def test_a_fisheye_that_ends_at_the_horizon_shows_no_foot(shoot):

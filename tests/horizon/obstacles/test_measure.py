@@ -148,7 +148,7 @@ def test_a_reference_gives_the_camera_height_or_the_horizon(shots, projection):
     shot = shots[projection]
     true, building = shot.camera, shot.scene.buildings[0]
     marks = replace(marks_of(shot, building), height_m=building.height)
-    height = camera_height_from(marks, [true], Uncertainty(0.2, 0.2, 0))
+    height = camera_height_from(marks, [true], Uncertainty(0.2, 0.2))
     assert height.value == pytest.approx(1.5, rel=0.01)
 
     if projection == "cylindrical":

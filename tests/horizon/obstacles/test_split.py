@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 from horizon.obstacles.split import MAX_OBSTACLES, split_obstacles
+from horizon.segmentation.mask import PixelClass
 from horizon.skymap import ALTITUDES, AZIMUTHS, SHAPE, SkyMap
 
 
@@ -68,6 +69,24 @@ def test_a_fence_of_posts_makes_a_handful_that_share_out_every_cell():
     found = split(blocked)
     assert len(found) == MAX_OBSTACLES
     assert (np.sum([o.cells for o in found], axis=0) == blocked).all()
+
+
+def test_classes_part_a_tree_from_the_house_behind_it_but_a_speck_does_not():
+    house, tree, hills = block(100, 160, 25), block(120, 135, 15), (ALTITUDES < 3)[:, None]
+    classes = np.select(
+        [tree | block(150, 153, 20, bottom=17), house, hills],
+        [PixelClass.VEGETATION, PixelClass.BUILDING, PixelClass.GROUND],
+    ).astype(np.uint8)
+    found = split_obstacles(SkyMap.certain(1 - (house | hills)), classes)
+    assert [each.kind for each in found] == ["building", "tree", "terrain"]
+    expected = [(100, 160, 25), (120, 135, 15), (160, 100, 3)]
+    assert extents(found) == pytest.approx(np.array(expected), abs=0.6)
+
+
+def test_a_step_in_depth_parts_buildings_of_one_skyline():
+    sky, classes = SkyMap.certain(1 - block(100, 160, 25)), np.ones(SHAPE, np.uint8)
+    expected = np.array([(100, 130, 25), (130, 160, 25)])
+    assert extents(split_obstacles(sky, classes, [130])) == pytest.approx(expected, abs=0.13)
 
 
 def test_specks_and_guesses_are_not_obstacles():

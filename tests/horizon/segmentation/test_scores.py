@@ -15,3 +15,9 @@ def test_ordinary_and_fisheye_photos(data):
     found = scores(data, "public")
     assert found["pictures"] == 83
     assert found["mean_iou"] >= 0.88
+
+
+def test_the_classes_of_street_photos(data):
+    found = scores(data, "classes")
+    least = {"tree_or_building": 0.9, "building": 0.8, "vegetation": 0.5, "ground": 0.7}
+    assert [name for name, bound in least.items() if found[name] < bound] == []

@@ -19,6 +19,7 @@ from worker.pipeline.run import run_study
 from worker.reports.geography import site_geojson
 from worker.schemas.parsing import from_text, parse_request
 from worker.schemas.uploads import Upload, Uploads
+from worker.storage.first_release import with_found_feet
 
 SAMPLES = Path(__file__).parents[3] / "samples"
 BRICK = Finish((150, 80, 60), "brick", bay=3)
@@ -39,7 +40,12 @@ def photographed(*buildings, position=(0, 0, 1.5)):
     camera = Camera("equirectangular", 1080, 540, heading=180, position=position)
     picture = render(Scene(buildings, sky=Sky(glare=0)), camera)
     photo = Upload("yard.png", cv2.imencode(".png", picture.rgb[..., ::-1])[1].tobytes())
-    mask = SkyMask(picture.sky * np.uint8(255), picture.sky & False, picture.sky | True)
+    mask = SkyMask(
+        picture.sky * np.uint8(255),
+        picture.sky & False,
+        picture.sky | True,
+        classes=picture.classes,
+    )
     features = {}
 
     def extract(file):
@@ -69,14 +75,11 @@ def plain():
     return study().result
 
 
-def test_without_a_scale_nothing_is_measured_or_decoded_again(plain, monkeypatch):
-    monkeypatch.setattr("worker.pipeline.scene.decode_photo", None)
-    named = study(obstacles=[{"name": "Flats", "pixel": pixel(170, 4, 10)}])
-    flats = named.result.obstacles[0]
-    assert (flats.name, flats.entry, flats.distance_m) == ("Flats", 0, None)
-    assert "camera_height" in flats.sizes["distance_m"].reason
-    assert named.result.energy == plain.energy
-    assert "site-plan.png" not in named.files()
+def test_naming_an_obstacle_changes_no_figure(plain):
+    named = study(obstacles=[{"name": "Flats", "pixel": pixel(170, 4, 10)}]).result
+    flats = named.obstacles[0]
+    assert (flats.name, flats.entry, flats.id) == ("Flats", 0, plain.obstacles[0].id)
+    assert named.energy == plain.energy
 
 
 def test_a_reference_scales_the_found_walls(plain):
@@ -104,9 +107,24 @@ def test_a_viewpoint_gives_the_figures_of_a_photo_from_there(plain):
     assert codes(moved) & {"surfaces_unseen", "obstacles_taken_as_far"} == {"surfaces_unseen"}
 
 
-def test_a_move_that_the_photo_cannot_support_is_warned_of(plain):
-    unmoved = study(viewpoint={"up": 3}).result
-    assert unmoved.energy.annual_kwh == pytest.approx(plain.energy.annual_kwh)
+def test_feet_that_the_first_release_found_still_count_with_its_mask():
+    fields = {"camera_height": 1.5, "viewpoint": {"up": 3}}
+    stored = study(**fields).result
+    uploads, extract = photographed(SOUTH, NORTH)
+
+    def without_classes(file):
+        return replace(extract(file), mask=replace(extract(file).mask, classes=None))
+
+    marked = with_found_feet(fields, stored.model_dump(mode="json"))
+    again = study((uploads, without_classes), **marked).result
+    assert again.profile.altitude[180] == pytest.approx(np.degrees(np.arctan(7 / 10)), abs=0.5)
+    assert again.energy.annual_kwh == pytest.approx(stored.energy.annual_kwh, rel=0.002)
+
+
+def test_a_move_that_the_photo_cannot_support_is_warned_of():
+    line = Uploads(horizon=hills(20)), extract_features
+    unmoved = study(line, viewpoint={"up": 3}).result
+    assert unmoved.energy.annual_kwh == pytest.approx(study(line).result.energy.annual_kwh)
     assert "obstacles_taken_as_far" in codes(unmoved)
     inside = study(obstacles=[{"azimuth": 180, "distance_m": 10}], viewpoint={"north": -12})
     assert "viewpoint_hidden" in codes(inside.result)
@@ -159,7 +177,7 @@ def test_an_idle_viewpoint_changes_no_figure(name, horizon):
     fields = json.loads(saved.read_text()) if saved.exists() else {}
     plain, idle = (
         run_study(parse_request(fields | move), Uploads((photo,), horizon)).result
-        for move in ({}, {"viewpoint": {"up": 0.001}})
+        for move in ({}, {"viewpoint": {"up": 1e-5}})
     )
     assert idle.energy.annual_kwh == pytest.approx(plain.energy.annual_kwh)
     assert [each.loss_kwh for each in idle.obstacles] == pytest.approx(
@@ -247,11 +265,9 @@ def test_the_plans_keep_names_as_text_and_places_on_the_globe(roofed):
     [
         ({"obstacles": [{"azimuth": 180}] * 41}, "obstacles"),
         ({"obstacles": [{"remove": True, "trim_to_m": 2}]}, "obstacles.0"),
-        ({"obstacles": [{"azimuth": 180, "trim_to_m": 2}]}, "obstacles.0.trim_to_m"),
         ({"obstacles": [{"foot": [540, 300], "photo": 2}]}, "obstacles.0.foot"),
         ({"corrections": [{"kind": "sky", "polygon": [[1, 1]] * 501}]}, "corrections.0.polygon"),
         ({"corrections": [{"kind": "sky", "polygon": [[1, 1]] * 3, "photo": 2}]}, "corrections.0"),
-        ({"planned": [{"east": 5, "north": 0, "width_m": 2, "height_m": 3}]}, "camera_height"),
         ({"reference": {"foot": [540, 200], "top": [540, 100], "height_m": 2}}, "reference"),
         ({"roof": ROOF | {"outline": [[0, 0], [900, 0], [0, 900]]}}, "roof"),
     ],
@@ -260,6 +276,13 @@ def test_bad_input_names_its_field(fields, field):
     with pytest.raises(ShadelineError) as refusal:
         study(**fields)
     assert refusal.value.field == field
+
+
+def test_a_horizon_file_has_no_distances_to_trim_by():
+    line = Uploads(horizon=hills(20)), extract_features
+    with pytest.raises(ShadelineError) as refusal:
+        study(line, obstacles=[{"azimuth": 180, "trim_to_m": 2}])
+    assert refusal.value.field == "obstacles.0.trim_to_m"
 
 
 def test_one_entry_may_be_typed_without_its_brackets():

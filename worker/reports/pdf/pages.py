@@ -31,7 +31,7 @@ from worker.reports.pdf.typeset import (
 )
 from worker.reports.style import MONTHS
 from worker.schemas.design_result import DesignResult
-from worker.schemas.result import Obstacle, Result, compass_point
+from worker.schemas.result import Obstacle, Result, SizeName, compass_point, format_size
 
 Pictures = Mapping[str, Callable[[], bytes]]
 Page = list[Flowable]
@@ -203,25 +203,25 @@ def _obstacles(obstacles: Sequence[Obstacle]) -> Page:
     if not obstacles:
         return [text("None was found.")]
     measured = any(obstacle.distance_m for obstacle in obstacles[:_LISTED])
-    sizes = {"Distance": "distance_m", "Height": "height_m"} if measured else {}
-    # The chart marks each obstacle with its rank, so the table must show that too.
-    names_hold_ranks = all(f" {rank} (" in each.name for rank, each in enumerate(obstacles, 1))
+    sizes: dict[str, SizeName] = (
+        {"Distance": "distance_m", "Height": "height_m"} if measured else {}
+    )
     rows = [["", "Azimuth", "Up to", *sizes, "kWh a year"]]
+    # The chart marks each obstacle with its rank, so the table must show that too.
     for rank, obstacle in enumerate(obstacles[:_LISTED], 1):
-        metres = (getattr(obstacle, field) for field in sizes.values())
         rows.append(
             [
-                obstacle.name if names_hold_ranks else f"{rank}. {obstacle.name}",
+                f"{rank}. {obstacle.name}",
                 f"{obstacle.azimuth_from:.0f}–{obstacle.azimuth_to:.0f}°",
                 f"{obstacle.altitude:.0f}°",
-                *("–" if size is None else f"{size:.1f} m" for size in metres),
+                *(format_size(obstacle.model_dump(), name) or "–" for name in sizes.values()),
                 f"{obstacle.loss_kwh:,.0f}",
             ]
         )
     note = "Each figure is what the array would gain if that obstacle alone were gone."
     if rest := obstacles[_LISTED:]:
         note += f" {len(rest)} more cost {sum(each.loss_kwh for each in rest):,.0f} kWh together."
-    return [grid(rows, first=0.38), text(note, NOTE)]
+    return [grid(rows, first=0.3), text(note, NOTE)]
 
 
 def _roof(result: Result, pictures: Pictures) -> Page:

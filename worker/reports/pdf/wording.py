@@ -25,6 +25,7 @@ LOSS_STEPS = {
 CHANGES = {
     "corrections": "Corrected",
     "leafless": "Leafless in some months",
+    "summer_crown": "Given its summer crown",
     "remove": "Removed",
     "trim": "Trimmed",
     "planned": "Planned",

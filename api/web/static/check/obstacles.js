@@ -1,4 +1,4 @@
-// Choosing an obstacle, marking its foot and top, and sending what its form says.
+// Choosing an obstacle, marking its foot and top, splitting or joining it, and sending what its form says.
 
 import { obstacleForm } from "./obstacle-form.js";
 import { inSmallSteps, obstacleAt } from "./outlines.js";
@@ -53,6 +53,13 @@ export function obstaclesTool(stage, panel) {
     stage.redraw();
   }
 
+  function regroup(pixel) {
+    const other = obstacleAt(study.state.obstacles, stage.camera.toDirection(pixel));
+    if (marking === "join" && (!other || other === chosen)) return;
+    stage.edit(marking === "split" ? { split: pixel } : { join: [chosen.id, other.id] });
+    startMarking(null);
+  }
+
   function send(change) {
     // A second press would add the same obstacle twice.
     if (study.isBusy) return;
@@ -89,7 +96,7 @@ export function obstaclesTool(stage, panel) {
 
     tap(pixel) {
       if (!stage.camera.holds(pixel)) return;
-      if (marking) return mark(pixel);
+      if (marking) return marking in MARKS ? mark(pixel) : regroup(pixel);
       choose(obstacleAt(study.state.obstacles, stage.camera.toDirection(pixel)), pixel);
     },
 

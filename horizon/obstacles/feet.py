@@ -23,6 +23,8 @@ _MAX_DEPTH_RATIO = 12.0
 _LEAST_WALL, _LEAST_SHARE = 4.0, 0.2
 #: The least share of a wall whose foot must show.
 _LEAST_FOOT = 0.12
+#: The walls of one building differ in height by less than this, as a logarithm.
+_OTHER_HEIGHT = 0.35
 #: The errors of a trunk's foot, and of the edge of the ground class, as shares of the distance.
 _TRUNK_ERROR, _EDGE_ERROR = 0.08, 0.15
 #: Degrees beside a tree in which to look for a hedge that passes in front of it.
@@ -77,7 +79,7 @@ def find_foot(
         return NOT_SHOWN
     if obstacle.kind == "building":
         own = _walls_of(walls, skyline.azimuth)
-        seen = [wall for wall, within in own if _shows_foot(wall, skyline.azimuth[within])]
+        seen = _with_feet(own, skyline)
         if seen:
             footprint = _footprint(own, seen, skyline.azimuth, obstacle.span)
             nearest = max(seen, key=lambda wall: wall.slope_at(wall.seen).max())
@@ -85,7 +87,7 @@ def find_foot(
                 site, nearest, skyline.azimuth, skyline.altitude, camera_height
             )
             return Foot(footprint, nearest.error, is_hidden)
-    elif obstacle.kind == "tree" and (trunk := find_trunk(site, skyline, camera_height)):
+    elif obstacle.is_one_crown and (trunk := find_trunk(site, skyline, camera_height)):
         distance = -1 / np.tan(np.radians(trunk.altitude))
         return Foot(shape.scaled(distance / float(shape.distance_at(trunk.azimuth))), _TRUNK_ERROR)
     elif obstacle.kind == "other" and skyline.standing.mean() < 0.3:
@@ -105,7 +107,7 @@ def unscaled_shape(
         is_crown = has_crown_shape(span, np.nan_to_num(skyline.altitude, nan=90.0).max())
         return _along_ground(site, span) if site and not is_crown else Footprint.facing(*span)
     own = _walls_of(walls, skyline.azimuth) if kind == "building" else []
-    seen = [wall for wall, within in own if _shows_foot(wall, skyline.azimuth[within])]
+    seen = _with_feet(own, skyline)
     known = [(wall, within) for wall, within in own if wall.is_aligned or wall in seen]
     if sum(within.mean() for _, within in known) < 0.5:
         return footprint_from_skyline(skyline, span)
@@ -129,9 +131,19 @@ def _walls_of(walls: Sequence[Wall], azimuth: Floats) -> list[tuple[Wall, np.nda
     return sorted(own, key=lambda pair: pair[1].argmax())
 
 
-def _shows_foot(wall: Wall, azimuth: Floats) -> bool:
-    shows = np.isin(columns_of(azimuth), columns_of(wall.seen))
-    return shows.sum() * STEP >= LEAST_SEEN and shows.mean() >= _LEAST_FOOT
+def _with_feet(own: list[tuple[Wall, np.ndarray]], skyline: Skyline) -> list[Wall]:
+    """The walls whose feet show. One that gives another height than most has a false foot."""
+    shown = {}
+    for wall, within in own:
+        shows = within & np.isin(columns_of(skyline.azimuth), columns_of(wall.seen))
+        if shows.sum() >= max(LEAST_SEEN / STEP, _LEAST_FOOT * within.sum()):
+            top = np.tan(np.radians(np.nan_to_num(skyline.altitude[shows], nan=60.0)))
+            shown[wall] = np.log1p(top / wall.slope_at(skyline.azimuth[shows]))
+    usual = np.median(np.concatenate([*shown.values()])) if shown else 0.0
+    misses = {wall: abs(np.median(heights) - usual) for wall, heights in shown.items()}
+    return [
+        wall for wall, miss in misses.items() if miss <= max(_OTHER_HEIGHT, min(misses.values()))
+    ]
 
 
 def _footprint(

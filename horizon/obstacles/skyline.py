@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import find_peaks
@@ -23,6 +24,8 @@ _STEEP = 2.0
 _CUT_OFF_SHARE = 0.02
 #: An obstacle stands on the ground where it begins within this many rows of the horizontal.
 _LOW_ROWS = 4
+#: Cells. Whatever is thinner than this is no part of a building.
+_WIRE = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +48,20 @@ def columns_between(start: float, end: float) -> NDArray[np.intp]:
     return np.arange(first, max(int(np.floor(end / STEP)), first) + 1)[: SHAPE[1]]
 
 
-def trace_skyline(sky: SkyMap, cells: np.ndarray, span: tuple[float, float]) -> Skyline:
-    """The top edge of `cells` between two azimuths, to a fraction of a cell."""
+def trace_skyline(
+    sky: SkyMap, cells: np.ndarray, span: tuple[float, float], *, is_building: bool = False
+) -> Skyline:
+    """The top edge of `cells` between two azimuths, to a fraction of a cell.
+
+    If it `is_building`, the wires and aerials that touch it are left out.
+    """
     unwrapped = columns_between(*span)
     columns, each, last = unwrapped % SHAPE[1], np.arange(len(unwrapped)), SHAPE[0] - 1
     blocked = (1 - sky.openness[:, columns]) * cells[:, columns]
     solid = blocked > 0.5
+    if is_building:
+        thick = cv2.erode(solid.view(np.uint8), np.ones((_WIRE,) * 2, np.uint8))
+        solid &= cv2.dilate(thick, np.ones((_WIRE + 2,) * 2, np.uint8)) > 0
     top = last - solid[::-1].argmax(axis=0)
     above = np.minimum(top + 1, last)
     present = solid.any(axis=0)

@@ -20,12 +20,18 @@ _DIPS = np.geomspace(0.4, 50, 245)
 #: A foot's trunk is judged in two stretches of this many rows, and the ground over this many below.
 _ABOVE, _BELOW = 45, 14
 #: Metres. Trunks are this thick, and trees with one are this tall.
-_DIAMETERS, _HEIGHTS = (0.1, 1.0), (2.5, 35.0)
+_DIAMETERS, _HEIGHTS = (0.12, 1.3), (2.5, 35.0)
 #: The difference in CIELAB from both its sides that makes half of a clear bar.
 _CLEAR_BAR = 5.0
+#: The difference in CIELAB that light and shade make along one trunk.
+_SAME_BARK = 22.0
 #: How much clearer the bar must be above a foot than below it, on a scale of 0 to 1.
 _LEAST_SCORE = 0.3
-_MAX_COLUMNS = 400
+#: No trunk is thinner than this share of its tree's height.
+_SLENDER = 0.012
+#: The widths of the bars that are sought, in columns.
+_WIDTHS = np.array([1, 3, 5, 9, 15, 25])
+_MAX_COLUMNS = 300
 
 
 def find_trunk(site: Surroundings, skyline: Skyline, camera_height: float) -> Direction | None:
@@ -44,20 +50,18 @@ def find_trunk(site: Surroundings, skyline: Skyline, camera_height: float) -> Di
     off_centre = np.abs(azimuth - middle) / (_MIDDLE * width / 2 + 1e-6)
     weight = _on_ground(site, azimuth) * np.where(off_centre < 1, 1 - 0.25 * off_centre**2, 0)
 
-    best, foot = _LEAST_SCORE, None
-    for columns in (1, 3, 5, 9, 15, 25):
-        diameter = np.radians(columns * step) * distance
-        rows = possible & (_DIAMETERS[0] < diameter) & (diameter < _DIAMETERS[1])
-        rows &= diameter > 0.012 * height
-        if rows.any():
-            score = _bar_ends(lab, columns) * weight * rows[:, None]
-            row, column = np.unravel_index(score.argmax(), score.shape)
-            if score[row, column] > best:
-                best, foot = (
-                    score[row, column],
-                    Direction(float(azimuth[column]), -float(_DIPS[row])),
-                )
-    return foot
+    if not (weight * possible[:, None]).any():
+        return None
+
+    scores = np.array([_bar_ends(lab, columns) for columns in _WIDTHS.tolist()])
+    # A signpost is a bar too, so the width that fits best must be a trunk's.
+    diameter = np.radians(step * _WIDTHS[scores.argmax(axis=0)] + site.pixel) * distance[:, None]
+    least = np.maximum(_DIAMETERS[0], _SLENDER * height)[:, None]
+    is_trunk = possible[:, None] & (least < diameter) & (diameter < _DIAMETERS[1])
+    score = scores.max(axis=0) * weight * is_trunk
+    row, column = np.unravel_index(score.argmax(), score.shape)
+    foot = Direction(float(azimuth[column]), -float(_DIPS[row]))
+    return foot if score[row, column] > _LEAST_SCORE else None
 
 
 def _bar_ends(lab: np.ndarray, columns: int) -> np.ndarray:
@@ -75,7 +79,10 @@ def _bar_ends(lab: np.ndarray, columns: int) -> np.ndarray:
     lower = mean(_ABOVE, above=True)
     upper = cv2.copyMakeBorder(lower, _ABOVE, 0, 0, 0, cv2.BORDER_REPLICATE)[:-_ABOVE]
     trunk = np.minimum(np.minimum(lower, 1.5 * upper), mean(_BELOW // 2, above=True))
-    return trunk - mean(_BELOW, above=False)
+    # Bark has one colour all the way, unlike a path that leads to a door.
+    bark = cv2.blur(smooth, (1, _ABOVE // 2), anchor=(0, _ABOVE // 2 - 1))
+    change = np.linalg.norm(bark - bark[np.maximum(np.arange(len(bark)) - _ABOVE, 0)], axis=-1)
+    return (trunk - mean(_BELOW, above=False)) / (1 + (change / _SAME_BARK) ** 4)
 
 
 def _on_ground(site: Surroundings, azimuth: np.ndarray) -> np.ndarray:

@@ -94,7 +94,9 @@ class Sighting:
 
 def sight(obstacle: Obstacle, station: Station) -> Sighting:
     """Trace an obstacle's top, look for its foot, and match it in the photos from other points."""
-    skyline = trace_skyline(station.sky, obstacle.cells, obstacle.span)
+    skyline = trace_skyline(
+        station.sky, obstacle.cells, obstacle.span, is_building=obstacle.kind == "building"
+    )
     walls = station.walls_of(obstacle)
     shape = unscaled_shape(station.site, walls, obstacle.kind, skyline, obstacle.span)
     if station.site is None or station.camera_height is None:
@@ -239,11 +241,11 @@ def _solved(
 def _usual_top(footprint: Footprint, skyline: Skyline) -> Direction | None:
     """A high point of the skyline's near part, which a chimney or a stray twig does not move."""
     distance = footprint.distance_at(skyline.azimuth)
-    near = distance < 2 * distance.min()
+    near = distance < 1.5 * distance.min()
     known = near & np.isfinite(skyline.altitude)
-    if known.sum() < 0.5 * near.sum() or skyline.altitude[known].max() > _OVERHEAD:
+    if known.sum() < 0.5 * near.sum() or np.percentile(skyline.altitude[known], 85) > _OVERHEAD:
         return None
     rise = (distance * np.tan(np.radians(skyline.altitude)))[known]
-    low, middle, high, peak = np.percentile(rise, [25, 50, 75, 94])
+    low, middle, high, peak = np.percentile(rise, [25, 50, 75, 92])
     chosen = np.abs(rise - (middle if high - low < 0.04 * middle else peak)).argmin()
     return Direction(float(skyline.azimuth[known][chosen]), float(skyline.altitude[known][chosen]))

@@ -6,7 +6,7 @@ the slant of the wall's level edges says which way it runs. Cars and hedges say 
 carries on behind them. Its foot is then settled on the Sobel edge.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from horizon.camera.pose import Floats
+from horizon.camera.pose import Floats, signed_angle
 from horizon.obstacles.skyline import trace_skyline
 from horizon.obstacles.surroundings import DIPS, FENCE, Surroundings
 from horizon.segmentation.mask import PixelClass
@@ -39,6 +39,15 @@ LEAST_SEEN, _LEAST_LENGTH = 2.5, 0.7
 _CLEAR_EDGE = 12.0
 _MAX_COLUMNS, _FINE_STEP = 120, 0.05
 _COLUMNS_PER_DEGREE = round(1 / STEP)
+#: A skyline is broken where its tangent changes by this share within 2°.
+_SKYLINE_STEP = 0.22
+#: Degrees within which two walls run the same way.
+_PARALLEL = 9
+#: A foot that the ground class does not confirm must be this clear, over so many degrees.
+_SURE_CLARITY, _SURE_WIDTH = 0.55, 15.0
+
+#: A wall's first degree of azimuth and the one after its last, its normal and its slope.
+_Stretch = tuple[int, int, float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,21 +88,42 @@ def fit_walls(site: Surroundings, sky: SkyMap) -> list[Wall]:
     built = _by_degree(is_built) > 0.5
     if not built.any():
         return []
-    misfit, feet = _foot_costs(site)
-    top = trace_skyline(sky, site.above == PixelClass.BUILDING, (0, 360)).altitude
+    misfit, feet, on_ground = _foot_costs(site)
+    top = trace_skyline(sky, site.above == PixelClass.BUILDING, (0, 360), is_building=True).altitude
     votes = _slant_votes(site, top)
-    rise = np.abs(np.roll(top, 4) - np.roll(top, -4))[::_COLUMNS_PER_DEGREE]
-    is_broken = maximum_filter1d(~(rise < 2.5), 5, mode="wrap")
+    heights = np.log(np.tan(np.radians(np.clip(top, 1, 85))))
+    rise = np.abs(np.roll(heights, 4) - np.roll(heights, -4))[::_COLUMNS_PER_DEGREE]
+    is_broken = maximum_filter1d(~(rise < _SKYLINE_STEP), 5, mode="wrap")
     step_costs = np.where(is_broken, _NEW_WALL, _UNSEEN_STEP)
     # Sky or far ground at the horizon ends a wall, but a tree in front of it does not.
     covered = np.isin(site.above[1], (PixelClass.VEGETATION, PixelClass.OTHER, FENCE))
     walls = []
     for degrees in _stretches(built | (_by_degree(covered) > 0.5), built):
-        for start, end, normal, slope in _best_walls(degrees, misfit, votes, step_costs):
+        for start, end, normal, slope in _joined(
+            _best_walls(degrees, misfit, votes, step_costs), is_broken
+        ):
             wall = Wall(start % 360, start % 360 + end - start, normal, slope, np.empty(0))
             wall = _aligned(wall, votes[np.arange(start, end) % 360].sum(axis=0))
-            walls.append(_settled(site, wall, np.where(is_built, feet, np.nan)))
+            walls.append(_settled(site, wall, np.where(is_built, feet, np.nan), on_ground))
     return walls
+
+
+def _joined(walls: Iterable[_Stretch], is_broken: np.ndarray) -> list[_Stretch]:
+    """Make one of neighbours that run the same way under an unbroken skyline, as the longer lies."""
+    joined: list[_Stretch] = []
+    for wall in sorted(walls):
+        last = joined[-1] if joined else None
+        if (
+            last
+            and abs(signed_angle(wall[2] - last[2])) <= _PARALLEL
+            and not is_broken[wall[0] % 360]
+        ):
+            longer = max(last, wall, key=lambda each: each[1] - each[0])
+            if np.cos(np.radians([last[0] - longer[2], wall[1] - longer[2]])).min() > 0:
+                joined[-1] = last[0], wall[1], longer[2], longer[3]
+                continue
+        joined.append(wall)
+    return joined
 
 
 def _by_degree(layer: np.ndarray) -> Floats:
@@ -106,29 +136,38 @@ def class_error(dip: ArrayLike) -> Floats:
     return _CLASS_ERROR + _CLASS_SHARE * np.asarray(dip)
 
 
-def _foot_costs(site: Surroundings) -> tuple[Floats, Floats]:
-    """How badly each dip fits as a foot in each degree, and the dip of the foot in each column.
+def _foot_costs(site: Surroundings) -> tuple[Floats, Floats, np.ndarray]:
+    """How badly each dip fits as a foot in each degree, and where each column's building ends.
 
-    A foot is an edge with no ground above it and no building below it.
+    A foot is an edge with no ground above it and no building below it. The last of the three says
+    whether the building ends on ground. If it does not, it ends on something of the class `OTHER`.
     """
-    below, ground_dip = site.below, site.ground_dips
+    below, ground_dip, columns = site.below, site.ground_dips, np.arange(SHAPE[1])
     ground = below == PixelClass.GROUND
     building = (below == PixelClass.BUILDING) & ~(DIPS[:, None] > ground_dip)
+    ends = np.minimum(building.sum(axis=0), len(DIPS) - 3)
+    on_ground = ground_dip < (ends + 4) * STEP
+    shows = (ends > 0) & (on_ground | (below[ends + 1, columns] == PixelClass.OTHER))
+    # A strip of pavement behind parked cars is often taken for wall.
+    building_below = _by_degree(building * np.where(on_ground, 1, 0.35))[::-1].cumsum(axis=0)[::-1]
     ground_above = _by_degree(ground).cumsum(axis=0)
-    building_below = _by_degree(building)[::-1].cumsum(axis=0)[::-1]
     wrong = (ground_above + building_below) * STEP / class_error(DIPS)[:, None]
     misfit = wrong**2 / (wrong**2 + 2) + 0.02 * np.minimum(wrong, 10)
     # The slopes that are tried lie some rows apart, so an edge counts in the rows near it too.
     lab = cv2.cvtColor(site.rgb_below, cv2.COLOR_RGB2Lab)
     change = np.abs(cv2.blur(cv2.Sobel(lab, cv2.CV_32F, 0, 1, ksize=1), (5, 1))).sum(axis=-1)
-    edge = _by_degree(change / (change + 2 * _CLEAR_EDGE))
+    # A car's or a hedge's own edges say nothing of the foot behind it.
+    is_clear = maximum_filter1d(ground | building, 5, axis=0)
+    edge = _by_degree(np.where(is_clear, change / (change + 2 * _CLEAR_EDGE), 0.15))
     reach = np.rint(0.04 * np.sin(np.radians(2 * DIPS)) / 2 / np.radians(STEP)).astype(int)
     for rows in range(1, reach.max() + 1):
         edge = np.where((reach >= rows)[:, None], maximum_filter1d(edge, 3, axis=0), edge)
     misfit -= _EDGE_WEIGHT * edge * (DIPS[:, None] > 1)
-    over = np.clip(np.nan_to_num(ground_dip) / STEP - 3, 0, None).astype(int)
-    shows = building[over, np.arange(SHAPE[1])]
-    return np.ascontiguousarray(misfit.T, np.float32), np.where(shows, ground_dip, np.nan)
+    return (
+        np.ascontiguousarray(misfit.T, np.float32),
+        np.where(shows, ends * STEP, np.nan),
+        on_ground,
+    )
 
 
 def _slant_votes(site: Surroundings, top: Floats) -> Floats:
@@ -186,8 +225,8 @@ def _stretches(closed: np.ndarray, built: np.ndarray) -> Iterator[np.ndarray]:
 
 def _best_walls(
     degrees: np.ndarray, misfit: Floats, votes: Floats, step_costs: Floats
-) -> Iterator[tuple[int, int, float, float]]:
-    """The cheapest row of walls, by Viterbi's algorithm: start, end, normal and slope of each."""
+) -> Iterator[_Stretch]:
+    """The cheapest row of walls, by Viterbi's algorithm."""
     facing = np.cos(np.radians(np.arange(360) + 0.5))
     slopes = np.maximum(facing, _GRAZING)[:, None] * _SLOPES
     rows = (np.degrees(np.arctan(slopes)) / STEP).astype(np.intp)
@@ -237,15 +276,18 @@ def _aligned(wall: Wall, votes: Floats) -> Wall:
     )
 
 
-def _settled(site: Surroundings, wall: Wall, feet: Floats) -> Wall:
+def _settled(site: Surroundings, wall: Wall, feet: Floats, on_ground: np.ndarray) -> Wall:
     """Move a wall's foot onto the clearest straight edge near the edge of the ground class."""
     columns = np.arange(round(wall.start / STEP), round(wall.end / STEP))
     azimuth, dips = columns * STEP, feet[columns % SHAPE[1]]
     line = np.degrees(np.arctan(wall.slope_at(azimuth)))
-    shows = (np.abs(dips - line) < 2 * class_error(line)) & (line > 0.5)
-    length = np.radians(STEP) / np.tan(np.radians(line[shows]))
-    if shows.sum() * STEP < LEAST_SEEN or length.sum() < _LEAST_LENGTH:
+    direct, miss = on_ground[columns % SHAPE[1]], (dips - line) / class_error(line)
+    shows = (np.where(direct, np.abs(miss) < 2, (miss > 0) & (miss < 3))) & (line > 0.5)
+    confirmed = np.radians(STEP) / np.tan(np.radians(line[shows & direct]))
+    is_confirmed = len(confirmed) * STEP >= LEAST_SEEN and confirmed.sum() >= _LEAST_LENGTH
+    if not is_confirmed and shows.sum() * STEP < _SURE_WIDTH:
         return wall
+    dips = np.where(direct, dips, line)
     seen, every = azimuth[shows], slice(None, None, -(-shows.sum() // _MAX_COLUMNS))
     azimuth, dips, line = seen[every], dips[shows][every], line[shows][every]
 
@@ -253,7 +295,7 @@ def _settled(site: Surroundings, wall: Wall, feet: Floats) -> Wall:
     facing = np.maximum(np.cos(np.radians(azimuth - wall.normal - turns[:, None])), 0.02)
     slopes = (facing * np.tan(np.radians(line))).sum(axis=1) / (facing**2).sum(axis=1)
     typical = float(np.average(line, weights=line))
-    reach = np.log1p(3 * class_error(typical) / typical)
+    reach = np.log1p(4 * class_error(typical) / typical)
     factors = np.exp(np.linspace(-1, 1, 121) * reach)
     tried = np.degrees(np.arctan(factors[:, None, None] * slopes[:, None] * facing))
 
@@ -264,10 +306,13 @@ def _settled(site: Surroundings, wall: Wall, feet: Floats) -> Wall:
     clarity = np.average(strength[rows, np.arange(len(azimuth))], axis=-1, weights=line)
     misses = np.average((tried - dips) / class_error(dips), axis=-1, weights=line)
     odds = (clarity + 0.02) ** 4 * np.exp(-((turns / turns[-1]) ** 2)) / (1 + misses**2) ** 2
-    odds *= np.exp(-3 * _sides_go_on(site, wall, factors * slopes[len(turns) // 2]))[:, None]
+    odds *= np.exp(-5 * _sides_go_on(site, wall, factors * slopes[len(turns) // 2]))[:, None]
     # The prior would pull the foot off its edge, so it only chooses between edges.
     is_ridge = clarity >= maximum_filter1d(clarity, 5, axis=0)
     factor, turn = np.unravel_index((odds * is_ridge).argmax(), odds.shape)
+
+    if not is_confirmed and clarity[factor, turn] < _SURE_CLARITY:
+        return wall
 
     # A rival edge close by, such as a plinth's top or a kerb, widens the error.
     nearest = np.cos(np.radians(_turn_to_nearest(wall, turns)))

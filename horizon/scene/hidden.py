@@ -113,8 +113,7 @@ def body_of(
     if measured.obstacle.kind != "building" or measured.obstacle.overhang or not footprint:
         return ()
     distance = footprint.distance_at(billboard.azimuth)
-    solid = billboard.blocked > 0.5
-    altitude = np.where(solid.any(axis=0), len(solid) - solid[::-1].argmax(axis=0), 0) * STEP
+    altitude = billboard.blocked.sum(axis=0) * STEP
     rise = distance * np.tan(np.radians(np.minimum(altitude, 85)))
     top = float(np.percentile(rise[distance < 2 * distance.min()], 60))
     if top + (sizes.foot_depth or 0) < _LEAST_BUILDING:

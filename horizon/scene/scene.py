@@ -21,6 +21,8 @@ NEAREST_UNMEASURED = 10.0
 _DEVIATIONS = 2.0
 #: What a billboard hides may stand at any distance behind it. These multiples sample them.
 _HIDDEN_DISTANCES = (1.2, 1.5, 2.0, 3.0, 6.0, 1e6)
+#: It is at most twice as high, or this many metres. Far off, it may be hills of this many degrees.
+_TALL, _HILLS = 20.0, 15.0
 #: Month 0 stands for every tree in leaf.
 _IN_LEAF, _MONTHS = 0, range(1, 13)
 _ROWS = np.arange(SHAPE[0])[:, None]
@@ -34,11 +36,13 @@ class Photographed:
     """An obstacle as the camera saw it: its billboard, and the cells of the sky that it covers.
 
     `distance_error` is one standard deviation of its distance, as a share of that distance.
+    `tallest_behind` is how many metres above the camera anything that it hides may reach.
     """
 
     billboard: Billboard
     cells: np.ndarray
     distance_error: float
+    tallest_behind: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +105,10 @@ class Scene:
             body = body_of(each, billboard, obstacles, sky, seen_as)
             billboard = replace(billboard, is_round=each.obstacle.is_one_crown, body=body)
             error = (each.sizes.distance.uncertainty or 0) / (each.sizes.distance.metres or 1)
-            photographed.append(Photographed(billboard, cells, error))
+            tallest = max(_TALL, 2 * (each.sizes.height.metres or np.inf))
+            if each.obstacle.kind == "other":  # Nothing says what is usual on such a site.
+                tallest = np.inf
+            photographed.append(Photographed(billboard, cells, error, tallest))
         scene = cls(sky, distant, tuple(photographed), _occluders(photographed))
         for view in others:
             (predicted,) = scene.openness_by_month(Point(*view.position), [_IN_LEAF])
@@ -223,15 +230,25 @@ class Scene:
                 factor = float(np.exp(_DEVIATIONS * original.distance_error))
                 nearer[index] = replace(each, shape=shape.scaled(1 / factor))
                 further[index] = replace(each, shape=shape.scaled(factor))
-                measured.append((each, shape))
+                measured.append((each, shape, original.tallest_behind))
             else:
                 nearer[index] = replace(each, shape=shape.at_distance(near))
         with_hidden = (
-            [*self.occluders, *(replace(each, shape=s.scaled(factor)) for each, s in measured)]
+            [
+                *self.occluders,
+                *(replace(o, shape=_hidden_by(s, factor, top)) for o, s, top in measured),
+            ]
             for factor in _HIDDEN_DISTANCES
         )
         others = nearer, further, *with_hidden
         return [replace(self, occluders=tuple(each), revealed=()) for each in others]
+
+
+def _hidden_by(billboard: Billboard, factor: float, tallest: float) -> Billboard:
+    """The most that may stand unseen at a multiple of a billboard's distance."""
+    further = billboard.scaled(factor)
+    assert further.footprint is not None
+    return further.trimmed(max(tallest, further.footprint.nearest * np.tan(np.radians(_HILLS))))
 
 
 def _occluders(photographed: Iterable[Photographed]) -> tuple[Occluder, ...]:

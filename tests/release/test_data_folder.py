@@ -78,7 +78,9 @@ def test_files_and_revisions_keep_the_releases_year_whatever_the_default(client,
         return client.get(client.post(f"{STUDY}/revisions", json=changes).location).json["result"]
 
     again = revised()
-    assert again["energy"]["monthly_dc_kwh"] == pytest.approx(released["monthly_dc_kwh"], 1e-3)
+    # A revision has today's sky mask, so it is the yield without shade that stays.
+    unshaded = "monthly_dc_open_kwh"
+    assert again["energy"][unshaded] == pytest.approx(released[unshaded], 1e-3)
     assert again["inputs"]["losses"] == {"value": 11.42, "source": "default"}
     assert "earlier_release" in [warning["code"] for warning in again["warnings"]]
     renewed = revised(weather="estimate")

@@ -25,7 +25,9 @@ _STYLES: dict[Kind, tuple[str, dict[str, Any]]] = {
 _TREE = "Tree or hedge", {"color": style.TREE, "lw": 4, "solid_capstyle": "round"}
 _ESTIMATE = "Estimated: its foot is hidden", {"lw": 2, "ls": ":"}
 _LONGEST_NAME = 28
-_LABELLED = 10
+_LABELLED = 16
+#: The plan shows the obstacles that cost at least this share of what the costliest does.
+_NOTABLE = 0.01
 #: A label's width and height, as shares of the distance from the middle of the plan to its edge.
 _LABEL_SIZE = np.array([0.36, 0.085])
 #: Metres. A hill beyond this is left off the plan, so that the houses keep their size.
@@ -69,7 +71,10 @@ def _line_style(feature: Feature) -> tuple[str, dict[str, Any]]:
 
 def _reach(features: list[Feature]) -> float:
     """Metres from the camera that show the costliest obstacles, and all that the user placed."""
-    obstacles = [each.shape for each in features if each.kind == "obstacle"][:_LABELLED]
+    costs = {
+        each.shape: each.properties["loss_kwh"] for each in features if each.kind == "obstacle"
+    }
+    obstacles = [shape for shape, cost in costs.items() if cost >= _NOTABLE * max(costs.values())]
     placed = shapely.get_coordinates([each.shape for each in features if each.kind != "obstacle"])
     near = shapely.distance(obstacles, shapely.Point(0, 0))
     # A wall may run far down a street, so only its nearer part counts.
@@ -98,7 +103,8 @@ def _label_feature(axes: Axes, feature: Feature, reach: float, taken: list[np.nd
         text += f"\n{start}{distance:.{digits}f} m away"
         text += f", {height:.{digits}f} m high" if height else ""
     line = feature.kind == "obstacle"
-    shown = feature.shape.intersection(shapely.Point(0, 0).buffer(reach)) if line else feature.shape
+    near = shapely.Point(0, 0).buffer(min(reach, 1.6 * (distance or reach)))
+    shown = feature.shape.intersection(near) if line else feature.shape
     if shown.is_empty:
         return
     place = shown.interpolate(0.5, normalized=True) if line else shown.centroid

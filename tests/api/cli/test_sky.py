@@ -32,6 +32,20 @@ def test_the_mask_has_the_upright_photos_size(house, tmp_path, method):
     assert ((mask == 255) == truth).mean() > 0.99
 
 
+@pytest.mark.parametrize("method", ["auto", "sobel"])
+def test_classes_are_written_on_request_and_agree_with_the_mask(house, tmp_path, method):
+    path, truth = house
+    assert sky(path, "--out", tmp_path, "--classes", "--method", method).exit_code == 0
+    mask, classes = (
+        np.asarray(Image.open(tmp_path / f"my.house.{n}.png")) for n in ("sky", "classes")
+    )
+    assert ((classes == 0) == (mask == 255)).all()
+    assert classes.max() <= 4
+    house_above_horizon = ~truth[: len(truth) // 2 - 5]
+    assert (classes[: len(truth) // 2 - 5][house_above_horizon] == 1).mean() > 0.9
+    assert (classes[-10:] == 3).mean() > 0.9
+
+
 def test_a_bad_photo_is_named_and_the_others_are_done(house, tmp_path):
     (tmp_path / "empty.jpg").touch()
     run = sky(tmp_path / "empty.jpg", house[0], "--out", tmp_path)

@@ -130,7 +130,7 @@ def test_north_by_the_sun_or_a_landmark_then_the_horizon_and_undo(surveyor):
     assert person.latest()["id"] == marked["id"]
 
 
-def test_an_obstacle_is_named_measured_trimmed_and_removed(surveyor):
+def test_an_obstacle_is_named_measured_trimmed_removed_split_and_joined(surveyor):
     """The yard's southern wall is 10 m away and 11.5 m high, seen from 1.5 m up."""
     person = surveyor()
     page = person.page
@@ -162,6 +162,16 @@ def test_an_obstacle_is_named_measured_trimmed_and_removed(surveyor):
     apply()
     assert (np.diff(yields) > 0).all()
     assert len(person.latest()["request"]["obstacles"]) == 1
+
+    page.get_by_role("button", name="Forget my changes").click()
+    counts = [len(person.latest()["result"]["obstacles"])]
+    page.get_by_text("Split or join it").click()
+    for button, chosen, tapped in (("Split it", 0.5, 0.5), ("Join it", 0.45, 0.55)):
+        person.tap((chosen, 0.4))
+        page.get_by_role("button", name=button).click()
+        person.tap((tapped, 0.4))
+        counts.append(len(person.latest()["result"]["obstacles"]))
+    assert np.diff(counts).tolist() == [1, -1]
 
 
 def test_marks_land_on_the_right_pixel_after_a_pinch_and_from_the_keyboard(surveyor):

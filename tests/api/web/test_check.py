@@ -28,6 +28,15 @@ def test_a_change_that_cannot_be_used_leaves_no_revision(visitor):
     assert len(visitor.client.get("/v1/studies").json["studies"]) == 1
 
 
+def test_a_photo_from_another_point_is_checked_beside_the_first(visitor):
+    more = '{"photos": [{}, {"position": {"up": 1}}]}'
+    page = visitor.start(photos=2, heading="10", more=more).go("check")
+    cameras = page.data("state")["cameras"]
+    assert [camera["position"] for camera in cameras] == [None, {"east": 0, "north": 0, "up": 1}]
+    # It is the same picture twice, which shows no parallax.
+    assert any("measured no obstacle" in each for each in page.data("state")["warnings"])
+
+
 def test_each_of_several_photos_gets_its_own_north(visitor):
     page = visitor.start(photos=2)
     assert page.edit(photo=1, camera={"heading": 10})["lacks"] == "heading"

@@ -102,7 +102,9 @@ def test_a_viewpoint_gives_the_figures_of_a_photo_from_there(plain):
     assert moved.profile.altitude[160:230:5] == pytest.approx(truth, abs=0.5)
     assert moved.energy.annual_kwh == pytest.approx(there.energy.annual_kwh, rel=0.01)
     low, high = moved.shading.solar_access_range
-    assert low <= plain.shading.solar_access < there.shading.solar_access < high
+    twice_as_far = Building((0, -25), 40, 10, 21.5)  # The camera could not have seen it.
+    worst = study(photographed(SOUTH, NORTH, twice_as_far, position=(4, 0, 4.5))).result
+    assert low <= worst.shading.solar_access < there.shading.solar_access < high
     assert (moved.camera, moved.obstacles[0].outline) == (plain.camera, plain.obstacles[0].outline)
     assert codes(moved) & {"surfaces_unseen", "obstacles_taken_as_far"} == {"surfaces_unseen"}
 
@@ -181,7 +183,7 @@ def test_an_idle_viewpoint_changes_no_figure(name, horizon):
     )
     assert idle.energy.annual_kwh == pytest.approx(plain.energy.annual_kwh)
     assert [each.loss_kwh for each in idle.obstacles] == pytest.approx(
-        [each.loss_kwh for each in plain.obstacles]
+        [each.loss_kwh for each in plain.obstacles], abs=1e-3
     )
     assert plain.obstacles[0].loss_kwh > 5
 

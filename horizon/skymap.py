@@ -16,7 +16,7 @@ ALTITUDES = np.arange(0, 90, STEP) + STEP / 2
 SHAPE = (len(ALTITUDES), len(AZIMUTHS))
 #: Square degrees of solid angle in one cell of each row.
 CELL_AREA = STEP**2 * np.cos(np.radians(ALTITUDES))
-_COLUMNS_PER_DEGREE = round(1 / STEP)
+COLUMNS_PER_DEGREE = round(1 / STEP)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,14 +108,14 @@ class SkyMap:
 
     def profile(self) -> Profile:
         """Find the skyline: the top of the highest cell that is more than half blocked."""
-        blocked = 1 - self.openness[:, ::_COLUMNS_PER_DEGREE].astype(float)
+        blocked = 1 - self.openness[:, ::COLUMNS_PER_DEGREE].astype(float)
         solid = blocked > 0.5
         last = SHAPE[0] - 1
         top = np.where(solid.any(axis=0), last - solid[::-1].argmax(axis=0), 0)
         above = np.minimum(top + 1, last)
         azimuth = np.arange(360)
         rows = top + blocked[top, azimuth] + np.where(top < last, blocked[above, azimuth], 0)
-        seen = self.seen[:, ::_COLUMNS_PER_DEGREE]
+        seen = self.seen[:, ::COLUMNS_PER_DEGREE]
         return Profile(azimuth, rows * STEP, seen[top, azimuth] & seen[above, azimuth])
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.ndimage import label
 
 from horizon.camera.pose import Floats
 from horizon.obstacles.fences import passes_in_front
@@ -127,7 +128,11 @@ def _along_ground(site: Surroundings, span: tuple[float, float]) -> Footprint:
 def _walls_of(walls: Sequence[Wall], azimuth: Floats) -> list[tuple[Wall, np.ndarray]]:
     """An obstacle's walls, clockwise, each with the columns that it holds."""
     least = min(_LEAST_WALL / STEP, _LEAST_SHARE * len(azimuth))
-    own = [(wall, within) for wall in walls if (within := wall.holds(azimuth)).sum() >= least]
+    own = []
+    for wall in walls:
+        # A ring of buildings may begin and end on the same wall.
+        runs, count = label(wall.holds(azimuth))
+        own += [(wall, runs == run) for run in range(1, count + 1) if np.sum(runs == run) >= least]
     return sorted(own, key=lambda pair: pair[1].argmax())
 
 

@@ -36,10 +36,13 @@ _USUAL_HEIGHTS: dict[Kind, float] = {"building": 8.0, "tree": 10.0}
 _HEIGHT_SPREAD, _LEAST_ESTIMATE_ERROR = 0.45, 0.4
 #: Degrees. What is hidden by something that stands further off than this dip counts as far away.
 _LEAST_DIP = 1.5
+#: Metres. A tree that comes out taller than this was given the wrong foot.
+_TALLEST_TREE = 45.0
 #: Degrees. A higher skyline is that of eaves or boughs overhead, and says nothing of a height.
 _OVERHEAD = 80.0
 
 _FAR = "Its foot is too near the horizon to tell the distance. Give `distance_m`."
+_NOT_ITS_FOOT = "Its crown is far nearer than the ground that shows under it. Give `distance_m`."
 _HIDDEN = "Its foot is hidden. Give `distance_m`, or a second photo with a `position`."
 
 
@@ -231,6 +234,8 @@ def _solved(
         slope = float(np.tan(np.radians(top.altitude)))
         error = float(np.hypot(height.uncertainty, setback_error * slope))
         height = replace(height, metres=height.metres + float(setback) * slope, uncertainty=error)
+    if obstacle.kind == "tree" and (height.metres or 0) > _TALLEST_TREE and source != "parallax":
+        return Sizes.unknown(_NOT_ITS_FOOT)
     if width.metres and width.uncertainty and not seen.skyline.sides_clear:
         reason = "Part of it may be hidden, so it is at least this wide."
         width = replace(width, reason=reason)

@@ -13,16 +13,17 @@ from itertools import pairwise
 import cv2
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import maximum_filter1d
 
 from horizon.camera.pose import Floats, signed_angle
 from horizon.obstacles.skyline import trace_skyline
+from horizon.obstacles.slant import NORMALS, clear_normal, slant_votes
 from horizon.obstacles.surroundings import DIPS, FENCE, Surroundings
 from horizon.segmentation.mask import PixelClass
-from horizon.skymap import ALTITUDES, SHAPE, STEP, SkyMap
+from horizon.skymap import COLUMNS_PER_DEGREE, SHAPE, STEP, SkyMap
 
-#: The walls that are tried: the azimuth of the nearest point, and the tangent of the dip there.
-_NORMALS, _SLOPES = np.arange(0, 360, 3), np.geomspace(0.012, 1.3, 52)
+#: The tangents of the dip at a wall's nearest point that are tried, with each of `NORMALS`.
+_SLOPES = np.geomspace(0.012, 1.3, 52)
 #: A wall is seen at no less than 5° from its own line.
 _GRAZING = np.cos(np.radians(85))
 #: Costs for each degree of azimuth, where a foot in the wrong place costs 1.
@@ -31,23 +32,17 @@ _SLANT_WEIGHT, _EDGE_WEIGHT = 0.9, 0.7
 _NEW_WALL, _UNSEEN_STEP = 3.5, 20.0
 #: The class of a pixel is right to within this many degrees, plus this share of its dip.
 _CLASS_ERROR, _CLASS_SHARE = 0.8, 0.08
-#: Edges up to this altitude show a wall's slant.
-_SLANT_ROWS = round(65 / STEP)
 #: A foot must show over this many degrees of azimuth, and this many camera heights.
 LEAST_SEEN, _LEAST_LENGTH = 2.5, 0.7
 #: The step in CIELAB for each degree that makes half of a clear edge.
 _CLEAR_EDGE = 12.0
 _MAX_COLUMNS, _FINE_STEP = 120, 0.05
-_COLUMNS_PER_DEGREE = round(1 / STEP)
 #: A skyline is broken where its tangent changes by this share within 2°.
 _SKYLINE_STEP = 0.22
 #: Degrees within which two walls run the same way.
 _PARALLEL = 9
 #: A foot that the ground class does not confirm must be this clear, over so many degrees.
 _SURE_CLARITY, _SURE_WIDTH = 0.55, 15.0
-
-#: A wall's first degree of azimuth and the one after its last, its normal and its slope.
-_Stretch = tuple[int, int, float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,52 +78,49 @@ class Wall:
 
 
 def fit_walls(site: Surroundings, sky: SkyMap) -> list[Wall]:
-    """Find the walls all round a camera, clockwise. Each starts from 0 up to 360°."""
+    """Find the walls all round a camera, clockwise. Their azimuths may pass 360."""
     is_built = (site.above == PixelClass.BUILDING).sum(axis=0) * STEP >= 1
     built = _by_degree(is_built) > 0.5
     if not built.any():
         return []
     misfit, feet, on_ground = _foot_costs(site)
+    feet[~is_built] = np.nan
     top = trace_skyline(sky, site.above == PixelClass.BUILDING, (0, 360), is_building=True).altitude
-    votes = _slant_votes(site, top)
+    votes = slant_votes(site, top)
     heights = np.log(np.tan(np.radians(np.clip(top, 1, 85))))
-    rise = np.abs(np.roll(heights, 4) - np.roll(heights, -4))[::_COLUMNS_PER_DEGREE]
+    rise = np.abs(np.roll(heights, 4) - np.roll(heights, -4))[::COLUMNS_PER_DEGREE]
     is_broken = maximum_filter1d(~(rise < _SKYLINE_STEP), 5, mode="wrap")
     step_costs = np.where(is_broken, _NEW_WALL, _UNSEEN_STEP)
     # Sky or far ground at the horizon ends a wall, but a tree in front of it does not.
     covered = np.isin(site.above[1], (PixelClass.VEGETATION, PixelClass.OTHER, FENCE))
     walls = []
     for degrees in _stretches(built | (_by_degree(covered) > 0.5), built):
-        for start, end, normal, slope in _joined(
-            _best_walls(degrees, misfit, votes, step_costs), is_broken
-        ):
-            wall = Wall(start % 360, start % 360 + end - start, normal, slope, np.empty(0))
-            wall = _aligned(wall, votes[np.arange(start, end) % 360].sum(axis=0))
-            walls.append(_settled(site, wall, np.where(is_built, feet, np.nan), on_ground))
+        for wall in _joined(_best_walls(degrees, misfit, votes, step_costs), is_broken):
+            own = votes[np.arange(int(wall.start), int(wall.end)) % 360].sum(axis=0)
+            walls.append(_settled(site, _aligned(wall, own), feet, on_ground))
     return walls
 
 
-def _joined(walls: Iterable[_Stretch], is_broken: np.ndarray) -> list[_Stretch]:
-    """Make one of neighbours that run the same way under an unbroken skyline, as the longer lies."""
-    joined: list[_Stretch] = []
-    for wall in sorted(walls):
-        last = joined[-1] if joined else None
-        if (
-            last
-            and abs(signed_angle(wall[2] - last[2])) <= _PARALLEL
-            and not is_broken[wall[0] % 360]
-        ):
-            longer = max(last, wall, key=lambda each: each[1] - each[0])
-            if np.cos(np.radians([last[0] - longer[2], wall[1] - longer[2]])).min() > 0:
-                joined[-1] = last[0], wall[1], longer[2], longer[3]
-                continue
-        joined.append(wall)
+def _joined(walls: Iterable[Wall], is_broken: np.ndarray) -> list[Wall]:
+    """Let the longer of two neighbours take in the other, if they run alike under one skyline."""
+    first, *rest = sorted(walls, key=lambda wall: wall.start)
+    joined = [first]
+    for wall in rest:
+        last = joined[-1]
+        longer = max(last, wall, key=lambda each: each.end - each.start)
+        both = replace(longer, start=last.start, end=wall.end)
+        is_parallel = abs(signed_angle(wall.normal - last.normal)) <= _PARALLEL
+        is_possible = both.slope_at([both.start, both.end]).min() > 0
+        if is_parallel and is_possible and not is_broken[int(wall.start) % 360]:
+            joined[-1] = both
+        else:
+            joined.append(wall)
     return joined
 
 
 def _by_degree(layer: np.ndarray) -> Floats:
     """The mean over each degree of azimuth, which is the last axis."""
-    return layer.reshape(*layer.shape[:-1], 360, _COLUMNS_PER_DEGREE).mean(-1, dtype=np.float32)
+    return layer.reshape(*layer.shape[:-1], 360, COLUMNS_PER_DEGREE).mean(-1, dtype=np.float32)
 
 
 def class_error(dip: ArrayLike) -> Floats:
@@ -170,49 +162,6 @@ def _foot_costs(site: Surroundings) -> tuple[Floats, Floats, np.ndarray]:
     )
 
 
-def _slant_votes(site: Surroundings, top: Floats) -> Floats:
-    """For each degree, the share of the buildings' edges that are level on each of `_NORMALS`.
-
-    `top` is the altitude of their skyline in each column.
-    """
-    grey = cv2.cvtColor(site.rgb_above[:_SLANT_ROWS], cv2.COLOR_RGB2GRAY)
-    grey = cv2.GaussianBlur(np.sqrt(grey, dtype=np.float32), (5, 5), 0.9)
-    across, up = (cv2.Scharr(grey, cv2.CV_32F, *order, scale=1 / 32) for order in ((1, 0), (0, 1)))
-    is_building = site.above == PixelClass.BUILDING
-    # Each edge counts alike, however strong. Its slope is averaged, since its pixels form steps.
-    weight = (np.abs(up) > 0.4 * np.abs(across)) * is_building[:_SLANT_ROWS] / (up**2 + 0.1**2)
-    mixed, upright, sideways = (
-        cv2.blur(each * weight, (13, 3))[1::3, 2::_COLUMNS_PER_DEGREE]
-        for each in (across * up, up**2, across**2)
-    )
-    is_straight = mixed**2 > upright * sideways - 0.06 * upright**2
-    rows, degrees = np.nonzero((upright > 0.15) & is_straight)
-    slope = -mixed[rows, degrees] / upright[rows, degrees]
-    votes = _votes(degrees, ALTITUDES[1::3][rows], slope, upright[rows, degrees])
-    votes /= votes.sum(axis=1, keepdims=True) + 0.15
-
-    # A roof line is the most exact of edges, but it may be a gable's.
-    slope = (np.roll(top, -6) - np.roll(top, 6))[2::_COLUMNS_PER_DEGREE] / (12 * STEP)
-    bend = np.abs(np.roll(top, -6) + np.roll(top, 6) - 2 * top)[2::_COLUMNS_PER_DEGREE]
-    (degrees,) = np.nonzero((bend < 0.15) & (top[2::_COLUMNS_PER_DEGREE] > 3))
-    roofs = _votes(degrees, top[2::_COLUMNS_PER_DEGREE][degrees], slope[degrees], 1.0)
-    votes = 0.7 * votes + 0.4 * (roofs > 0)
-    votes = gaussian_filter1d(votes, 1.5, mode="wrap") * (1.5 * np.sqrt(2 * np.pi))
-    return np.tile(votes, 2).astype(np.float32)
-
-
-def _votes(degrees: np.ndarray, altitude: Floats, slope: Floats, weight: Floats | float) -> Floats:
-    """Add up edges by their degree of azimuth, and by the first half of `_NORMALS`.
-
-    On a wall whose nearest point is at azimuth a, a level edge has the slope
-    d altitude / d azimuth = −sin(altitude) · cos(altitude) · tan(azimuth − a).
-    """
-    leverage, half = np.sin(np.radians(2 * altitude)), len(_NORMALS) // 2
-    normal = degrees + 0.5 + np.degrees(np.arctan(2 * slope / leverage))
-    bins = degrees * half + np.rint(normal / _NORMALS[1]).astype(int) % half
-    return np.bincount(bins, weight * leverage**2, 360 * half).reshape(360, half).astype(float)
-
-
 def _stretches(closed: np.ndarray, built: np.ndarray) -> Iterator[np.ndarray]:
     """Runs of whole degrees, from a building to a building, with no open gap. They may pass 360."""
     first = int(closed.argmin() if not closed.all() else built.argmin())
@@ -225,7 +174,7 @@ def _stretches(closed: np.ndarray, built: np.ndarray) -> Iterator[np.ndarray]:
 
 def _best_walls(
     degrees: np.ndarray, misfit: Floats, votes: Floats, step_costs: Floats
-) -> Iterator[_Stretch]:
+) -> Iterator[Wall]:
     """The cheapest row of walls, by Viterbi's algorithm."""
     facing = np.cos(np.radians(np.arange(360) + 0.5))
     slopes = np.maximum(facing, _GRAZING)[:, None] * _SLOPES
@@ -233,8 +182,8 @@ def _best_walls(
     # Two walls make a corner where their distances lie in the same bin, or in the next.
     bins = np.rint(np.log(slopes / slopes.min()) / np.log(_SLOPES[1] / _SLOPES[0])).astype(np.intp)
     impossible = np.where(facing > _GRAZING, 0, 1e3).astype(np.float32)
-    turns = (degrees[:, None] - _NORMALS) % 360
-    totals = np.zeros((len(degrees) + 1, len(_NORMALS), len(_SLOPES)), np.float32)
+    turns = (degrees[:, None] - NORMALS) % 360
+    totals = np.zeros((len(degrees) + 1, len(NORMALS), len(_SLOPES)), np.float32)
     for index, (degree, turn) in enumerate(zip(degrees % 360, turns, strict=True)):
         before, total, own = totals[index], totals[index + 1], bins[turn]
         stepped = before.min() + step_costs[degree] - _NEW_WALL
@@ -255,20 +204,17 @@ def _best_walls(
         costs[state] = 0
         earlier = np.unravel_index((totals[index] + costs).argmin(), own.shape)
         if not index or earlier != state:
-            yield first + index, first + end, float(_NORMALS[state[0]]), float(_SLOPES[state[1]])
+            normal, slope = float(NORMALS[state[0]]), float(_SLOPES[state[1]])
+            yield Wall(first + index, first + end, normal, slope, np.empty(0))
             state, end = earlier, index
 
 
 def _aligned(wall: Wall, votes: Floats) -> Wall:
     """The wall, turned to the nearby peak of the votes if there is a clear one."""
-    near = (round(wall.normal / _NORMALS[1]) + np.arange(-2, 3)) % len(_NORMALS)
-    peak = near[votes[near].argmax()]
-    before, top, after = votes.take([peak - 1, peak, peak + 1], mode="wrap")
-    if top < max(2.5 * votes.mean(), 0.8 * votes.max(), 1.5) or top <= max(before, after):
+    if (normal := clear_normal(votes, wall.normal)) is None:
         return wall
-    normal = (peak + (after - before) / (2 * (2 * top - before - after))) * _NORMALS[1]
     middle = (wall.start + wall.end) / 2
-    turned = replace(wall, normal=float(normal), is_aligned=True)
+    turned = replace(wall, normal=normal, is_aligned=True)
     if turned.slope_at(middle) <= 0:
         return wall
     return replace(
@@ -319,6 +265,7 @@ def _settled(site: Surroundings, wall: Wall, feet: Floats, on_ground: np.ndarray
     spread = np.log(factors[:, None] * slopes * nearest)
     variance = np.average((spread - spread[factor, turn]) ** 2, weights=odds**0.5)
     slope, normal = float(factors[factor] * slopes[turn]), wall.normal + float(turns[turn])
+    seen = seen[np.cos(np.radians(seen - normal)) > _GRAZING / 2]
     return replace(wall, normal=normal, slope=slope, seen=seen, error=float(np.sqrt(variance)))
 
 
@@ -354,10 +301,10 @@ def _edge_strength(site: Surroundings, azimuth: Floats, altitude: Floats) -> Flo
 
 def depth_steps(walls: Sequence[Wall]) -> list[float]:
     """The azimuths at which one measured wall ends well in front of the next."""
-    measured = sorted((wall for wall in walls if len(wall.seen)), key=lambda wall: wall.start)
+    measured = [wall for wall in walls if len(wall.seen)]
     return [
         other.start
         for one, other in pairwise([*measured, *measured[:1]])
-        if one.end % 360 == other.start
+        if (other.start - one.end) % 360 == 0
         and not 0.7 < one.slope_at(other.start) / other.slope_at(other.start) < 1 / 0.7
     ]

@@ -45,12 +45,13 @@ class Foot:
     """Where an obstacle meets the ground. `footprint` is in units of the camera's height above it.
 
     `error` is one standard deviation of its distance, as a share. If the foot `is_hidden`, the
-    footprint is the nearest that it can be.
+    footprint is the nearest that it can be. `azimuth` is where it shows best, if not in the middle.
     """
 
     footprint: Footprint
     error: float = 0.0
     is_hidden: bool = False
+    azimuth: float | None = None
 
 
 def find_foot(
@@ -87,7 +88,10 @@ def find_foot(
             is_hidden = passes_in_front(
                 site, nearest, skyline.azimuth, skyline.altitude, camera_height
             )
-            return Foot(footprint, nearest.error, is_hidden)
+            shown = skyline.azimuth[np.isin(columns_of(skyline.azimuth), columns_of(nearest.seen))]
+            return Foot(
+                footprint, nearest.error, is_hidden, shown[nearest.slope_at(shown).argmax()]
+            )
     elif obstacle.is_one_crown and (trunk := find_trunk(site, skyline, camera_height)):
         distance = -1 / np.tan(np.radians(trunk.altitude))
         return Foot(shape.scaled(distance / float(shape.distance_at(trunk.azimuth))), _TRUNK_ERROR)

@@ -159,19 +159,18 @@ def _measured(obstacle: Obstacle, seen: Sighting, station: Station, drop: float)
     elif foot.is_hidden:
         sizes = Sizes.unknown(_HIDDEN)
     else:
-        corner = foot.footprint.distance.argmin()
-        dip = np.degrees(np.arctan(1 / foot.footprint.distance[corner]))
-        corner_foot = Direction(float(foot.footprint.azimuth[corner]), float(-dip))
-        known = Observation(obstacle.span, foot.footprint, (corner_foot,), foot_depth=drop)
+        azimuth = sum(obstacle.span) / 2 if foot.azimuth is None else foot.azimuth
+        dip = float(np.degrees(np.arctan(1 / foot.footprint.distance_at(azimuth))))
+        known = Observation(
+            obstacle.span, foot.footprint, (Direction(azimuth, -dip),), foot_depth=drop
+        )
         sizes = _solved(obstacle, seen, station, replace(known, scale_error=foot.error), "picture")
     if not (by_parallax := seen.range):
         return sizes
     error, metres = sizes.distance.uncertainty, sizes.distance.metres
-    if (
-        error
-        and metres
-        and error < by_parallax.error * metres > abs(metres - by_parallax.distance) / 2
-    ):
+    rival_error = by_parallax.error * by_parallax.distance
+    agrees = metres and abs(metres - by_parallax.distance) < 2 * rival_error
+    if agrees and error and error < rival_error:
         return sizes
     known = Observation(obstacle.span, seen.shape, foot_depth=drop, distance=by_parallax.distance)
     return _solved(

@@ -1,6 +1,5 @@
 """`python -m training.sky DATA`: rebuild the sky network from a data folder."""
 
-import shutil
 from pathlib import Path
 
 import click
@@ -14,17 +13,19 @@ from horizon.segmentation.detect import network_sky
 from horizon.segmentation.network import WEIGHTS
 from samples.renderer.training_set import write_training_set
 from training.sky.fit import fit
-from training.sky.network import export
+from training.sky.network import average_exported, export
 from training.sky.panoramas import load_library, read_labelled, split_photos
 from training.sky.teacher import write_labels
 
 RENDERS = 280
+#: The last checkpoints are averaged, since one hard picture can flip from each to the next.
+AVERAGED = 4
 
 
 def held_out_error(paths: list[Path], weights: Path) -> float:
     """The wrongly judged part of a column from horizon to zenith, in degrees.
 
-    The roots are averaged, so that one hard picture does not choose the model.
+    The roots are averaged, so that one hard picture does not decide the figure.
     """
     errors = []
     for path in paths:
@@ -63,15 +64,14 @@ def main(
     if len(list(scenes.glob("*.classes.png"))) < renders:
         click.echo(f"Rendering {renders} scenes")
         write_training_set(scenes, range(renders))
-    errors = {}
+    checkpoints = []
     for step, loss, network in fit(load_library(data, labels, scenes), steps, seed, start):
-        weights = work / f"seed-{seed}-step-{step}.onnx"
-        export(network, weights)
-        errors[weights] = held_out_error(held_out, weights)
-        click.echo(f"Step {step}: loss {loss:.3f}, held-out error {errors[weights]:.2f}°")
-    best = min(errors, key=errors.__getitem__)
-    shutil.copyfile(best, out)
-    click.echo(f"Copied {best.name} to {out}")
+        checkpoints.append(work / f"seed-{seed}-step-{step}.onnx")
+        export(network, checkpoints[-1])
+        error = held_out_error(held_out, checkpoints[-1])
+        click.echo(f"Step {step}: loss {loss:.3f}, held-out error {error:.2f}°")
+    average_exported(checkpoints[-AVERAGED:], out)
+    click.echo(f"Wrote {out}: held-out error {held_out_error(held_out, out):.2f}°")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ decoder gives each block's logits for the four classes of land.
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import onnx
 import torch
 from torch import Tensor, nn
@@ -185,3 +186,13 @@ def export(network: SkyNetwork, path: Path) -> None:
         opset_version=17,
         dynamo=False,
     )
+
+
+def average_exported(paths: list[Path], out: Path) -> None:
+    """Write the mean of the weights of checkpoints from one run."""
+    models = [onnx.load(path) for path in paths]
+    for tensors in zip(*(model.graph.initializer for model in models), strict=True):
+        arrays = [onnx.numpy_helper.to_array(each) for each in tensors]
+        mean = np.mean(arrays, axis=0).astype(arrays[0].dtype)
+        tensors[0].CopyFrom(onnx.numpy_helper.from_array(mean, tensors[0].name))
+    onnx.save(models[0], out)

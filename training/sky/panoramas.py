@@ -79,7 +79,7 @@ def read_labelled(path: Path) -> tuple[np.ndarray, np.ndarray]:
 
 
 def split_photos(data: Path) -> tuple[list[Path], list[Path]]:
-    """The photos to learn from, and those held out for choosing between models."""
+    """The photos to learn from, and those held out for watching the training."""
     paths = sorted((data / "sky" / "train").glob("*.jpg"))
     if not paths:
         raise FileNotFoundError(f"no photos in {data / 'sky' / 'train'}")

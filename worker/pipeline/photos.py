@@ -88,7 +88,7 @@ def map_photos(inputs: Inputs, extract: Extractor, register: Registrar) -> Photo
         provenance.record(name, each.value, each.source)
 
     corrected = _corrected(photos, inputs)
-    sky, guesses = map_sky(_views(corrected), inputs.terrain)
+    sky, guesses = _map_sky(corrected, inputs.terrain)
     provenance.extend(filter(None, [*guesses, warn_about_overhangs(sky)]))
     uncorrected = None
     if any(inputs.corrections[photo.file.number - 1] for photo in photos):
@@ -97,6 +97,19 @@ def map_photos(inputs: Inputs, extract: Extractor, register: Registrar) -> Photo
     for position in dict.fromkeys(filter(None, (file.position for file in inputs.photos))):
         first = _with_other_point(first, position, orient_all)
     return first
+
+
+def _map_sky(
+    photos: Sequence[OrientedPhoto], terrain: SkyMap | None
+) -> tuple[SkyMap, tuple[Notice, ...]]:
+    """As `map_sky`. A refusal for want of sky also says so if it was night."""
+    try:
+        return map_sky(_views(photos), terrain)
+    except HorizonError as error:
+        night = [n.message for photo in photos for n in photo.notices if n.code == "taken_at_night"]
+        if error.code != "no_sky" or not night:
+            raise
+        raise HorizonError(error.code, f"No sky was found. {night[0]}", error.field) from error
 
 
 def _corrected(photos: Iterable[OrientedPhoto], inputs: Inputs) -> tuple[OrientedPhoto, ...]:

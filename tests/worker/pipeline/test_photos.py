@@ -18,7 +18,6 @@ CAMERAS = {
     "iphone6_sweep_lake.jpg": ("cylindrical", ["lat", "heading"], "hfov_estimated"),
     "iphone6_sweep_roof_clear.jpg": ("cylindrical", ["lat", "heading"], "hfov_estimated"),
     "iphone6_sweep_sea_sun.jpg": ("cylindrical", [], "hfov_estimated"),
-    "iphonex_app_pano_night.jpg": ("cylindrical", ["heading"], "taken_at_night"),
     "nexus4_no_gpano.jpg": ("equirectangular", ["heading"], "projection_inferred"),
     "photosphere_cropped_beach.jpg": ("equirectangular", ["lat", "heading"], "sky_above_frame"),
     "photosphere_cropped_lawn_1.jpg": ("equirectangular", ["lat"], "sky_above_frame"),
@@ -48,6 +47,18 @@ def test_a_sound_result_or_a_message_that_names_what_is_missing(data, name):
     assert 0 <= low <= result.shading.solar_access <= high <= 1
     assert 0 < result.energy.annual_kwh < result.energy.annual_open_kwh < 2200
     assert warning in {each.code for each in result.warnings}
+
+
+def test_lit_windows_at_night_are_no_sky_and_the_refusal_names_the_night(data):
+    with pytest.raises(ShadelineError, match="It was night") as caught:
+        run(data, "iphonex_app_pano_night.jpg", {"heading": 180})
+    assert caught.value.code == "no_sky"
+
+
+def test_a_daylight_photo_whose_time_says_night_is_warned_of(data):
+    fields = {"heading": 295, "taken_at": "2024-01-10T01:00"}
+    warnings = run(data, "veste_castle_sun.jpg", fields).result.warnings
+    assert "taken_at_night" in {each.code for each in warnings}
 
 
 @pytest.mark.parametrize("name", ["bare_trees_orient6", "chestnut_coolpix"])

@@ -148,7 +148,8 @@ def _with_feet(own: list[tuple[Wall, np.ndarray]], skyline: Skyline) -> list[Wal
         if shows.sum() >= max(LEAST_SEEN / STEP, _LEAST_FOOT * within.sum()):
             top = np.tan(np.radians(np.nan_to_num(skyline.altitude[shows], nan=60.0)))
             shown[wall] = np.log1p(top / wall.slope_at(skyline.azimuth[shows]))
-    usual = np.median(np.concatenate([*shown.values()])) if shown else 0.0
+    # Clutter makes a foot seem nearer and the building lower, so the higher reading is favoured.
+    usual = np.percentile(np.concatenate([*shown.values()]), 70) if shown else 0.0
     misses = {wall: abs(np.median(heights) - usual) for wall, heights in shown.items()}
     return [
         wall for wall, miss in misses.items() if miss <= max(_OTHER_HEIGHT, min(misses.values()))

@@ -13,7 +13,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter
 
 from horizon.camera.pose import Floats, signed_angle
 from horizon.obstacles.skyline import trace_skyline
@@ -37,8 +37,9 @@ LEAST_SEEN, _LEAST_LENGTH = 2.5, 0.7
 #: The step in CIELAB for each degree that makes half of a clear edge.
 _CLEAR_EDGE = 12.0
 _MAX_COLUMNS, _FINE_STEP = 120, 0.05
-#: A skyline is broken where its tangent changes by this share within 2°.
-_SKYLINE_STEP = 0.22
+#: A skyline is broken where its tangent changes by this share within 2°, and stays so for more
+#: degrees than a chimney spans.
+_SKYLINE_STEP, _CHIMNEY = 0.22, 6.0
 #: Degrees within which two walls run the same way.
 _PARALLEL = 9
 #: A foot that the ground class does not confirm must be this clear, over so many degrees.
@@ -87,9 +88,12 @@ def fit_walls(site: Surroundings, sky: SkyMap) -> list[Wall]:
     feet[~is_built] = np.nan
     top = trace_skyline(sky, site.above == PixelClass.BUILDING, (0, 360), is_building=True).altitude
     votes = slant_votes(site, top)
-    heights = np.log(np.tan(np.radians(np.clip(top, 1, 85))))
+    heights = np.log(np.tan(np.radians(np.clip(np.nan_to_num(top), 1, 85))))
+    heights = median_filter(heights, round(2 * _CHIMNEY / STEP) + 1, mode="wrap")
     rise = np.abs(np.roll(heights, 4) - np.roll(heights, -4))[::COLUMNS_PER_DEGREE]
-    is_broken = maximum_filter1d(~(rise < _SKYLINE_STEP), 5, mode="wrap")
+    is_broken = maximum_filter1d(
+        (rise > _SKYLINE_STEP) | np.isnan(top[::COLUMNS_PER_DEGREE]), 5, mode="wrap"
+    )
     step_costs = np.where(is_broken, _NEW_WALL, _UNSEEN_STEP)
     # Sky or far ground at the horizon ends a wall, but a tree in front of it does not.
     covered = np.isin(site.above[1], (PixelClass.VEGETATION, PixelClass.OTHER, FENCE))

@@ -219,6 +219,8 @@ def _obstacles(obstacles: Sequence[Obstacle]) -> Page:
             ]
         )
     note = "Each figure is what the array would gain if that obstacle alone were gone."
+    if any(each.sizes["distance_m"].source == "usual_height" for each in obstacles[:_LISTED]):
+        note += " A rough size is estimated from a usual height, since the foot is hidden."
     if rest := obstacles[_LISTED:]:
         note += f" {len(rest)} more cost {sum(each.loss_kwh for each in rest):,.0f} kWh together."
     return [grid(rows, first=0.3), text(note, NOTE)]

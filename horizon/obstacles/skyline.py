@@ -60,8 +60,7 @@ def trace_skyline(
     blocked = (1 - sky.openness[:, columns]) * cells[:, columns]
     solid = blocked > 0.5
     if is_building:
-        thick = cv2.erode(solid.view(np.uint8), np.ones((_WIRE,) * 2, np.uint8))
-        solid &= cv2.dilate(thick, np.ones((_WIRE + 2,) * 2, np.uint8)) > 0
+        solid = without_wires(solid)
     top = last - solid[::-1].argmax(axis=0)
     above = np.minimum(top + 1, last)
     present = solid.any(axis=0)
@@ -77,6 +76,12 @@ def trace_skyline(
         top_cut_off=bool(cut_off.mean() > _CUT_OFF_SHARE),
         sides_clear=bool(sky_beside.all()),
     )
+
+
+def without_wires(solid: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The cells of a building, less the wires and aerials that touch it."""
+    thick = cv2.erode(solid.view(np.uint8), np.ones((_WIRE,) * 2, np.uint8))
+    return solid & (cv2.dilate(thick, np.ones((_WIRE + 2,) * 2, np.uint8)) > 0)
 
 
 def split_skyline(

@@ -12,7 +12,7 @@ from scipy.ndimage import grey_closing
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from horizon.obstacles.skyline import MIN_AREA, columns_between, split_skyline
+from horizon.obstacles.skyline import MIN_AREA, columns_between, split_skyline, without_wires
 from horizon.obstacles.surroundings import FENCE
 from horizon.segmentation.mask import PixelClass
 from horizon.skymap import ALTITUDES, CELL_AREA, SHAPE, STEP, SkyMap, cell_of
@@ -162,6 +162,7 @@ def _tidy_classes(classes: np.ndarray, solid: np.ndarray) -> np.ndarray:
 def _sectors(
     label: int, body: np.ndarray, depth_steps: Sequence[float], limit: int
 ) -> list[np.ndarray]:
+    body = without_wires(body) if label == PixelClass.BUILDING else body
     skyline = np.where(body.any(axis=0), SHAPE[0] - body[::-1].argmax(axis=0), 0) * STEP
     if label == PixelClass.VEGETATION:
         skyline = grey_closing(skyline, round(_NOTCH / STEP), mode="wrap")

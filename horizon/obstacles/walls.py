@@ -115,7 +115,9 @@ def _joined(walls: Iterable[Wall], is_broken: np.ndarray) -> list[Wall]:
         both = replace(longer, start=last.start, end=wall.end)
         is_parallel = abs(signed_angle(wall.normal - last.normal)) <= _PARALLEL
         is_possible = both.slope_at([both.start, both.end]).min() > 0
-        if is_parallel and is_possible and not is_broken[int(wall.start) % 360]:
+        # A step in depth can pass as two corners with a sliver of wall between them.
+        is_sliver = wall.end - wall.start < LEAST_SEEN and longer is last
+        if (is_parallel or is_sliver) and is_possible and not is_broken[int(wall.start) % 360]:
             joined[-1] = both
         else:
             joined.append(wall)

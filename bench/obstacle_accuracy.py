@@ -151,7 +151,7 @@ def _print_strasbourg(data: Path) -> None:
         for names, fields in ((first, given), (first, {}), (first + other, {})):
             shading = strasbourg(data, *names, viewpoint=offset(first, target), **fields).shading
             low, high = shading.solar_access_range
-            row += f"  {100 * (shading.solar_access - truths[target]):+.1f} ({low:.2f}-{high:.2f})"
+            row += f"  {100 * (shading.solar_access - truths[target]):+.1f} ({low:.3f}-{high:.3f})"
         print(row, "(height given, assumed, two photos)")
 
 

@@ -101,11 +101,14 @@ def sight(obstacle: Obstacle, station: Station) -> Sighting:
         station.sky, obstacle.cells, obstacle.span, is_building=obstacle.kind == "building"
     )
     walls = station.walls_of(obstacle)
-    shape = unscaled_shape(station.site, walls, obstacle.kind, skyline, obstacle.span)
+    is_measurable = obstacle.kind != "terrain" and not obstacle.overhang
+    shape = Footprint.facing(*obstacle.span)
+    if is_measurable and station.site:
+        shape = unscaled_shape(station.site, walls, obstacle.kind, skyline, obstacle.span)
     if station.site is None or station.camera_height is None:
         return Sighting(skyline, shape, NOT_SHOWN)
     foot = find_foot(station.site, walls, obstacle, skyline, shape, station.camera_height.value)
-    if obstacle.overhang or obstacle.kind == "terrain" or not station.others:
+    if not (is_measurable and station.others):
         return Sighting(skyline, shape, foot)
     return Sighting(
         skyline, shape, foot, triangulate(obstacle, shape, station.view, station.others)

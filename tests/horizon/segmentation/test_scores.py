@@ -14,7 +14,7 @@ def test_panoramas_from_other_cameras(data):
 def test_ordinary_and_fisheye_photos(data):
     found = scores(data, "public")
     assert found["pictures"] == 83
-    assert found["mean_iou"] >= 0.88
+    assert found["mean_iou"] >= 0.9
 
 
 def test_the_classes_of_street_photos(data):

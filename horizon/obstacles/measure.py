@@ -71,8 +71,8 @@ def measure_obstacles(
     for marks in entries:
         seen = directions_of(marks, station.cameras)
         picked = _pick(remaining, marks, seen, station, taken=chosen)
-        if picked and marks.kind not in (None, picked.kind):
-            place, picked = remaining.index(picked), replace(picked, kind=marks.kind or "other")
+        if picked and marks.kind and marks.kind != picked.kind:
+            place, picked = remaining.index(picked), replace(picked, kind=marks.kind)
             remaining[place], sightings[picked] = picked, sight(picked, station)
         if marks.measures:
             obstacle, marked, remaining = _from_marks(remaining, picked, marks, seen, station)

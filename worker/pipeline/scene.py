@@ -253,7 +253,9 @@ def _warn_about_sizes(
 
 def leafless_months(foliage: Foliage, latitude: float) -> list[int]:
     """The months in which a tree is bare: those that were given, or else the site's winter."""
-    return foliage.leafless_months or winter_months(latitude) if foliage.loses_leaves else []
+    if not foliage.loses_leaves:
+        return []
+    return foliage.leafless_months or winter_months(latitude)
 
 
 def _occluder(shape: Shape, foliage: Foliage, latitude: float) -> Occluder:

@@ -14,6 +14,7 @@ from api.http.bodies import MAX_JSON_BYTES, StrictRequest
 from api.http.designs import designs
 from api.http.monitoring import monitoring
 from api.http.studies import studies
+from api.http.surveys import surveys
 from api.web import pages
 
 _SECURITY_HEADERS = {
@@ -40,7 +41,7 @@ def create_app(backend: Backend) -> APIFlask:
     app.url_map.merge_slashes = False
     app.config["MAX_CONTENT_LENGTH"] = round(backend.settings.max_upload_mb * 1e6)
     app.config["MAX_FORM_MEMORY_SIZE"] = MAX_JSON_BYTES
-    for blueprint in (studies, designs, monitoring):
+    for blueprint in (studies, surveys, designs, monitoring):
         app.register_blueprint(blueprint)
     app.before_request(guard_keyless_service)
     app.after_request(_add_security_headers)

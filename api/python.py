@@ -1,4 +1,4 @@
-"""Studies and designs from Python. The command line calls these too.
+"""Studies, surveys and designs from Python. The command line calls these too.
 
 The pipeline is imported on first use, so that the command line starts quickly.
 """
@@ -11,12 +11,19 @@ from typing import TYPE_CHECKING, Any
 
 from horizon.errors import ShadelineError
 from worker.disk import File, read_json_file, read_upload
-from worker.schemas.parsing import parse_request
+from worker.schemas.parsing import parse_request, with_logo_outside
 from worker.schemas.result import Result
-from worker.schemas.uploads import WEATHER_SOURCES, Uploads, field_naming
+from worker.schemas.uploads import (
+    FILE_FIELDS,
+    Upload,
+    Uploads,
+    field_naming,
+    files_named,
+)
 
 if TYPE_CHECKING:
     from worker.pipeline.reports import Study
+    from worker.pipeline.survey import Survey
     from worker.schemas.design_result import DesignResult
 
 #: The fields of a design that may name a file, with the most bytes of each.
@@ -37,7 +44,7 @@ def analyze(*photo: File | Sequence[File], **fields: Any) -> "Study":
         that of the `horizon` file, or else open.
     **fields
         Any request field, such as ``kwp=5``. `shadeline analyze --help` lists them with their
-        units. `horizon` and `weather` take a file in the same three forms.
+        units. `horizon`, `weather` and `logo` take a file in the same three forms.
 
     Returns
     -------
@@ -60,10 +67,8 @@ def analyze_files(
     on_progress: Callable[[str], object] = lambda progress: None,
 ) -> "Study":
     """As `analyze`, with the `on_progress` that `run_study` takes."""
-    files = {name: fields[name] for name in ("horizon", "weather") if fields.get(name) is not None}
-    if isinstance(weather := files.get("weather"), str) and weather in WEATHER_SOURCES:
-        del files["weather"]
-    named = {name: read_upload(file, name) for name, file in files.items()}
+    fields = with_logo_outside(fields)
+    named = {name: read_upload(file, name) for name, file in files_named(fields).items()}
     names = {name: field_naming(upload.name) for name, upload in named.items()}
     if design := fields.get("design"):
         fields = {**fields, "design": read_tables(design, Path())}
@@ -72,6 +77,93 @@ def analyze_files(
     from worker.pipeline.run import run_study
 
     return run_study(request, uploads, on_progress=on_progress)
+
+
+def survey(request: Mapping[str, Any] | File | None = None, /, **fields: Any) -> "Survey":
+    """Find the shading and the yield of a site's arrays, from several readings on each.
+
+    Parameters
+    ----------
+    request
+        The survey of docs/surveys.md, as a dict or as a JSON file. Paths in a file count from its
+        folder. In a dict, a file may also be bytes or an open file.
+    **fields
+        Fields of the survey, which override those at its top.
+
+    Returns
+    -------
+    The survey, with its `result`. `save` writes its report and its tables. A reading that cannot
+    be used is named in the result, and the others are kept.
+
+    Raises
+    ------
+    ShadelineError
+        For a field that cannot be used, or if no reading can.
+    """
+    return survey_file(request, fields)
+
+
+def survey_file(
+    request: Mapping[str, Any] | File | None,
+    fields: Mapping[str, Any],
+    on_progress: Callable[[int, int], object] = lambda number, count: None,
+) -> "Survey":
+    """As `survey`, with the `on_progress` that `run_survey` takes."""
+    from worker.schemas.survey_request import parse_survey
+
+    saved, folder = _read_request(request)
+    files = _SurveyFiles(folder)
+    asked = parse_survey(
+        _plain(files.with_names(with_logo_outside(saved | dict(fields))), depth=12)
+    )
+    from worker.pipeline.survey import run_survey
+
+    return run_survey(asked, files.open, on_progress)
+
+
+class _SurveyFiles:
+    """The files that a survey names. Those that it holds as objects are given names here."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._held: dict[str, Upload] = {}
+
+    def with_names(self, level: Any, inner: tuple[str, ...] = ("arrays", "readings")) -> Any:
+        """A survey, an array or a reading, with a name in place of each file."""
+        if not isinstance(level, Mapping):
+            return level
+        named = dict(level)
+        for field in named.keys() & {"photo", *FILE_FIELDS}:
+            file = named[field]
+            is_list = field == "photo" and isinstance(file, list | tuple)
+            named[field] = (
+                [self._name(each, field) for each in file] if is_list else self._name(file, field)
+            )
+        if named.get("design"):
+            named["design"] = read_tables(named["design"], self._folder)
+        if inner and isinstance(parts := named.get(inner[0]), list | tuple):
+            named[inner[0]] = [self.with_names(each, inner[1:]) for each in parts]
+        return named
+
+    def open(self, name: str, field: str) -> Upload:
+        return self._held.get(name) or read_upload(self._folder / name, field)
+
+    def _name(self, file: Any, field: str) -> Any:
+        if isinstance(file, os.PathLike):
+            return os.fspath(file)
+        if not (isinstance(file, bytes | bytearray | memoryview) or hasattr(file, "read")):
+            return file
+        name = f"<file {id(file)}>"  # One open file may serve several readings.
+        self._held[name] = self._held.get(name) or read_upload(file, field)
+        return name
+
+
+def _read_request(request: Mapping[str, Any] | File | None) -> tuple[dict[str, Any], Path]:
+    """A request's fields, and the folder that its paths count from."""
+    folder = Path(request).parent if isinstance(request, str | os.PathLike) else Path()
+    if request is None or isinstance(request, Mapping):
+        return dict(request or {}), folder
+    return read_json_file(request), folder
 
 
 def design(request: Mapping[str, Any] | File | None = None, /, **fields: Any) -> "DesignResult":
@@ -98,9 +190,8 @@ def design(request: Mapping[str, Any] | File | None = None, /, **fields: Any) ->
     from worker.schemas.design_request import parse_design
     from worker.sizing.run import run_design
 
-    folder = Path(request).parent if isinstance(request, str | os.PathLike) else Path()
-    if request is not None:
-        fields = dict(request if isinstance(request, Mapping) else read_json_file(request)) | fields
+    saved, folder = _read_request(request)
+    fields = saved | fields
     study, hours = fields.get("study"), None
     if yields := getattr(study, "yields", None):
         study, hours = yields.result, yields.hours

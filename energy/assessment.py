@@ -31,6 +31,7 @@ from energy.transposition import PoaIrradiance, sky_view_factor
 from energy.uncertainty import Uncertainty, p90, yield_uncertainty
 from horizon.errors import Notice
 from horizon.skymap import SkyMap
+from horizon.text import Text
 
 
 @dataclass(frozen=True)
@@ -313,12 +314,12 @@ def _with_nulls(ratios: Floats) -> list[float | None]:
 def _notices(light: IrradianceComponents, shade: ShadingFactors, optimum: Optimum) -> list[Notice]:
     notices = []
     if not shade.beam.any():
-        message = "The sun is never in view from this point."
+        message = Text("The sun is never in view from this point.")
         if optimum.poa_kwh_m2 == 0:
-            message += " No light arrives at all, so no plane is better than another."
+            message += Text(" No light arrives at all, so no plane is better than another.")
         notices.append(Notice("sun_never_visible", message))
     if light.weather.includes_horizon and shade.beam.min() < 1:
-        message = (
+        message = Text(
             "PVGIS has already taken the shade of hills out of this weather, so the open figures "
             "are for the site with its hills, and solar access leaves their beam loss out. In "
             "steep terrain, download the file without the horizon."

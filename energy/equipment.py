@@ -11,6 +11,7 @@ from scipy import constants
 from energy.arrays import Floats
 from energy.errors import EnergyError, require_within
 from horizon.errors import Notice
+from horizon.text import Text
 
 # An ordinary crystalline module on an open rack, and PVWatts' inverter.
 NOCT, MODULE_EFFICIENCY, POWER_PER_KELVIN = 45.0, 0.19, -0.0037
@@ -110,7 +111,12 @@ class Module:
             object.__setattr__(self, "area_m2", self.length * self.width)
         if fault := self._inconsistency():
             name, cause = fault
-            message = f"module.{name} is {getattr(self, name):g}, {cause}"
+            message = Text(
+                "module.{name} is {value:g}, {cause}",
+                name=name,
+                value=getattr(self, name),
+                cause=cause,
+            )
             raise EnergyError("module_inconsistent", message, f"module.{name}")
 
     @property
@@ -136,10 +142,12 @@ class Module:
         """What was inferred in reading the data sheet."""
         if self.cells_per_string == self.cells_in_series:
             return ()
-        message = (
-            f"The module's `cells_in_series`, {self.cells_in_series}, is too many for "
-            f"{self.voc:g} V. It was taken as a half-cut module with {self.cells_per_string} cells "
-            "in series."
+        message = Text(
+            "The module's `cells_in_series`, {cells_in_series}, is too many for {voc:g} V. It was "
+            "taken as a half-cut module with {cells_per_string} cells in series.",
+            cells_in_series=self.cells_in_series,
+            voc=self.voc,
+            cells_per_string=self.cells_per_string,
         )
         return (Notice("module_half_cut", message),)
 
@@ -155,26 +163,41 @@ class Module:
     def _inconsistency(self) -> tuple[str, str] | None:
         """The first figure that contradicts the others, and how it does."""
         if self.vmp >= self.voc:
-            return "vmp", f"not below voc ({self.voc:g} V). Check that the two are not swapped."
+            return "vmp", Text(
+                "not below voc ({voc:g} V). Check that the two are not swapped.", voc=self.voc
+            )
         if self.imp >= self.isc:
-            return "imp", f"not below isc ({self.isc:g} A). Check that the two are not swapped."
+            return "imp", Text(
+                "not below isc ({isc:g} A). Check that the two are not swapped.", isc=self.isc
+            )
         if abs((peak := self.vmp * self.imp) / self.pmax - 1) > 0.05:
-            return "pmax", f"but vmp × imp is {peak:.0f} W. Take all three from the STC column."
+            return "pmax", Text(
+                "but vmp × imp is {peak:.0f} W. Take all three from the STC column.", peak=peak
+            )
         if not 0.5 <= self.fill_factor <= 0.9:
             return "voc", (
-                f"which with isc and pmax makes a fill factor of {self.fill_factor:.2f}. Modules "
-                "have 0.5 to 0.9: check voc and isc."
+                Text(
+                    "which with isc and pmax makes a fill factor of {fill_factor:.2f}. Modules "
+                    "have 0.5 to 0.9: check voc and isc.",
+                    fill_factor=self.fill_factor,
+                )
             )
         cells = self.cells_per_string
         if cells and (cells % 1 or not _LOWEST_CELL_VOC <= self.voc / cells <= _HIGHEST_CELL_VOC):
             return "cells_in_series", (
-                f"which does not suit a voc of {self.voc:g} V, as a silicon cell gives about "
-                "0.65 V. Give the whole number of cells in one string."
+                Text(
+                    "which does not suit a voc of {voc:g} V, as a silicon cell gives about 0.65 "
+                    "V. Give the whole number of cells in one string.",
+                    voc=self.voc,
+                )
             )
         if self.length and self.width and not 0.03 <= (self.efficiency or 0) <= 0.32:
             return "length", (
-                f"which with width and pmax makes an efficiency of {self.efficiency:.0%}. Modules "
-                "have 3 to 32%: give one module's length and width in metres."
+                Text(
+                    "which with width and pmax makes an efficiency of {efficiency:.0%}. Modules "
+                    "have 3 to 32%: give one module's length and width in metres.",
+                    efficiency=self.efficiency,
+                )
             )
         return None
 
@@ -219,7 +242,9 @@ class Inverter:
             if (value := getattr(self, name)) is not None:
                 require_within(f"inverter.{name}", value, *limits)
         if (self.mppt_min or 0) >= min(self.mppt_max or np.inf, self.max_voltage or np.inf):
-            message = "inverter.mppt_min should be below mppt_max and max_voltage. Check all three."
+            message = Text(
+                "inverter.mppt_min should be below mppt_max and max_voltage. Check all three."
+            )
             raise EnergyError("invalid_field", message, "inverter.mppt_min")
 
     @property
@@ -273,7 +298,9 @@ def datasheet_output(
     Alpízar (2021), equations 3.20 to 3.27, with the cells in series that 3.22 leaves out.
     """
     if not (module.cells_per_string and module.efficiency):
-        message = "A module's yield needs its cells_in_series, length and width. Give all three."
+        message = Text(
+            "A module's yield needs its cells_in_series, length and width. Give all three."
+        )
         raise EnergyError("invalid_field", message, "module")
     suns = absorbed / 1000
     slope = module.cells_per_string * module.ideality * _THERMAL_VOLTAGE

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from horizon.errors import ShadelineError
+from horizon.text import Text
 
 
 class EnergyError(ShadelineError):
@@ -12,13 +13,25 @@ class EnergyError(ShadelineError):
 def require_within(field: str, value: float, low: float, high: float, unit: str = "") -> None:
     """Refuse a number outside low..high, and NaN."""
     if not low <= value <= high:
-        span = f"{low:g} to {high:g} {unit}".rstrip()
-        message = f"{field} is {value:g}. Give a value from {span}."
+        message = Text(
+            "{field} is {value:g}. Give a value from {low:g} to {high:g}{unit}.",
+            field=field,
+            value=value,
+            low=low,
+            high=high,
+            unit=unit and f" {unit}",
+        )
         raise EnergyError("invalid_field", message, field)
 
 
 def require_one_of(field: str, value: str, choices: Sequence[str]) -> None:
     """Refuse a name that is not among the choices."""
     if value not in choices:
-        message = f"{field} is {value!r}. Give {', '.join(choices[:-1])} or {choices[-1]}."
+        message = Text(
+            "{field} is {value!r}. Give {choices} or {last}.",
+            field=field,
+            value=value,
+            choices=", ".join(choices[:-1]),
+            last=choices[-1],
+        )
         raise EnergyError("invalid_field", message, field)

@@ -22,6 +22,7 @@ from energy.irradiance import IrradianceComponents
 from energy.shading import ShadingFactors
 from energy.transposition import Albedo, PoaIrradiance, monthly_albedo, poa_irradiance
 from horizon.errors import Notice
+from horizon.text import Text
 
 #: PVWatts' system losses in per cent (Dobos, 2014), but for its 3 % of shade, which is measured.
 SYSTEM_LOSSES = {
@@ -68,11 +69,11 @@ class Array:
         if self.soiling is not None:
             require_one_of("soiling", self.soiling, get_args(Soiling))
         if self.module or self.module_count is not None:
-            self._derive("kwp", self._kwp_of_modules(), "`module` and `module_count` make")
+            self._derive("kwp", self._kwp_of_modules(), Text("`module` and `module_count` make"))
         require_within("kwp", self.kwp, 0, 1e6)
         if self.inverter and self.inverter.rated_kw:
             ratio = self._ratio_with(self.inverter.rated_kw)
-            self._derive("dc_ac_ratio", ratio, "the inverter's rated_kw makes")
+            self._derive("dc_ac_ratio", ratio, Text("the inverter's rated_kw makes"))
         require_within("dc_ac_ratio", self.dc_ac_ratio, _LEAST_RATIO, _MOST_RATIO)
 
     @property
@@ -96,19 +97,23 @@ class Array:
 
     def _kwp_of_modules(self) -> float:
         if self.module is None:
-            message = "`module_count` needs a data sheet. Give `module` too, or `kwp` instead."
+            message = Text(
+                "`module_count` needs a data sheet. Give `module` too, or `kwp` instead."
+            )
             raise EnergyError("invalid_field", message, "module")
         if self.module_count is None or self.module_count % 1:
-            message = "`module` needs `module_count`. Give the whole number of modules."
+            message = Text("`module` needs `module_count`. Give the whole number of modules.")
             raise EnergyError("invalid_field", message, "module_count")
         require_within("module_count", self.module_count, 1, 500_000)
         return self.module.pmax * self.module_count / 1000
 
     def _ratio_with(self, rated_kw: float) -> float:
         if not _LEAST_RATIO <= self.kwp / rated_kw <= _MOST_RATIO:
-            message = (
-                f"An inverter of {rated_kw:g} kW does not suit an array of {self.kwp:g} kWp. Check "
-                "`kwp`, and give inverter.rated_kw in kilowatts, for all inverters together."
+            message = Text(
+                "An inverter of {rated_kw:g} kW does not suit an array of {kwp:g} kWp. Check "
+                "`kwp`, and give inverter.rated_kw in kilowatts, for all inverters together.",
+                rated_kw=rated_kw,
+                kwp=self.kwp,
             )
             raise EnergyError("invalid_field", message, "inverter.rated_kw")
         return self.kwp / rated_kw
@@ -117,7 +122,13 @@ class Array:
         """Set a field that others fix, unless it was given as something else."""
         given = getattr(self, name)
         if given != getattr(Array, name) and not isclose(given, value, rel_tol=0.01):
-            message = f"`{name}` is {given:g}, but {cause} it {value:.4g}. Leave `{name}` out."
+            message = Text(
+                "`{name}` is {given:g}, but {cause} it {value:.4g}. Leave `{name}` out.",
+                name=name,
+                given=given,
+                cause=cause,
+                value=value,
+            )
             raise EnergyError("invalid_field", message, name)
         object.__setattr__(self, name, value)
 

@@ -12,6 +12,7 @@ from energy.arrays import Floats
 from energy.errors import EnergyError, require_within
 from energy.irradiance import IrradianceComponents, horizon_band_factor
 from energy.shading import ShadingFactors, seasonal_values
+from horizon.text import Text
 
 #: A number or a surface's name, or one of either for each month from January.
 Albedo = float | str | Sequence[float | str]
@@ -36,7 +37,10 @@ def monthly_albedo(albedo: Albedo) -> Floats:
     """Twelve albedos from January, from one or twelve numbers or names of surfaces."""
     values = np.atleast_1d(np.array(albedo, object))
     if values.shape not in ((1,), (12,)):
-        message = f"albedo has {values.size} values. Give one, or twelve from January to December."
+        message = Text(
+            "albedo has {count} values. Give one, or twelve from January to December.",
+            count=values.size,
+        )
         raise EnergyError("invalid_field", message, "albedo")
     return np.resize([_albedo_value(value) for value in values], 12)
 
@@ -45,9 +49,10 @@ def _albedo_value(albedo: float | str) -> float:
     if isinstance(albedo, str):
         name = re.sub(r"[\s_-]+", " ", albedo).strip().lower()
         if name not in SURFACES:
-            message = (
-                f"albedo is {albedo[:40]!r}. Give a number from 0 to 1, or one of "
-                f"{', '.join(sorted(SURFACES))}."
+            message = Text(
+                "albedo is {name!r}. Give a number from 0 to 1, or one of {names}.",
+                name=albedo[:40],
+                names=", ".join(sorted(SURFACES)),
             )
             raise EnergyError("invalid_field", message, "albedo")
         return SURFACES[name]

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from horizon.text import Text
+
 
 class ShadelineError(ValueError):
     """Input that cannot be used.
@@ -11,7 +13,7 @@ class ShadelineError(ValueError):
     code
         A stable name for the kind of fault, such as ``heading_unknown``.
     message
-        The cause and the cure, in plain sentences.
+        The cause and the cure, in plain sentences. It is a `Text` wherever a page may show it.
     field
         The request field at fault, such as ``roof.outline``, if there is one.
     """
@@ -30,7 +32,11 @@ class HorizonError(ShadelineError):
 
 @dataclass(frozen=True)
 class Notice:
-    """A caveat that the reader of a result should know, under a stable code."""
+    """A caveat that the reader of a result should know, under a stable code.
+
+    `action` is one sentence that says what to do, if the figures cannot be relied on until then.
+    """
 
     code: str
-    message: str
+    message: Text
+    action: Text | None = None

@@ -27,6 +27,7 @@ from horizon.photo.decode import Photo, decode_photo
 from horizon.photo.metadata import Metadata, read_metadata
 from horizon.segmentation.detect import Method, detect_sky
 from horizon.segmentation.mask import UNSEEN, PixelClass, SkyMask, flag_if_dark
+from horizon.text import Text
 
 #: The small copy of a photo keeps at least this resolution, and this width.
 _PICTURE_PIXELS_PER_DEGREE, _MIN_PICTURE_SIDE = 7, 700
@@ -114,9 +115,10 @@ def _reduced_jpeg(photo: Photo, lens: Lens) -> bytes:
 
 def _with_lower_eye(photo: Photo, fitted: FittedLens, mask: SkyMask) -> tuple[FittedLens, SkyMask]:
     """Extend the lens and the mask of a stereo pair's upper half, with the lower as padding."""
-    message = (
-        f"{photo.name} is a stereo pair, one picture above the other. The upper one was used, so "
-        "`horizon_row` and `corrections` refer to it."
+    message = Text(
+        "{name} is a stereo pair, one picture above the other. The upper one was used, so "
+        "`horizon_row` and `corrections` refer to it.",
+        name=photo.name,
     )
     notices = (*fitted.notices, Notice("stereo_pair", message))
     mask = mask.transformed(lambda layer: np.pad(layer, ((0, len(layer)), (0, 0))))

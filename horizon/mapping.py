@@ -15,6 +15,7 @@ from horizon.camera.pose import signed_angle
 from horizon.errors import HorizonError, Notice
 from horizon.segmentation.mask import SkyMask
 from horizon.skymap import ALTITUDES, AZIMUTHS, SHAPE, STEP, SkyMap, sky_share
+from horizon.text import Text
 
 #: The rows of a sky map that a fisheye's rim spoils.
 _RIM_ROWS = 2
@@ -256,11 +257,13 @@ def merge_with_line(sky: SkyMap, line: SkyMap) -> SkyMap:
 def _disagreement(disputed: float, overlap: float) -> tuple[Notice, ...]:
     if disputed <= max(_NOTABLE_SKY, _NOTABLE_OVERLAP * overlap):
         return ()
-    message = (
-        f"The photos disagree on {disputed / overlap:.0%} of the sky that they share, which was "
-        "counted as blocked. Check each `heading`, and that all were taken from one point."
+    message = Text(
+        "The photos disagree on {share:.0%} of the sky that they share, which was counted as "
+        "blocked. Check each `heading`, and that all were taken from one point.",
+        share=disputed / overlap,
     )
-    return (Notice("photos_disagree", message),)
+    action = Text("Check each photo's `heading`, since the photos disagree on where the sky is.")
+    return (Notice("photos_disagree", message, action),)
 
 
 def fill_unseen(sky: SkyMap) -> tuple[SkyMap, tuple[Notice, ...]]:
@@ -275,8 +278,10 @@ def fill_unseen(sky: SkyMap) -> tuple[SkyMap, tuple[Notice, ...]]:
     if not seen.any():
         raise HorizonError(
             "no_sky_in_view",
-            "The photo shows nothing above the horizon. Check `pitch` and `horizon_row`, or give "
-            "a photo that shows the skyline.",
+            Text(
+                "The photo shows nothing above the horizon. Check `pitch` and `horizon_row`, or "
+                "give a photo that shows the skyline."
+            ),
             "photo",
         )
     top = np.where(seen, _ROWS, -1).max(axis=0)
@@ -320,27 +325,38 @@ def _mean_by_altitude(openness: np.ndarray, known: np.ndarray) -> np.ndarray:
 def _unseen_notices(clear: float, cut_off: float, rest: float) -> tuple[Notice, ...]:
     notices = []
     if clear > _NOTABLE_UNSEEN:
-        message = (
-            f"{_percent(clear)} of the sky lies above the picture where its top edge is sky, and "
-            "counts as open. An eave or a branch overhead would be missed."
+        message = Text(
+            "{share} of the sky lies above the picture where its top edge is sky, and counts as "
+            "open. An eave or a branch overhead would be missed.",
+            share=_percent(clear),
         )
         notices.append(Notice("sky_above_frame", message))
     if cut_off + rest > _NOTABLE_UNSEEN:
-        guesses = {
-            "an obstacle that leaves the top of the picture reaches half as high again": cut_off,
-            "directions outside the picture are as open, at each altitude, as those in it": rest,
-        }
-        made = "; ".join(guess for guess, share in guesses.items() if share > _NOTABLE_UNSEEN / 2)
-        message = (
-            f"{_percent(cut_off + rest)} of the sky was not seen and had to be guessed: {made}. "
-            "The range of solar access spans all blocked to all open. Add photos to narrow it."
+        guesses = (
+            (
+                Text("an obstacle that leaves the top of the picture reaches half as high again"),
+                cut_off,
+            ),
+            (
+                Text(
+                    "directions outside the picture are as open, at each altitude, as those in it"
+                ),
+                rest,
+            ),
+        )
+        made = Text("; ").join(guess for guess, share in guesses if share > _NOTABLE_UNSEEN / 2)
+        message = Text(
+            "{share} of the sky was not seen and had to be guessed: {made}. The range of solar "
+            "access spans all blocked to all open. Add photos to narrow it.",
+            share=_percent(cut_off + rest),
+            made=made,
         )
         notices.append(Notice("sky_unseen", message))
     return tuple(notices)
 
 
-def _percent(share: float) -> str:
-    return f"{share * 100:.{1 if share < 0.1 else 0}f} %"
+def _percent(share: float) -> Text:
+    return Text("{share:.1f} %" if share < 0.1 else "{share:.0f} %", share=100 * share)
 
 
 def _check_sky(sky: SkyMap) -> tuple[Notice, ...]:
@@ -351,21 +367,30 @@ def _check_sky(sky: SkyMap) -> tuple[Notice, ...]:
     if open_share < _NO_SKY:
         raise HorizonError(
             "no_sky",
-            "No sky was found in the photo. Take it outdoors, in daylight, where the panels will "
-            "go. If it does show sky, check `projection`, `pitch` and `roll`.",
+            Text(
+                "No sky was found in the photo. Take it outdoors, in daylight, where the panels "
+                "will go. If it does show sky, check `projection`, `pitch` and `roll`."
+            ),
             "photo",
         )
     notices = []
     if open_share < _LITTLE_SKY:
-        message = (
-            f"Only {open_share:.0%} of the view above the horizon is sky, as indoors or under a "
-            "roof or a dense crown. Do not trust the figures until you have checked the overlay."
+        message = Text(
+            "Only {open_share:.0%} of the view above the horizon is sky, as indoors or under a "
+            "roof or a dense crown. Do not trust the figures until you have checked the overlay.",
+            open_share=open_share,
         )
-        notices.append(Notice("little_sky", message))
+        action = Text(
+            "Check the sky that was found against the photo, since only {share:.0%} of the view "
+            "is sky.",
+            share=open_share,
+        )
+        notices.append(Notice("little_sky", message, action))
     if doubt > _NOTABLE_DOUBT:
-        message = (
-            f"{doubt:.0%} of the view above the horizon may or may not be sky. The overlay marks "
-            "it, and the range of solar access covers both cases."
+        message = Text(
+            "{doubt:.0%} of the view above the horizon may or may not be sky. The overlay marks "
+            "it, and the range of solar access covers both cases.",
+            doubt=doubt,
         )
         notices.append(Notice("sky_doubtful", message))
     return tuple(notices)

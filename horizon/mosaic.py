@@ -17,6 +17,7 @@ from horizon.panorama import OrientedPhoto
 from horizon.photo.header import check_photo
 from horizon.provenance import Source, Sourced
 from horizon.registration import Group
+from horizon.text import Text
 
 Extractor = Callable[[PhotoFile], Features]
 Registrar = Callable[[Sequence[PhotoFile]], tuple[Group, ...]]
@@ -27,7 +28,11 @@ _WIDEST_FRAME = 2.4
 _NORTH_FIELDS = ("heading", "sun_pixel", "bearing_pixel", "bearing")
 #: The sources of north, the most trusted first, with the degrees by which each may fairly differ.
 _NORTH_SOURCES: dict[Source, float] = {"user": 5.0, "sun": 5.0, "metadata": 15.0}
-_NORTH_NAMES = {"user": "what was given for", "sun": "the sun in", "metadata": "the compass of"}
+_NORTH_NAMES = {
+    "user": Text("what was given for"),
+    "sun": Text("the sun in"),
+    "metadata": Text("the compass of"),
+}
 #: Shares of a field of view: the most that a fit to an open ring may be off, and the most that the
 #: user's may differ from a closed ring's.
 _OPEN_FIT, _HFOV_AGREEMENT = 0.005, 0.03
@@ -218,9 +223,10 @@ def _level_group(
         return poses, Sourced(0.0, "user", LEVEL_UNCERTAINTY["user"]), []
     error, notices = max(group.level_error, LEVEL_UNCERTAINTY["picture"]), []
     if error > _NOTABLE_TILT:
-        message = (
-            f"The photos were levelled by how the camera was held, which may be {error:.0f}° off. "
-            "To be sure, give `horizon_pixels`, or `pitch` and `roll`, for one of them."
+        message = Text(
+            "The photos were levelled by how the camera was held, which may be {error:.0f}° off. "
+            "To be sure, give `horizon_pixels`, or `pitch` and `roll`, for one of them.",
+            error=error,
         )
         notices.append(Notice("level_assumed", message))
     return list(group.poses), Sourced(0.0, "picture", error), notices
@@ -257,30 +263,40 @@ def _group_north(
     kind, worst = max(rivals, key=lambda rival: gap(anchor, rival[1]) / _NORTH_SOURCES[rival[0]])
     if gap(anchor, worst) <= _NORTH_SOURCES[kind]:
         return anchor, turns[anchor], []
-    message = (
-        f"North was taken from {_NORTH_NAMES[source]} {_label(sightings[anchor].file)}, but "
-        f"{_NORTH_NAMES[kind]} {_label(sightings[worst].file)} puts it {gap(anchor, worst):.0f}° "
-        "away. Check `heading` and `taken_at`. One photo's heading is enough."
+    message = Text(
+        "North was taken from {source} {photo}, but {other_source} {other_photo} puts it "
+        "{gap:.0f}° away. Check `heading` and `taken_at`. One photo's heading is enough.",
+        source=_NORTH_NAMES[source],
+        photo=_label(sightings[anchor].file),
+        other_source=_NORTH_NAMES[kind],
+        other_photo=_label(sightings[worst].file),
+        gap=gap(anchor, worst),
     )
     return anchor, turns[anchor], [Notice("heading_disagrees", message)]
 
 
 def _describe(group: Group, photos: Sequence[OrientedPhoto], anchor: str) -> list[Notice]:
     hfov = photos[0].geometry["hfov"]
-    message = (
-        f"{len(photos)} photos were joined where they overlap, and "
-        f"{'go all the way round' if group.closed else 'do not close a ring'}. "
-        f"North comes from {anchor}."
+    message = Text(
+        "{count} photos were joined where they overlap, and {extent}. North comes from {anchor}.",
+        count=len(photos),
+        extent=Text("go all the way round") if group.closed else Text("do not close a ring"),
+        anchor=anchor,
     )
     if hfov.source == "picture":
-        message += f" Their overlaps show that the first spans {hfov.value:.1f}°."
+        message += Text(" Their overlaps show that the first spans {hfov:.1f}°.", hfov=hfov.value)
     elif hfov.source == "metadata":
-        message += f" By its focal length the first spans {hfov.value:.1f}°. If not, give `hfov`."
+        message += Text(
+            " By its focal length the first spans {hfov:.1f}°. If not, give `hfov`.",
+            hfov=hfov.value,
+        )
     notices = [Notice("photos_registered", message)]
     if group.closed and abs(hfov.value / group.hfovs[0] - 1) > _HFOV_AGREEMENT:
-        message = (
-            f"The ring closes with a field of view of {group.hfovs[0]:.1f}°, but the "
-            f"{hfov.value:.1f}° that was given was used. Leave `hfov` and `focal_mm` out."
+        message = Text(
+            "The ring closes with a field of view of {closing:.1f}°, but the {given:.1f}° that "
+            "was given was used. Leave `hfov` and `focal_mm` out.",
+            closing=group.hfovs[0],
+            given=hfov.value,
         )
         notices.append(Notice("hfov_disagrees", message))
     return notices
@@ -289,35 +305,46 @@ def _describe(group: Group, photos: Sequence[OrientedPhoto], anchor: str) -> lis
 def _of_group(error: HorizonError, files: Sequence[PhotoFile]) -> HorizonError:
     """A refusal of one photo, with what its group changes about the cure."""
     cure = {
-        "heading_unknown": "so north for any one of them, in `photos`, will do.",
-        "hfov_unknown": "but do not close a ring, which would give their field of view.",
+        "heading_unknown": Text("so north for any one of them, in `photos`, will do."),
+        "hfov_unknown": Text("but do not close a ring, which would give their field of view."),
     }
     if error.code not in cure:
         return error
-    message = f"{error.message} {len(files)} of the photos overlap, {cure[error.code]}"
+    message = Text(
+        "{message} {count} of the photos overlap, {cure}",
+        message=error.message,
+        count=len(files),
+        cure=cure[error.code],
+    )
     return HorizonError(error.code, message, error.field)
 
 
 def _label(file: PhotoFile) -> str:
     """Phones give every upload the same name, so the number goes with it."""
-    return f"photo {file.number} ({file.name})"
+    return Text("photo {number} ({name})", number=file.number, name=file.name)
 
 
 def _placed_alone(file: PhotoFile) -> list[Notice]:
-    message = f"No other photo matches {_label(file)}, so it was placed by its own north."
+    message = Text(
+        "No other photo matches {photo}, so it was placed by its own north.", photo=_label(file)
+    )
     return [Notice("photo_unmatched", message)] if _is_frame(file) else []
 
 
 def _left_out(files: Sequence[PhotoFile]) -> Notice:
-    message = (
-        f"No other photo matches {', '.join(map(_label, files))}, which had to be left out. Add a "
-        "photo that overlaps both sides of the gap, or give a `heading` and an `hfov` in `photos`."
+    message = Text(
+        "No other photo matches {photos}, which had to be left out. Add a photo that overlaps "
+        "both sides of the gap, or give a `heading` and an `hfov` in `photos`.",
+        photos=Text(", ").join(map(_label, files)),
     )
     return Notice("photo_unmatched", message)
 
 
 def _shared_heading(files: Sequence[PhotoFile]) -> list[Notice]:
     headings = {file.fields.heading for file in files}
-    message = "All the photos were given the same `heading`. Use `photos` to give each its own."
+    message = Text(
+        "All the photos were given the same `heading`. Use `photos` to give each its own."
+    )
     is_shared = len(files) > 1 and len(headings) == 1 and None not in headings
-    return [Notice("heading_shared", message)] if is_shared else []
+    action = Text("Give each photo its own `heading` in `photos`, since all were given the same.")
+    return [Notice("heading_shared", message, action)] if is_shared else []

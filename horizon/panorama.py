@@ -26,6 +26,7 @@ from horizon.photo.metadata import read_metadata
 from horizon.provenance import Sourced
 from horizon.segmentation.mask import SkyMask
 from horizon.skymap import SkyMap
+from horizon.text import Text
 
 #: Degrees. A reference that moves the horizon further than this is more likely mismeasured.
 _SUSPECT_SHIFT = 3.0
@@ -108,7 +109,7 @@ def orient_photo(
             )
         found = orient(evidence, lens, sun=timing.sun if timing else None, user=user, tags=tags)
     except HorizonError as error:
-        raise HorizonError(error.code, f"{file.name}: {error}", error.field) from error
+        raise HorizonError(error.code, f"{file.name}: " + error.message, error.field) from error
     notices = (*features.mask.notices, *file.metadata.notices, *fitted.notices)
     notices += (*corrections, *found.notices)
     if timing:
@@ -124,8 +125,11 @@ def orient_photo(
     assumed = None
     if tags.pitch is None and found.pitch.source == found.roll.source == "default":
         notices += tags.tilt_notices
-        message = "was taken as level, with `pitch` and `roll` 0. If it leans, give them."
-        assumed = Notice("level_assumed", f"{file.name} {message}")
+        message = Text(
+            "{name} was taken as level, with `pitch` and `roll` 0. If it leans, give them.",
+            name=file.name,
+        )
+        assumed = Notice("level_assumed", message)
     geometry: dict[str, Sourced] = {
         "projection": Sourced(lens.projection, fitted.projection_source),
         "hfov": Sourced(lens.hfov, fitted.hfov_source),
@@ -149,11 +153,18 @@ def orient_photo(
 
 
 def _night_notices(name: str, timing: Timing) -> list[Notice]:
-    message = (
-        f"It was night at the site when {name} was taken ({timing.candidate.time:%Y-%m-%d %H:%M}). "
-        "A night photo cannot be trusted. If it shows daylight, check `taken_at`, `lat` and `lon`."
+    message = Text(
+        "It was night at the site when {name} was taken ({time:date}, {time:clock}). A night "
+        "photo cannot be trusted. If it shows daylight, check `taken_at`, `lat` and `lon`.",
+        name=name,
+        time=timing.candidate.time,
     )
-    return [Notice("taken_at_night", message)] if timing.sun.altitude < NIGHT_ALTITUDE else []
+    action = Text(
+        "Check `taken_at`, `lat` and `lon`, since by them {name} was taken at night.", name=name
+    )
+    return (
+        [Notice("taken_at_night", message, action)] if timing.sun.altitude < NIGHT_ALTITUDE else []
+    )
 
 
 def level_on_reference(
@@ -165,11 +176,15 @@ def level_on_reference(
         directions_of(replace(reference, photo=0), [each])["foot"].altitude
         for each in (photo.camera, camera)
     )
-    message = (
-        f"The `reference` moved the horizon of {photo.file.name} by {abs(after - before):.1f}°."
+    message = Text(
+        "The `reference` moved the horizon of {name} by {shift:.1f}°.",
+        name=photo.file.name,
+        shift=abs(after - before),
     )
     if abs(after - before) > _SUSPECT_SHIFT:
-        message += " Check it on the overlay: if it is off, so is `height_m` or `camera_height`."
+        message += Text(
+            " Check it on the overlay: if it is off, so is `height_m` or `camera_height`."
+        )
     geometry = dict(photo.geometry)
     geometry["heading"] = replace(geometry["heading"], value=camera.pose.heading)
     for name in ("pitch", "roll"):
@@ -184,7 +199,7 @@ def map_photo(
     data: bytes,
     *,
     heading: float,
-    name: str = "The photo",
+    name: str = Text("The photo"),
     projection: Projection | None = None,
     hfov: float | None = None,
     horizon_row: float | None = None,
@@ -214,7 +229,7 @@ def map_photo(
         For input that cannot be used.
     """
     if heading is None:
-        raise unknown("heading", "Give `heading`, the true bearing of the picture's centre.")
+        raise unknown("heading", Text("Give `heading`, the true bearing of the picture's centre."))
     fields = CameraFields(
         projection=projection,
         hfov=hfov,

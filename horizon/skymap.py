@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from horizon.errors import HorizonError
+from horizon.text import Text
 
 #: The side of a cell, in degrees.
 STEP = 0.25
@@ -97,7 +98,9 @@ class SkyMap:
             For an altitude past 90°, which most often means that zenith angles were given.
         """
         if np.any(np.abs(altitude) > 90):
-            message = "`altitude` passes 90°. Give degrees above the horizontal, not the zenith."
+            message = Text(
+                "`altitude` passes 90°. Give degrees above the horizontal, not the zenith."
+            )
             raise HorizonError("invalid_field", message, "altitude")
         # NumPy's own functions keep a Series' index, and carry NaN through.
         above_ground = np.heaviside(altitude, 1) + np.multiply(azimuth, 0)
@@ -124,18 +127,21 @@ def _checked_profile(azimuth: ArrayLike, altitude: ArrayLike) -> tuple[np.ndarra
     try:
         azimuths, altitudes = np.asarray(azimuth, float), np.asarray(altitude, float)
     except (TypeError, ValueError):
-        message = "`azimuth` and `altitude` should be lists of numbers, in degrees."
+        message = Text("`azimuth` and `altitude` should be lists of numbers, in degrees.")
         raise HorizonError("horizon_value", message, "altitude") from None
     if azimuths.ndim != 1 or azimuths.shape != altitudes.shape or not len(azimuths):
-        message = "`azimuth` and `altitude` should be two lists of one length, and not empty."
+        message = Text("`azimuth` and `altitude` should be two lists of one length, and not empty.")
         raise HorizonError("horizon_format", message, "altitude")
     sound = {"azimuth": np.isfinite(azimuths), "altitude": np.abs(altitudes) <= 90}
     for field, is_sound in sound.items():
         if not is_sound.all():
             index = is_sound.argmin()
-            message = (
-                f"Point {index + 1} has azimuth {azimuths[index]:g} and altitude "
-                f"{altitudes[index]:g}. Give numbers in degrees, with altitudes from -90 to 90."
+            message = Text(
+                "Point {number} has azimuth {azimuth:g} and altitude {altitude:g}. Give numbers "
+                "in degrees, with altitudes from -90 to 90.",
+                number=index + 1,
+                azimuth=azimuths[index],
+                altitude=altitudes[index],
             )
             raise HorizonError("horizon_value", message, field)
     return azimuths, altitudes

@@ -25,6 +25,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from horizon.errors import ShadelineError
+from horizon.text import Text
 
 #: How far down a file its headings are looked for.
 HEAD_LINES = 150
@@ -91,9 +92,10 @@ def read_texts(data: bytes, name: str, *, max_rows: int = _MAX_ROWS) -> Iterator
     if data.startswith(_ZIP) and b"xl/workbook.xml" in data:
         yield from _read_workbook(data, name, max_rows)
     elif data.startswith((_ZIP, _GZIP, _XLS)):
-        message = (
-            f"Cannot read {name}: it is not a text file, but an archive or an old kind of "
-            "spreadsheet. Unpack it, or save it as xlsx or CSV, and give that file."
+        message = Text(
+            "Cannot read {name}: it is not a text file, but an archive or an old kind of "
+            "spreadsheet. Unpack it, or save it as xlsx or CSV, and give that file.",
+            name=name,
         )
         raise TableError("format", message)
     else:
@@ -139,8 +141,13 @@ def _read_workbook(data: bytes, name: str, max_rows: int) -> Iterator[str]:
     max_bytes = min(MAX_UNPACKED_BYTES, 500 * max_rows)
     too_large = TableError(
         "too_large",
-        f"Cannot read {name}: the workbook unpacks to over {max_bytes / 1e6:.0f} MB or "
-        f"{max_rows:,} rows. Save the one sheet that is needed as CSV.",
+        Text(
+            "Cannot read {name}: the workbook unpacks to over {limit:.0f} MB or {max_rows:,} "
+            "rows. Save the one sheet that is needed as CSV.",
+            name=name,
+            limit=max_bytes / 1000000.0,
+            max_rows=max_rows,
+        ),
     )
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -164,7 +171,10 @@ def _read_workbook(data: bytes, name: str, max_rows: int) -> Iterator[str]:
     except TableError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise.
-        message = f"Cannot read {name}: it is a damaged workbook. Save it again, as xlsx or CSV."
+        message = Text(
+            "Cannot read {name}: it is a damaged workbook. Save it again, as xlsx or CSV.",
+            name=name,
+        )
         raise TableError("format", message) from error
 
 
@@ -238,7 +248,7 @@ class Columns:
     line_numbers: Sequence[int]
     #: What messages call the file, and one of its rows.
     file: str
-    row_name: str = "Line"
+    row_name: str = Text("Line")
 
     def numbers(self, name: str, title: str | None = None) -> NDArray[np.floating]:
         """A column as numbers, NaN where empty. Other text raises `TableError`, under `title`."""
@@ -257,7 +267,7 @@ class Columns:
         values = np.fromiter(map(cache(parse_number), cells), float, len(cells))
         for row in np.flatnonzero(np.isnan(values)):
             if cells[row].strip().lower() not in _NO_VALUE:
-                raise self._bad_cell(name, int(row), "a number", title)
+                raise self._bad_cell(name, int(row), Text("a number"), title)
         return values
 
     def parsed(
@@ -277,9 +287,16 @@ class Columns:
     def _bad_cell(self, name: str, row: int, wanted: str, title: str | None = None) -> TableError:
         return TableError(
             "value",
-            f"{self.row_name} {self.line_numbers[row]} of {self.file} has "
-            f"{self.cells[name][row][:40]!r} for {title or name}, where {wanted} belongs. "
-            "Correct it, or download the file again.",
+            Text(
+                "{row_name} {number} of {file} has {cell!r} for {name}, where {wanted} belongs. "
+                "Correct it, or download the file again.",
+                row_name=self.row_name,
+                number=self.line_numbers[row],
+                file=self.file,
+                cell=self.cells[name][row][:40],
+                name=title or name,
+                wanted=wanted,
+            ),
         )
 
 
@@ -310,7 +327,11 @@ class Table:
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         if text.count("\n") > MAX_LINES:
-            message = f"There are over {MAX_LINES:,} lines in {name}. Give fewer rows."
+            message = Text(
+                "There are over {max_lines:,} lines in {name}. Give fewer rows.",
+                max_lines=MAX_LINES,
+                name=name,
+            )
             raise TableError("too_large", message)
         every = text.split("\n")
         self.text, self.name = text, name

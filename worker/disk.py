@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.schemas.parsing import read_json_object
 from worker.schemas.uploads import MAX_UPLOAD_BYTES, Upload
 
@@ -27,13 +28,26 @@ def read_upload(file: File, field: str, *, limit: int = MAX_UPLOAD_BYTES) -> Upl
         data = _read(file, limit)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        message = f"The {field} file {path or name} cannot be read: {cause}. Check its path."
+        message = Text(
+            "The {field} file {path} cannot be read: {cause}. Check its path.",
+            field=field,
+            path=path or name,
+            cause=cause,
+        )
         raise ShadelineError("file_unreadable", message, field) from error
     except TypeError:
-        message = f"`{field}` is of type {type(file).__name__}. Give a path, bytes or an open file."
+        message = Text(
+            "`{field}` is of type {name}. Give a path, bytes or an open file.",
+            field=field,
+            name=type(file).__name__,
+        )
         raise ShadelineError("invalid_field", message, field) from None
     if data is None or len(data) > limit:
-        message = f"{name} is over the limit of {limit // 10**6} MB. Give a smaller file."
+        message = Text(
+            "{name} is over the limit of {limit} MB. Give a smaller file.",
+            name=name,
+            limit=limit // 10**6,
+        )
         raise ShadelineError("file_too_large", message, field)
     return Upload(name, data)
 
@@ -65,5 +79,9 @@ def write_files(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
         for name, data in files:
             (path := folder / name).write_bytes(data)
     except OSError as error:
-        message = f"{path} cannot be written: {error.strerror}. Give another folder (--out)."
+        message = Text(
+            "{path} cannot be written: {strerror}. Give another folder (--out).",
+            path=path,
+            strerror=error.strerror,
+        )
         raise ShadelineError("file_unwritable", message, "out") from error

@@ -3,6 +3,7 @@
 import errno
 
 from horizon.errors import ShadelineError
+from horizon.text import Text
 
 
 class StoreUnavailable(Exception):
@@ -28,24 +29,30 @@ def is_weather_outage(error: ShadelineError | None) -> bool:
 
 WORKER_LOST = ShadelineError(
     "worker_lost",
-    "The worker died each time it ran this, most likely for want of memory. Send fewer or smaller "
-    "photos, or try again with an empty revision.",
+    Text(
+        "The worker died each time it ran this, most likely for want of memory. Send fewer or "
+        "smaller photos, or try again with an empty revision."
+    ),
 )
 TIME_LIMIT = ShadelineError(
     "time_limit",
-    "This ran past the service's time limit each time. Send fewer or smaller files, or try again "
-    "with an empty revision.",
+    Text(
+        "This ran past the service's time limit each time. Send fewer or smaller files, or try "
+        "again with an empty revision."
+    ),
 )
+_PARTS = {"database": Text("database"), "storage": Text("storage")}
 INTERNAL = ShadelineError(
-    "internal_error", "Shadeline itself failed on this. The service's log says where."
+    "internal_error", Text("Shadeline itself failed on this. The service's log says where.")
 )
 
 
 def store_failure(error: StoreUnavailable) -> ShadelineError:
     """The error that a caller gets when the database or the storage has failed."""
     if isinstance(error, StoreFull):
-        message = "The service's disk is full. Delete some studies, or try again later."
+        message = Text("The service's disk is full. Delete some studies, or try again later.")
         return ShadelineError("storage_full", message)
     return ShadelineError(
-        "store_unavailable", f"The service cannot reach its {error}. Try again soon."
+        "store_unavailable",
+        Text("The service cannot reach its {part}. Try again soon.", part=_PARTS[str(error)]),
     )

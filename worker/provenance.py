@@ -1,4 +1,4 @@
-"""The record of where each input came from, and of the warnings about them."""
+"""The record of where each input came from, and of the notices about them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -7,19 +7,20 @@ from pydantic import BaseModel
 
 from horizon.errors import Notice
 from horizon.provenance import Source, Value
-from worker.schemas.result import Caveat, Input
+from horizon.text import Text
+from worker.schemas.result import Input
 
 
 @dataclass
 class Provenance:
-    """A result's `inputs` and `warnings`, as they are collected."""
+    """A result's `inputs`, and the notices that become its `warnings`, as they are collected."""
 
     inputs: dict[str, Input] = field(default_factory=dict)
-    warnings: list[Caveat] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def copy(self) -> "Provenance":
         """A stage adds to a copy, so that the value it was given stays as it is."""
-        return Provenance(dict(self.inputs), list(self.warnings))
+        return Provenance(dict(self.inputs), list(self.notices))
 
     def record(self, name: str, value: Value, source: Source) -> Value:
         """Record an input and return it. The first record of a name is the one that is kept."""
@@ -31,13 +32,10 @@ class Provenance:
         value = request.model_dump(mode="json", include={name})[name]
         self.record(name, value, "user" if name in request.model_fields_set else "default")
 
-    def warn(self, code: str, message: str) -> None:
-        """Add a warning, unless the very same one is there."""
-        caveat = Caveat(code=code, message=message)
-        if caveat not in self.warnings:
-            self.warnings.append(caveat)
+    def warn(self, code: str, message: Text, action: Text | None = None) -> None:
+        """Add a notice, as `Notice` describes it."""
+        self.extend([Notice(code, message, action)])
 
     def extend(self, notices: Iterable[Notice]) -> None:
-        """Add a library's notices as warnings."""
-        for notice in notices:
-            self.warn(notice.code, notice.message)
+        """Add notices, but none that is there already."""
+        self.notices = list(dict.fromkeys([*self.notices, *notices]))

@@ -7,6 +7,9 @@ from energy import solarposition
 from energy.site import Site
 from energy.solarposition import sun_position
 from horizon.io.line import Convention
+from horizon.text import Text
+from worker.caveats import grade
+from worker.i18n.locale import ENGLISH
 from worker.pipeline.site import load_horizon
 from worker.provenance import Provenance
 from worker.schemas import result
@@ -48,7 +51,7 @@ def describe_sun(request: SunRequest, horizon: Upload | None = None) -> SunResul
         daylight_geometric=_in_zone(solarposition.daylight(site, noon, geometric=True), zone),
         behind_horizon=behind,
         inputs=provenance.inputs,
-        warnings=provenance.warnings,
+        warnings=grade(provenance.notices, ENGLISH),
     )
 
 
@@ -73,8 +76,12 @@ def _instant(at: datetime | date | None, site: Site, provenance: Provenance) -> 
     if when.utcoffset() != when.replace(fold=1).utcoffset():
         provenance.warn(
             "clock_changes",
-            f"The site's clocks change then, and skip or repeat {at:%H:%M}. It was taken as "
-            f"{when.isoformat()}; give the time with its offset if that is wrong.",
+            Text(
+                "The site's clocks change then, and skip or repeat {at:clock}. It was taken as "
+                "{time}; give the time with its offset if that is wrong.",
+                at=at,
+                time=when.isoformat(),
+            ),
         )
     return when.astimezone(UTC)
 

@@ -8,6 +8,7 @@ import click
 #: Each subcommand's module, which has a function of the subcommand's name, and its summary.
 _COMMANDS = {
     "analyze": ("analyze", "Shading, best orientation and yearly yield from photos."),
+    "survey": ("survey", "Solar access, TSRF and yield of a site's arrays, with one report."),
     "sky": ("sky", "Write each photo's sky mask."),
     "sun": ("sun", "The sun's position, solar time, sunrise and sunset."),
     "design": ("design", "Size modules, strings, batteries, cables and rows."),

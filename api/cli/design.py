@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from api import python
-from api.cli.terminal import Refusal, for_terminal
+from api.cli.terminal import Refusal, without_flags
 from horizon.errors import ShadelineError
 from worker.disk import write_files
 from worker.reports.design_tables import Table, design_tables
@@ -27,7 +27,7 @@ def design(file: Path, as_json: bool, out: Path | None) -> None:
         if out:
             _write(result, out)
     except ShadelineError as error:
-        raise Refusal(_plain(error.message)) from error
+        raise Refusal(without_flags(error.message)) from error
     if as_json:
         click.echo(result.model_dump_json().encode())
         return
@@ -56,15 +56,13 @@ def _text(table: Table) -> str:
     def wrapped(first: str, text: str) -> str:
         hanging = " " * len(first)
         return textwrap.fill(
-            _plain(text), max(width, indent + 20), initial_indent=first, subsequent_indent=hanging
+            without_flags(text),
+            max(width, indent + 20),
+            initial_indent=first,
+            subsequent_indent=hanging,
         )
 
-    lines = [click.style(_plain(table.title), bold=True)]
+    lines = [click.style(without_flags(table.title), bold=True)]
     lines += [wrapped("  Not possible: ", table.reason)] if table.reason else []
     lines += [wrapped(f"  {label}".ljust(indent), value) for label, value in rows]
     return "\n".join([*lines, *(wrapped("  - ", note) for note in table.notes)])
-
-
-def _plain(text: str) -> str:
-    """A design's fields are in its file, so they must not be turned into flags."""
-    return for_terminal(text.replace("`", ""))

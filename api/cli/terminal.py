@@ -32,6 +32,11 @@ def for_terminal(text: str) -> str:
     return re.sub(r"`(\w+)`", as_flag, _CONTROL.sub(" ", text))
 
 
+def without_flags(text: str) -> str:
+    """The same for a design or a survey, whose fields are in a file and have no flags."""
+    return for_terminal(text.replace("`", ""))
+
+
 @contextmanager
 def refusing_bad_input() -> Iterator[None]:
     try:

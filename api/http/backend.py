@@ -21,7 +21,8 @@ from worker.settings import Settings
 from worker.storage.jobs import RESULT, Job
 from worker.storage.records import Record
 from worker.storage.store import Store
-from worker.storage.studies import Submission, no_such_study
+from worker.storage.studies import no_such_study
+from worker.storage.submissions import Submission
 from worker.tasks.broker import Broker, Sweeper
 from worker.tasks.intake import revise, submit
 
@@ -165,20 +166,21 @@ def submit_study(
     fields: Mapping[str, Any], uploads: Uploads, idempotency_key: str = ""
 ) -> Accepted:
     """Check, store and queue a new study. The caller holds one of the `upload_slots`."""
-    return _announce(submit(backend().store, _submission(idempotency_key), fields, uploads))
+    return _announce(submit(backend().store, submission(idempotency_key), fields, uploads))
 
 
 def revise_study(parent: Record, changes: Mapping[str, Any], idempotency_key: str = "") -> Accepted:
     """Check, store and queue a study with the uploads of `parent`, and some fields changed."""
     try:
         with backend().upload_slots:
-            return _announce(revise(backend().store, _submission(idempotency_key), parent, changes))
+            return _announce(revise(backend().store, submission(idempotency_key), parent, changes))
     except ShadelineError:
         find_study(parent.id)  # If the parent has just been deleted, report that as the cause.
         raise
 
 
-def _submission(idempotency_key: str) -> Submission:
+def submission(idempotency_key: str) -> Submission:
+    """The caller, with the limit that its queue has."""
     queue_limit = None if g.owner == LOCAL_OWNER else backend().settings.queue_limit
     return Submission(g.owner, idempotency_key or None, queue_limit)
 

@@ -1,5 +1,6 @@
 """What the OpenAPI document needs beyond the routes' decorators, and Swagger UI at /docs."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +10,28 @@ from flask import Blueprint, Response, send_from_directory
 from pydantic.json_schema import models_json_schema
 
 from api.http.problems import MEDIA_TYPE, to_problem
-from api.http.schemas import STUDY_ID, Accepted, Health, Readiness, Study, StudyPage
+from api.http.schemas import (
+    STUDY_ID,
+    Accepted,
+    Health,
+    Readiness,
+    Study,
+    StudyPage,
+    Survey,
+    SurveyPage,
+)
 from horizon.errors import ShadelineError
 from worker.schemas.design_request import DesignRequest
 from worker.schemas.design_result import DesignResult
 from worker.schemas.request import MAX_PHOTOS, Request
-from worker.storage.records import FILE_FIELDS
+from worker.schemas.survey_request import SurveyRequest
+from worker.schemas.uploads import FILE_FIELDS
 
 Json = dict[str, Any]
 
 EXAMPLE_ID = "5f0c1f0e9a7b4d2c8e6a3b1d7c9e2f40"
-_REQUEST_MODELS = (Request, DesignRequest)
-_REPLY_MODELS = (Accepted, Study, StudyPage, DesignResult, Health, Readiness)
+_REQUEST_MODELS = (Request, SurveyRequest, DesignRequest)
+_REPLY_MODELS = (Accepted, Study, StudyPage, Survey, SurveyPage, DesignResult, Health, Readiness)
 _REF = "#/components/schemas/{model}"
 _NULL = {"type": "null"}
 _CONFIG = {
@@ -42,15 +53,25 @@ _CONFIG = {
 }
 # These are not `input` models, which would answer a malformed id with 422 instead of 404.
 _PATH_PARAMETERS: dict[str, Json] = {
-    "id": {"description": "The study's id.", "pattern": STUDY_ID, "examples": [EXAMPLE_ID]},
-    "name": {"description": "One of the study's `files`.", "examples": ["profile.csv"]},
+    "id": {
+        "description": "The study's or the survey's id.",
+        "pattern": STUDY_ID,
+        "examples": [EXAMPLE_ID],
+    },
+    "name": {"description": "One of its `files`.", "examples": ["report.pdf"]},
+    "array": {"description": "The array's index, from 0.", "minimum": 0, "examples": [0]},
+    "reading_id": {
+        "description": "The reading's id.",
+        "pattern": STUDY_ID,
+        "examples": [EXAMPLE_ID],
+    },
 }
 _ERRORS = {
     400: "The body is malformed.",
     401: "The key is missing, unknown or revoked.",
     403: "The service has no keys, and the call is not from its own machine.",
-    404: "There is no such study or file for this key.",
-    409: "The study or its file is not ready (see Retry-After), or the study failed.",
+    404: "There is no such study, survey, reading or file for this key.",
+    409: "The result or the file is not ready (see Retry-After), or there will be none.",
     410: "The uploads are no longer in the storage.",
     413: "A file or the whole request is too large.",
     415: "The body or a photo is of a type that is not supported.",
@@ -63,6 +84,25 @@ _ERRORS = {
 _EXAMPLE_ERROR = ShadelineError(
     "unknown_field", "There is no field 'haeding'. Did you mean heading?", "haeding"
 )
+_FILE = {"type": "string", "contentMediaType": "application/octet-stream"}
+_SURVEY_FORM = {
+    "type": "object",
+    "required": ["request"],
+    "properties": {
+        "request": {
+            "type": "string",
+            "contentMediaType": "application/json",
+            "description": "The survey, as a `SurveyRequest`.",
+        },
+        "photo": {
+            "type": "array",
+            "items": _FILE,
+            "description": "Files that the survey names by their own names.",
+        },
+    },
+    "additionalProperties": _FILE
+    | {"description": "A file that the survey names by this part's name."},
+}
 _SWAGGER_FILES = Path(flask_swagger_ui.__file__).with_name("dist")
 _DOCS_POLICY = (
     "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; "
@@ -118,11 +158,11 @@ def _complete_document(document: Any) -> Json:
     document["components"]["schemas"] = _component_schemas()
     # Clients know the parameter as `id`. The rules keep `study_id`, which the metrics' labels show.
     paths = document["paths"].items()
-    document["paths"] = {path.replace("{study_id}", "{id}"): item for path, item in paths}
+    document["paths"] = {re.sub("(study|survey)_id", "id", path): item for path, item in paths}
     for operation in (each for _, item in paths for each in item.values()):
         for parameter in operation["parameters"]:
             if parameter["in"] == "path":
-                parameter["name"] = parameter["name"].removeprefix("study_")
+                parameter["name"] = re.sub("^(study|survey)_", "", parameter["name"])
                 parameter["schema"] |= _PATH_PARAMETERS[parameter["name"]]
             # Swagger UI shows a parameter's description, but not that of its schema.
             parameter["description"] = parameter["schema"].pop("description", "")
@@ -139,12 +179,33 @@ def _component_schemas() -> Json:
     schemas = models_json_schema(models, ref_template=_REF)[1]["$defs"]
     fields = schemas["Request"]["properties"]
     schemas["Request"]["properties"] = {name: _nullable(field) for name, field in fields.items()}
+    _inherit_request(schemas)
     # In Python a study's design stays the dict that it was released as, so its model is named here.
     for owner, model in (("Request", "DesignRequest"), ("Result", "DesignResult")):
         typed = {"type": "object", "allOf": [_schema_ref(model)["schema"]]}
         design = schemas[owner]["properties"]["design"]
         schemas[owner]["properties"]["design"] = design | {"anyOf": [typed, _NULL]}
-    return schemas | {"StudyForm": _form_schema(fields)}
+    study_form = _form_schema(fields)
+    of_study = {"study": _form_field(schemas["ReadingRequest"]["properties"]["study"])}
+    reading_form = study_form | {"properties": study_form["properties"] | of_study}
+    return schemas | {
+        "StudyForm": study_form,
+        "ReadingForm": reading_form,
+        "SurveyForm": _SURVEY_FORM,
+    }
+
+
+def _inherit_request(schemas: Json) -> None:
+    """Give a survey's levels the fields of `Request`, and the short forms that they take too."""
+    for name in ("SurveyRequest", "ArrayRequest", "ReadingRequest"):
+        schemas[name]["properties"] |= schemas["Request"]["properties"]
+    photo = schemas["ReadingRequest"]["properties"]["photo"]
+    photo["anyOf"] = [
+        photo["items"],
+        {key: photo.pop(key) for key in ("type", "items", "maxItems")},
+    ]
+    readings = schemas["ArrayRequest"]["properties"]["readings"]
+    readings["items"] = {"anyOf": [readings["items"], {"type": "string", "pattern": STUDY_ID}]}
 
 
 def _nullable(field: Json) -> Json:
@@ -156,11 +217,10 @@ def _nullable(field: Json) -> Json:
 
 def _form_schema(fields: Json) -> Json:
     """The schema of a study's multipart form: the files, and each request field as text."""
-    file = {"type": "string", "contentMediaType": "application/octet-stream"}
-    photos = {"type": "array", "items": file, "maxItems": MAX_PHOTOS}
+    photos = {"type": "array", "items": _FILE, "maxItems": MAX_PHOTOS}
     parts = {
         "photo": photos | {"description": "One or more photos from the same spot."},
-        **{name: file | {"description": fields[name]["description"]} for name in FILE_FIELDS},
+        **{name: _FILE | {"description": fields[name]["description"]} for name in FILE_FIELDS},
         "request": {
             "type": "string",
             "contentMediaType": "application/json",

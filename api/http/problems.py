@@ -20,11 +20,17 @@ _CODES = {
     400: ("invalid_json", "invalid_body"),
     401: ("key_required", "key_invalid"),
     403: ("host_not_allowed", "origin_not_allowed"),
-    404: ("study_not_found", "file_not_found"),
-    409: ("study_failed", "study_unfinished", "study_outdated", "file_not_ready"),
+    404: (
+        "study_not_found",
+        "survey_not_found",
+        "array_not_found",
+        "reading_not_found",
+        "file_not_found",
+    ),
+    409: ("study_failed", "survey_failed", "study_unfinished", "study_outdated", "file_not_ready"),
     410: ("uploads_lost",),
     413: ("file_too_large", "photo_too_large", "horizon_too_large", "weather_too_large"),
-    415: ("unsupported_media_type", "photo_not_an_image", "heic_unsupported"),
+    415: ("unsupported_media_type", "photo_not_an_image", "logo_not_an_image", "heic_unsupported"),
     429: ("rate_limited", "queue_full"),
     500: ("internal_error", "worker_lost", "time_limit"),
     503: ("store_unavailable", "weather_service_unavailable", "weather_service_reply"),
@@ -86,7 +92,7 @@ def to_problem(error: ShadelineError, status: int | None = None) -> Problem:
 
 def _reply(error: ShadelineError, status: int | None = None) -> Response:
     problem = to_problem(error, status)
-    g.code = problem.code
+    g.code, g.error_message = problem.code, error.message
     response = jsonify(problem.model_dump())
     response.status_code, response.content_type = problem.status, MEDIA_TYPE
     if seconds := getattr(error, "retry_after", _RETRY_SECONDS.get(error.code)):

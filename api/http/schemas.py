@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections import Counter
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, Literal
 
@@ -9,8 +11,10 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from api.http.problems import Problem, to_problem
 from worker.schemas.result import Result
+from worker.schemas.survey_result import SurveyResult
 from worker.storage.jobs import Job, Status
 from worker.storage.records import Record
+from worker.storage.surveys import StoredReading, SurveyRecord
 
 STUDY_ID = "^[0-9a-f]{32}$"
 #: The creation time and the id of the last study on the page before.
@@ -25,7 +29,7 @@ class ApiModel(BaseModel):
 
 class StudyQuery(ApiModel):
     wait: float = Field(0, ge=0)
-    """The most seconds to wait for the study to finish. The service may answer sooner."""
+    """The most seconds to wait for it to finish. The service may answer sooner."""
 
 
 class FileQuery(ApiModel):
@@ -35,7 +39,7 @@ class FileQuery(ApiModel):
 
 class PageQuery(ApiModel):
     limit: int = Field(50, ge=1, le=200)
-    """The number of studies on a page."""
+    """The number of items on a page."""
     cursor: str = Field(default_factory=str, json_schema_extra={"pattern": _CURSOR})
     """Where the page starts. Take it from the `next` of the page before."""
 
@@ -58,23 +62,23 @@ class PageQuery(ApiModel):
         created_at, _, study_id = self.cursor.partition("-")
         return (float(created_at), study_id) if self.cursor else None
 
-    def after(self, record: Record) -> dict[str, Any]:
+    def after(self, record: Record | SurveyRecord) -> dict[str, Any]:
         """The query of the page that follows `record`."""
         return {"limit": self.limit, "cursor": f"{record.created_at!r}-{record.id}"}
 
 
 class RetryHeaders(ApiModel):
     idempotency_key: str = Field(default_factory=str, alias="Idempotency-Key", max_length=255)
-    """Any text that is new for each study. A retry with the same key gives the same study."""
+    """Any text that is new for each request. A retry with the same key makes nothing twice."""
 
 
 class AcceptedHeaders(ApiModel):
     location: str = Field(alias="Location")
-    """The study's address."""
+    """Its address."""
 
 
 class Accepted(ApiModel):
-    """The study and its uploads are stored."""
+    """It is stored, with its uploads."""
 
     id: str
     status: Status
@@ -108,6 +112,52 @@ class StudyPage(ApiModel):
     """The address of the next page."""
 
 
+class Progress(ApiModel):
+    """How many readings there are, and how many of them are over."""
+
+    total: int
+    done: int
+    failed: int
+
+
+class SurveySummary(Accepted):
+    """A survey is `done` once every reading is over, and `failed` if none of them could be used."""
+
+    name: str | None
+    created_at: datetime
+    progress: Progress
+
+
+class ReadingState(Accepted):
+    """One reading of a survey."""
+
+    array: int
+    """The index of its array, from 0."""
+    name: str
+    stage: str | None
+    study: str | None
+    """The id of its latest study, for /v1/studies. The survey follows any revision of that."""
+    error: Problem | None
+    """Why it failed. With the status 503, why it is still waiting for its weather."""
+
+
+class Survey(SurveySummary):
+    """A survey, with its result once it is done."""
+
+    request: dict[str, Any]
+    """The fields that were given, without the readings."""
+    readings: list[ReadingState]
+    files: list[str]
+    result: SurveyResult | None
+
+
+class SurveyPage(ApiModel):
+    surveys: list[SurveySummary]
+    """Newest first."""
+    next: str | None
+    """The address of the next page."""
+
+
 class Health(ApiModel):
     status: Literal["ok"]
 
@@ -122,12 +172,37 @@ class Readiness(ApiModel):
 
 
 def summarise(record: Record, job: Job) -> StudySummary:
-    error = job.error if job.status == "failed" else job.outage
     return StudySummary(
         id=record.id,
         status=job.status,
         stage=job.stage,
         created_at=datetime.fromtimestamp(record.created_at, UTC),
         revision_of=record.revision_of,
-        error=to_problem(error) if error else None,
+        error=_problem_of(job),
     )
+
+
+def summarise_survey(record: SurveyRecord, readings: Sequence[StoredReading]) -> SurveySummary:
+    counts = Counter(each.job.status for each in readings)
+    status: Status = "failed" if counts.keys() == {"failed"} else "done"
+    if counts["queued"] or counts["running"]:
+        status = "running" if counts["running"] or counts["done"] else "queued"
+    return SurveySummary(
+        id=record.id,
+        status=status,
+        name=record.fields.get("name"),
+        created_at=datetime.fromtimestamp(record.created_at, UTC),
+        progress=Progress(total=len(readings), done=counts["done"], failed=counts["failed"]),
+    )
+
+
+def describe_reading(reading: StoredReading) -> ReadingState:
+    job = reading.job
+    place = {"id": reading.id, "array": reading.array, "name": reading.name}
+    state = {"status": job.status, "stage": job.stage, "error": _problem_of(job)}
+    return ReadingState.model_validate(place | state | {"study": reading.study_id})
+
+
+def _problem_of(job: Job) -> Problem | None:
+    error = job.error if job.status == "failed" else job.outage
+    return to_problem(error) if error else None

@@ -1,11 +1,9 @@
 """/v1/studies: create, follow, list, revise and delete studies, and download their files."""
 
-import io
 import json
-import mimetypes
 
 from apiflask import APIBlueprint
-from flask import Response, g, jsonify, send_file, url_for
+from flask import Response, g, jsonify, url_for
 
 from api.http.auth import require_key
 from api.http.backend import (
@@ -19,6 +17,7 @@ from api.http.backend import (
     with_study,
 )
 from api.http.bodies import json_body, read_uploads, study_body
+from api.http.downloads import file_reply, not_ready
 from api.http.openapi import EXAMPLE_ID, Json, errors, request_body
 from api.http.schemas import (
     Accepted,
@@ -35,10 +34,6 @@ from horizon.errors import ShadelineError
 from worker.storage.jobs import RESULT, Job, JobId
 from worker.storage.records import Record, output_folder
 
-#: Python's built-in table, which unlike the system's is the same on every machine.
-_MEDIA_TYPES = mimetypes.MimeTypes()
-#: These cannot carry a script, so a browser may show them. Other types are sent as attachments.
-_INLINE_TYPES = ("image/png", "image/jpeg", "application/pdf", "application/json")
 _EXAMPLE_FIELDS = {"lat": 47.99, "lon": 7.84, "tilt": 30, "azimuth": 180, "kwp": 5}
 _EXAMPLE_SUMMARY: Json = {
     "id": EXAMPLE_ID,
@@ -161,10 +156,10 @@ def download(record: Record, name: str, query: FileQuery) -> Response:
     )
     job = _request_file(record.id, name)
     if job.status == "done":
-        return _file_reply(name, _read_file(record.id, name))
+        return file_reply(name, _read_file(record.id, name))
     if job.error and (job.is_over or job.outage or job.error.code == "storage_full"):
         raise job.error
-    raise ShadelineError("file_not_ready", "The file is still being made. Ask again shortly.")
+    raise not_ready()
 
 
 def _study_reply(record: Record, jobs: dict[str, Job]) -> Response:
@@ -203,16 +198,3 @@ def _read_file(study_id: str, name: str) -> bytes:
         message = "The file is no longer in the storage. A revision with no changes makes it again."
         raise ShadelineError("file_not_found", message, "name")
     return data
-
-
-def _file_reply(name: str, data: bytes) -> Response:
-    media_type, compression = _MEDIA_TYPES.guess_type(name)
-    if compression or not media_type:
-        media_type = "application/octet-stream"
-    return send_file(
-        io.BytesIO(data),
-        media_type,
-        as_attachment=media_type not in _INLINE_TYPES,
-        download_name=name,
-        conditional=False,
-    )

@@ -7,9 +7,12 @@ from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from api.http.backend import study_jobs
+from api.web.forms.controls import in_metric, in_units, typed_in
 from api.web.forms.design import design_groups, field_labels, fill_design_form, read_design_form
+from api.web.language import page_locale
 from api.web.revisions import PAGE_WAIT, Revision, latest_revision, try_revision, waiting_page
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.reports.design_tables import design_tables
 from worker.schemas.design_request import SECTIONS, parse_design
 from worker.schemas.design_result import DesignResult
@@ -32,7 +35,8 @@ def form(study_id: str) -> ResponseReturnValue:
     if study.result is None:
         return waiting_page(study)
     stored = study.record.fields.get("design")
-    return _render(study, fill_design_form(_normalise(stored)) if stored else {})
+    values = fill_design_form(_normalise(stored)) if stored else {}
+    return _render(study, in_units(values, _units(values), page_locale()))
 
 
 @design.post("")
@@ -45,11 +49,16 @@ def save(study_id: str) -> ResponseReturnValue:
         if list_path := request.form.get("add"):
             new_row = f"{list_path}.{_count_rows(asked, list_path)}"
             return _render(study, values | {f"{new_row}.name": ""}, focus=new_row)
+        asked = read_design_form(in_metric(values, _units(values), typed_in(request.form)))
         is_removed = study.record.fields.get("design") and not asked.keys() & SECTIONS
         try_revision(study, {"design": None if is_removed else _normalise(asked)})
     except ShadelineError as error:
         return _render(study, values, error), 422
     return redirect(study.url("design.form"), 303)
+
+
+def _units(values: Mapping[str, str]) -> dict[str, str]:
+    return {name: unit for group in design_groups(values) for name, unit in group.units().items()}
 
 
 def _normalise(fields: dict[str, Any]) -> dict[str, Any]:
@@ -64,7 +73,10 @@ def _uploaded_tables() -> dict[str, str]:
         file = request.files.get(name)
         data = file.read(most + 1) if file else b""
         if len(data) > most:
-            message = f"The file is too large. This page takes at most {most // 1000} kB for it."
+            message = Text(
+                "The file is too large. This page takes at most {limit} kB for it.",
+                limit=most // 1000,
+            )
             raise ShadelineError("file_too_large", message, field)
         if data:
             texts[field] = table_text(data, field)
@@ -94,8 +106,9 @@ def _render(
         while place and place not in names:
             place = place.rpartition(".")[0]
         empty = error.code == "design_empty"
-        errors[place] = "Fill in at least one part of the form." if empty else error.message
-    answer = (study.result or {}).get("design") if request.method == "GET" else None
+        errors[place] = Text("Fill in at least one part of the form.") if empty else error.message
+    answer = study.result.design if study.result and request.method == "GET" else None
+    design = DesignResult.model_validate(answer) if answer else None
     return render_template(
         "design.html",
         study=study,
@@ -104,6 +117,6 @@ def _render(
         errors=errors,
         labels=field_labels(),
         focus=focus,
-        tables=design_tables(DesignResult.model_validate(answer)) if answer else [],
+        tables=design_tables(design, page_locale(), with_study=False) if design else [],
         has_picture="shadow.png" in study_jobs(study.record.id),
     )

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from api.web.forms.coordinates import read_site
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.schemas.fields import Number, RequestModel
 from worker.schemas.parsing import parse_fields
 from worker.schemas.request import MAX_CORNERS, MAX_CORRECTIONS
@@ -59,7 +60,7 @@ def edit_from_form(form: Mapping[str, str]) -> tuple[Edit, dict[str, float]]:
     site = read_site(form.get("lat", ""), form.get("lon", ""))
     if not site and not set(camera) - {"heading_ref"}:
         blank = next((name for name in ("lat", *asked) if name in form), None)
-        raise ShadelineError("invalid_field", "Fill this in.", blank)
+        raise ShadelineError("invalid_field", Text("Fill this in."), blank)
     edit = {"revision": form.get("revision"), "photo": form.get("photo"), "camera": camera}
     return parse_fields(Edit, edit), site
 
@@ -67,7 +68,9 @@ def edit_from_form(form: Mapping[str, str]) -> tuple[Edit, dict[str, float]]:
 def request_changes(edit: Edit, fields: Data, photo_count: int) -> dict[str, Any]:
     """The changes that revise a study with these `fields`. None removes a field."""
     if edit.photo > photo_count:
-        raise ShadelineError("invalid_field", f"The study has no photo {edit.photo}.", "photo")
+        raise ShadelineError(
+            "invalid_field", Text("The study has no photo {number}.", number=edit.photo), "photo"
+        )
     changes = {}
     if edit.camera:
         changes = _camera_changes(edit.camera, fields, edit.photo - 1, photo_count)
@@ -99,7 +102,10 @@ def _camera_changes(given: Data, fields: Data, index: int, count: int) -> dict[s
 
 def _add_stroke(stroke: Stroke, earlier: list[Data], photo: int) -> list[Data]:
     if len(earlier) >= MAX_CORRECTIONS:
-        message = f"A study takes {MAX_CORRECTIONS} strokes. Undo some, and use a wider brush."
+        message = Text(
+            "A study takes {limit} strokes. Undo some, and use a wider brush.",
+            limit=MAX_CORRECTIONS,
+        )
         raise ShadelineError("invalid_field", message, "corrections")
     return [*earlier, {"photo": photo, "kind": stroke.kind, "polygon": _stroke_outline(stroke)}]
 

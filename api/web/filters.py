@@ -1,149 +1,180 @@
-"""Template filters: a result's numbers as text, and messages in the words of the pages."""
+"""Template filters: a result's figures as text, and messages in the words of the pages."""
 
 import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
-from typing import Any
 
 from api.web.forms.study import CONTROLS
-from worker.reports.roof_text import describe_roof, electronics_table
-from worker.schemas.result import Roof, compass_point, describe_sizes
-
-Data = Mapping[str, Any]
+from api.web.language import page_locale
+from horizon.text import Text, sentences
+from worker.reports import wording
+from worker.schemas.result import Result, compass_point
 
 #: Phrases for the request fields that the check page's tools set, which have no label.
 _PHRASES = {
-    "sun_pixel": "the sun's mark",
-    "bearing_pixel": "a landmark",
-    "bearing": "its bearing",
-    "horizon_pixels": "horizon marks",
-    "corrections": "painted corrections",
-    "obstacles": "the Obstacles tool",
-    "photos": "the check page",
-    "pixel": "a tap on it",
-    "foot": "foot",
-    "top": "top",
-    "left": "left end",
-    "right": "right end",
+    "sun_pixel": Text("the sun's mark"),
+    "bearing_pixel": Text("a landmark"),
+    "bearing": Text("its bearing"),
+    "horizon_pixels": Text("horizon marks"),
+    "corrections": Text("painted corrections"),
+    "obstacles": Text("the Obstacles tool"),
+    "photos": Text("the check page"),
+    "pixel": Text("a tap on it"),
+    "foot": Text("foot"),
+    "top": Text("top"),
+    "left": Text("left end"),
+    "right": Text("right end"),
 }
-_LABELS = {name: control.label for name, control in CONTROLS.items() if name != "more"} | {
-    "distance_m": "Distance",
-    "height_m": "Height",
-    "foot_height_m": "Ground at its foot",
-    "trim_to_m": "Trim to",
-    "remove": "Remove",
-    "leafless_months": "Leafless in winter",
-    "summer_crown": "summer crown",
-    "transmittance": "Light let through",
+_LABELS = {
+    name.rpartition(".")[2]: control.label for name, control in CONTROLS.items() if name != "more"
+} | {
+    "distance_m": Text("Distance"),
+    "height_m": Text("Height"),
+    "foot_height_m": Text("Ground at its foot"),
+    "trim_to_m": Text("Trim to"),
+    "remove": Text("Remove"),
+    "leafless_months": Text("Leafless in winter"),
+    "summer_crown": Text("summer crown"),
+    "transmittance": Text("Light let through"),
+}
+_ENTRIES = {
+    "corrections": Text("This stroke"),
+    "splits": Text("This split"),
+    "joins": Text("This join"),
 }
 #: A field's name or path. Without backticks it must hold `_` or `.`, unlike an ordinary word.
 _FIELD_NAME = re.compile(r"`([^`]+)`|(?<![\w./])([a-z][a-z0-9]*(?:[_.][a-z0-9]+)+)(?![\w/]|\.\w)")
 _LIST_ENTRY = re.compile(r"\b(obstacles|corrections|splits|joins)\.\d+(?:\.(\w+))?(?:\.\d+)?")
-_INVALID_VALUE = re.compile(r"([\w.]+) is (?:'.*'|\S+): (?:input |string )?(.+)", re.DOTALL)
-_REWORDINGS = {
-    "a valid number, unable to parse string as a number": "a number",
-    "a valid integer, unable to parse string as an integer": "a whole number",
-    "less than or equal to": "at most",
-    "greater than or equal to": "at least",
-    "(two or more pixels on the true horizon)": "(on the check page)",
-    "`weather` file": "weather file",
-    "`horizon` file": "horizon file",
-    "The site is unknown. ": "",
-    " (south and west are negative)": "",
-}
+#: What suits a request, and what stands for it on a page.
+_REWORDINGS = (
+    (Text("(two or more pixels on the true horizon)"), Text("(on the check page)")),
+    (Text("`weather` file"), Text("weather file")),
+    (Text("The site is unknown. "), ""),
+    (Text(" (south and west are negative)"), ""),
+)
 
 
-def kwh(value: float) -> str:
-    return f"{value:z,.0f}"
+def day(seconds: float) -> Text:
+    return Text("{day:date}", day=datetime.fromtimestamp(seconds, UTC))
 
 
-def percent(ratio: float | None) -> str:
-    return "–" if ratio is None else f"{100 * ratio:.1f}"
-
-
-def facing(plane: Data) -> str:
-    return f"{plane['azimuth']:.0f}°\N{NO-BREAK SPACE}{compass_point(plane['azimuth'])}"
-
-
-def day(seconds: float) -> str:
-    when = datetime.fromtimestamp(seconds, UTC)
-    return f"{when.day} {when:%B %Y}"
-
-
-def roof_text(roof: Data) -> tuple[str, list[list[str]]]:
-    """A roof in words, and the table of its electronics."""
-    model = Roof.model_validate(roof)
-    return describe_roof(model), electronics_table(model)
-
-
-def headline(result: Data) -> list[dict[str, str]]:
+def headline(result: Result) -> list[dict[str, str]]:
     """The four main figures, each with its `key`, `label`, `value`, `unit` and `meaning`."""
-    energy, shading, array = result["energy"], result["shading"], result["array"]
-    best = result["optimum"]
-    low, high = shading["solar_access_range"]
-    array_text = (
-        f"From {array['kwp']:g} kWp at tilt {array['tilt']:g}°, facing {facing(array)}. "
-        f"With no shade it would be {kwh(energy['annual_open_kwh'])} kWh."
+    energy, shading, array, best = result.energy, result.shading, result.array, result.optimum
+    low, high = shading.solar_access_range
+    array_text = sentences(
+        Text(
+            "From {kwp:g} kWp at {plane}. With no shade it would be {kwh}.",
+            kwp=array.kwp,
+            plane=wording.plane(array.tilt, array.azimuth),
+            kwh=wording.kwh(energy.annual_open_kwh),
+        ),
+        Text("Nine years in ten it should exceed {kwh} (P90).", kwh=wording.kwh(energy.p90_kwh))
+        if energy.p90_kwh is not None
+        else None,
     )
-    if energy.get("p90_kwh") is not None:
-        array_text += f" Nine years in ten it should exceed {kwh(energy['p90_kwh'])} kWh (P90)."
-    access_text = "The share of the open sky's light that reaches the panels."
-    if high - low >= 0.001:
-        access_text += (
-            f" It lies between {percent(low)} and {percent(high)} %, since part of the sky is "
-            "unclear or outside the photo."
+    access_text = sentences(
+        Text("The share of the open sky's light that reaches the panels."),
+        Text(
+            "It lies between {low:.1f} and {high:.1f} %, since part of the sky is unclear or "
+            "outside the photo.",
+            low=100 * low,
+            high=100 * high,
         )
-    tsrf_text = (
+        if high - low >= 0.001
+        else None,
+    )
+    tsrf_text = Text(
         "Total solar resource fraction: the light on these panels, as a share of that on the best "
         "plane with no shade."
     )
-    best_unit = f"tilt, facing {facing(best)}" if best["tilt"] else "tilt"
-    best_text = "The tilt and direction that gather the most light in a year under this sky."
+    facing = Text(
+        "tilt, facing {azimuth:.0f}°\N{NO-BREAK SPACE}{point}",
+        azimuth=best.azimuth,
+        point=compass_point(best.azimuth),
+    )
+    best_text = Text("The tilt and direction that gather the most light in a year under this sky.")
+    locale = page_locale()
     rows = (
-        ("yield", "Yearly yield", kwh(energy["annual_kwh"]), "kWh", array_text),
-        ("access", "Solar access", percent(shading["solar_access"]), "%", access_text),
-        ("tsrf", "TSRF", percent(shading["tsrf"]), "%", tsrf_text),
-        ("best", "Best orientation", f"{best['tilt']:g}°", best_unit, best_text),
+        (
+            "yield",
+            Text("Yearly yield"),
+            locale.number(energy.annual_kwh, "z,.0f"),
+            "kWh",
+            array_text,
+        ),
+        (
+            "access",
+            Text("Solar access"),
+            locale.number(100 * shading.solar_access, ".1f"),
+            "%",
+            access_text,
+        ),
+        ("tsrf", Text("TSRF"), locale.number(100 * shading.tsrf, ".1f"), "%", tsrf_text),
+        (
+            "best",
+            Text("Best orientation"),
+            locale.number(best.tilt) + "°",
+            facing if best.tilt else Text("tilt"),
+            best_text,
+        ),
     )
     columns = ("key", "label", "value", "unit", "meaning")
-    return [dict(zip(columns, row, strict=True)) for row in rows]
+    return [dict(zip(columns, map(locale.render, row), strict=True)) for row in rows]
+
+
+def comparison(result: Result) -> str:
+    """The other state of a site with changes, in a line that stands under the main figures."""
+    if not (found := wording.compare_states(result)):
+        return ""
+    line = Text("{label}: {figures}.", label=found.label, figures=found.figures)
+    return page_locale().render(sentences(found.lead if found.is_applied else None, line))
 
 
 def with_labels(message: str, labels: Mapping[str, str] | None = None) -> str:
-    """Replace the request fields that a message names with the labels that the reader sees.
+    """Translate a message, with the labels that the reader sees in place of request fields.
 
     `labels` adds to those of the study's form, by field name.
     """
-    known = _LABELS | dict(labels or {})
+    known, locale = _LABELS | dict(labels or {}), page_locale()
 
     def label_of(path: str) -> str | None:
         return known.get(path.rpartition(".")[2])
 
     def in_words(match: re.Match[str]) -> str:
         name = match[1] or match[2]
-        if words := _PHRASES.get(name):
+        if words := locale.render(_PHRASES.get(name, "")):
             is_first = match.start() == 0 or match.string.endswith(". ", 0, match.start())
-            return words.capitalize() if is_first else words
-        return f"“{label_of(name) or name}”" if match[1] or label_of(name) else name
+            return words[0].upper() + words[1:] if is_first else words
+        return (
+            locale.say("“{label}”", label=label_of(name) or name)
+            if match[1] or label_of(name)
+            else name
+        )
 
-    for formal, informal in _REWORDINGS.items():
-        message = message.replace(formal, informal)
-    if (invalid := _INVALID_VALUE.fullmatch(message)) and (label := label_of(invalid[1])):
-        message = f"{label}{'' if invalid[2].startswith('should') else ':'} {invalid[2]}"
+    facts = getattr(message, "values", {})
+    if facts.keys() == {"field", "given", "cause"} and (label := label_of(facts["field"])):
+        cause = facts["cause"]  # The value stands in its control, and need not be repeated.
+        message = label + (" " if cause.startswith("should") else ": ") + cause + "."
+    message = locale.render(message)
+    for formal, informal in _REWORDINGS:
+        message = message.replace(locale.render(formal), locale.render(informal))
     return _FIELD_NAME.sub(in_words, _LIST_ENTRY.sub(_name_list_entry, message))
 
 
 def _name_list_entry(match: re.Match[str]) -> str:
-    kind, part = match.groups()
+    (kind, part), locale = match.groups(), page_locale()
     if kind != "obstacles":
-        return {"corrections": "This stroke", "splits": "This split", "joins": "This join"}[kind]
+        return locale.render(_ENTRIES[kind])
     if part in _LABELS:
         return f"`{part}`"
-    whole = "The obstacle" if match.start() == 0 else "the obstacle"
-    return f"{whole}'s {_PHRASES[part]}" if part in ("foot", "top", "left", "right") else whole
+    is_mark = part in ("foot", "top", "left", "right")
+    words = (
+        locale.say("the obstacle's {part}", part=_PHRASES[part])
+        if is_mark
+        else locale.say("the obstacle")
+    )
+    return words[0].upper() + words[1:] if match.start() == 0 else words
 
 
-FILTERS = {
-    each.__name__: each
-    for each in (kwh, percent, day, describe_sizes, headline, roof_text, with_labels)
-}
+FILTERS = {each.__name__: each for each in (day, headline, comparison, with_labels)}

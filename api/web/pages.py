@@ -1,18 +1,21 @@
 """Register the pages, with their access check, template filters, headers and error page."""
 
+import json
 import re
-from http import HTTPStatus
 
 from apiflask import APIBlueprint
-from flask import Flask, Response, redirect, render_template, request, url_for
+from flask import Flask, Response, g, redirect, render_template, request, url_for
 
 from api.http import problems
-from api.web import session
+from api.web import language, session
 from api.web.check import check
 from api.web.design import design
 from api.web.filters import FILTERS
 from api.web.studies import studies
+from api.web.surveys import surveys
 from api.web.upload import settings, upload
+from horizon.text import Text
+from worker.reports import wording
 
 _PAGE_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -21,16 +24,17 @@ _PAGE_POLICY = (
 _API_PATH = re.compile(r"/(v1|healthz|readyz|metrics|openapi\.json|docs)(/|$)")
 #: By error code, for the errors whose own message is written for programmers.
 _MESSAGES = {
-    "not_found": "There is no page at this address.",
-    "method_not_allowed": "This page cannot be opened that way.",
-    "study_not_found": "There is no such study. It may have been deleted.",
-    "request_entity_too_large": "The files are too large. Go back and choose smaller ones.",
+    "not_found": Text("There is no page at this address."),
+    "method_not_allowed": Text("This page cannot be opened that way."),
+    "study_not_found": Text("There is no such study. It may have been deleted."),
+    "survey_not_found": Text("There is no such survey. It may have been deleted."),
+    "request_entity_too_large": Text("The files are too large. Go back and choose smaller ones."),
 }
 
 web = APIBlueprint(
     "web", __name__, enable_openapi=False, static_folder="static", template_folder="templates"
 )
-for _blueprint in (session.sign_in, upload, settings, studies, check, design):
+for _blueprint in (session.sign_in, upload, settings, studies, surveys, check, design):
     web.register_blueprint(_blueprint)
 
 
@@ -38,7 +42,9 @@ def init_app(app: Flask) -> None:
     """Add the web app to `app`."""
     app.register_blueprint(web)
     app.jinja_env.globals["csrf_token"] = session.csrf_token
+    app.jinja_env.globals["wording"] = wording
     app.jinja_env.filters |= FILTERS
+    language.init_app(app)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.after_request(_finish_page)
 
@@ -54,6 +60,9 @@ def _check_access() -> None:
 def _finish_page(response: Response) -> Response:
     if response.mimetype == problems.MEDIA_TYPE and _wants_html():
         _problem_to_html(response)
+    elif response.mimetype == problems.MEDIA_TYPE and "web" in request.blueprints:
+        detail = language.page_locale().render(g.error_message)
+        response.set_data(json.dumps(response.get_json() | {"detail": detail}))
     if response.mimetype == "text/html" and _wants_html():
         response.headers["Content-Security-Policy"] = _PAGE_POLICY
     return session.set_cookie(response)
@@ -77,7 +86,7 @@ def _problem_to_html(response: Response) -> None:
         response.set_data(to_sign_in.get_data())
         del response.headers["WWW-Authenticate"]
     else:
-        message = _MESSAGES.get(problem["code"], problem["detail"])
-        title = HTTPStatus(response.status_code).phrase.capitalize()
+        message = _MESSAGES.get(problem["code"], g.error_message)
+        title = Text("Not found") if response.status_code == 404 else Text("That did not work")
         response.set_data(render_template("error.html", title=title, message=message))
     response.content_type = "text/html; charset=utf-8"

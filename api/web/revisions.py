@@ -9,9 +9,14 @@ from typing import Any
 from flask import g, render_template, url_for
 
 from api.http.backend import backend, check_study_id, result_json, revise_study, wait_for_result
+from api.web.language import use_locale_of
 from horizon.errors import ShadelineError
+from horizon.text import Text
+from worker.schemas.result import Result
+from worker.schemas.uploads import FILE_FIELDS
+from worker.storage.first_release import with_severities
 from worker.storage.jobs import PREVIEW, RESULT, Job, JobId
-from worker.storage.records import FILE_FIELDS, Record, scene_path
+from worker.storage.records import Record, scene_path
 from worker.storage.studies import family_id, no_such_study
 
 #: Seconds that a page, and a change, wait for a result before they say that it is not ready.
@@ -30,9 +35,10 @@ _TOOL_FIELDS = (
     "taken_at",
 )
 _STAGES = {
-    "reading": "Reading the files",
-    "sky": "Finding the sky",
-    "energy": "Calculating the yield",
+    "reading": Text("Reading the files"),
+    "weather": Text("Preparing the weather"),
+    "sky": Text("Finding the sky"),
+    "energy": Text("Calculating the yield"),
 }
 
 
@@ -46,8 +52,8 @@ class Revision:
 
     @property
     def title(self) -> str:
-        files = iter(self.record.upload_names.values())
-        return self.record.fields.get("name") or next(files, "Open site")
+        files = (name for slot, name in self.record.upload_names.items() if slot != "logo")
+        return self.record.fields.get("name") or next(files, Text("Open site"))
 
     @property
     def photo_names(self) -> list[str]:
@@ -66,13 +72,13 @@ class Revision:
     @property
     def stage(self) -> str:
         if self.job.outage:
-            return "Waiting for the weather service"
+            return Text("Waiting for the weather service")
         return _STAGES.get(self.job.stage or "", "Waiting for a worker")
 
     @cached_property
-    def result(self) -> dict[str, Any] | None:
-        """The result as plain data, since an earlier release may have stored it."""
-        return json.loads(result_json(self.record.id)) if self.job.status == "done" else None
+    def result(self) -> Result | None:
+        is_done = self.job.status == "done"
+        return with_severities(json.loads(result_json(self.record.id))) if is_done else None
 
     def url(self, page: str, **values: Any) -> str:
         """A page's address, which stays the same from one revision to the next."""
@@ -92,6 +98,7 @@ def latest_revision(study_id: str, *, wait: float = 0) -> Revision:
     """The study's latest revision, after waiting at most `wait` seconds for its result."""
     record, *earlier = list_revisions(study_id, limit=2)
     g.study = record.id
+    use_locale_of(record.fields)
     return Revision(record, wait_for_result(record.id, wait)[RESULT], can_undo=bool(earlier))
 
 
@@ -136,5 +143,5 @@ def request_preview(record: Record, *, wait: float) -> dict[str, Any] | None:
 
 def read_preview_file(path: str) -> bytes:
     if (data := backend().store.files.read(path)) is None:
-        raise ShadelineError("file_not_found", "The study has no such picture.")
+        raise ShadelineError("file_not_found", Text("The study has no such picture."))
     return data

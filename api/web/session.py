@@ -14,6 +14,7 @@ from api.http.auth import enforce_rate_limit, is_keyless
 from api.http.backend import LOCAL_OWNER, backend
 from api.http.bodies import MAX_JSON_BYTES
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.storage.keys import SESSION_SECONDS, new_token
 
 sign_in = Blueprint("sign_in", __name__)
@@ -31,7 +32,7 @@ def open_session() -> ResponseReturnValue:
     store = backend().store
     key_id = store.keys.identify(request.form.get("key", "").strip())
     if key_id is None:
-        error = "This key is unknown, or was revoked."
+        error = Text("This key is unknown, or was revoked.")
         return render_template("sign_in.html", next=_next_page(), error=error), 422
     store.sessions.close(_cookie_token())
     g.new_token = store.sessions.open(key_id)
@@ -48,7 +49,11 @@ def close_session() -> ResponseReturnValue:
 def _next_page() -> str:
     """Where to go after signing in. Anything but one of the app's own pages is ignored."""
     path = request.values.get("next", "")
-    return path if re.fullmatch(r"/studies(/[0-9a-z]+)*", path) else url_for("web.upload.form")
+    return (
+        path
+        if re.fullmatch(r"/(studies|surveys)(/[0-9a-z]+)*", path)
+        else url_for("web.upload.form")
+    )
 
 
 def require_session() -> None:
@@ -59,7 +64,9 @@ def require_session() -> None:
         g.owner, g.signed_in = key_id, True
         enforce_rate_limit(key_id)
     else:
-        raise ShadelineError("key_required", "You are signed out. Reload the page to sign in.")
+        raise ShadelineError(
+            "key_required", Text("You are signed out. Reload the page to sign in.")
+        )
     _check_csrf()
 
 
@@ -98,7 +105,7 @@ def _check_csrf() -> None:
         sent = request.headers.get("X-CSRF-Token") or request.form.get("csrf", "")
         if hmac.compare_digest(sent.encode(), _derive_csrf(token).encode()):
             return
-    message = (
+    message = Text(
         "This form is out of date, or did not come from this site. Go back, reload the page and "
         "try again. Cookies must be allowed."
     )

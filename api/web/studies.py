@@ -1,13 +1,12 @@
 """The list of studies, and a study's result page, files, preview pictures and deletion."""
 
 from pathlib import Path
-from typing import Any
 
 from flask import Blueprint, Response, g, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
-from pydantic import ValidationError
 
 from api.http.backend import backend, study_jobs, with_study
+from api.http.schemas import summarise_survey
 from api.http.studies import download
 from api.web.revisions import (
     PAGE_WAIT,
@@ -19,8 +18,8 @@ from api.web.revisions import (
     waiting_page,
 )
 from horizon.errors import ShadelineError
-from worker.reports.pdf import wording
-from worker.schemas.result import Result
+from horizon.text import Text
+from worker.reports import roof_text
 from worker.storage.jobs import RESULT
 from worker.storage.records import Record, mask_path, picture_path, thumbnail_path
 
@@ -28,25 +27,25 @@ _PAGE_SIZE, _LAST_PAGE = 24, 100_000
 _PLACEHOLDER = Path(__file__).with_name("static") / "icon.svg"
 _THUMBNAIL_WAIT = 20
 _CHARTS = {
-    "sun-paths.png": "The sun's paths through the year, behind the obstacles.",
-    "monthly-yield.png": "The yield of each month, with and without shade.",
-    "shade-table.png": "When the sun is blocked, by month and hour.",
-    "orientations.png": "The light that each tilt and direction would gather under this sky.",
+    "sun-paths.png": Text("The sun's paths through the year, behind the obstacles."),
+    "monthly-yield.png": Text("The yield of each month, with and without shade."),
+    "shade-table.png": Text("When the sun is blocked, by month and hour."),
+    "orientations.png": Text("The light that each tilt and direction would gather under this sky."),
 }
 _DOWNLOADS = {
-    "report.pdf": "The report for the customer",
-    "result.json": "Every figure, for programs",
-    "hourly.csv": "Light and power, hour by hour",
-    "hours.npz": "The study's hours, for a design from result.json",
-    "profile.csv": "The skyline's height in each direction",
-    "modules.csv": "Each module's shade and yield",
-    "site.geojson": "Obstacles and roof, for a map",
-    "horizon_pvgis.txt": "Horizon for PVGIS",
-    "horizon_pvsyst.csv": "Horizon for PVsyst",
-    "horizon_pvsol_meteonorm.hor": "Horizon for PV*SOL and Meteonorm",
-    "horizon_suneye.csv": "Horizon as SunEye writes it",
-    "horizon_sam_hourly.csv": "Beam losses for SAM, hourly weather",
-    "horizon_sam_subhourly.csv": "Beam losses for SAM, finer weather",
+    "report.pdf": Text("The report for the customer"),
+    "result.json": Text("Every figure, for programs"),
+    "hourly.csv": Text("Light and power, hour by hour"),
+    "hours.npz": Text("The study's hours, for a design from result.json"),
+    "profile.csv": Text("The skyline's height in each direction"),
+    "modules.csv": Text("Each module's shade and yield"),
+    "site.geojson": Text("Obstacles and roof, for a map"),
+    "horizon_pvgis.txt": Text("Horizon for PVGIS"),
+    "horizon_pvsyst.csv": Text("Horizon for PVsyst"),
+    "horizon_pvsol_meteonorm.hor": Text("Horizon for PV*SOL and Meteonorm"),
+    "horizon_suneye.csv": Text("Horizon as SunEye writes it"),
+    "horizon_sam_hourly.csv": Text("Beam losses for SAM, hourly weather"),
+    "horizon_sam_subhourly.csv": Text("Beam losses for SAM, finer weather"),
 }
 
 studies = Blueprint("studies", __name__, url_prefix="/studies")
@@ -62,8 +61,10 @@ def index() -> str:
     rows = [(record, store.jobs.of_study(record.id)) for record in records[:_PAGE_SIZE]]
     listed = [Revision(record, jobs[RESULT]) for record, jobs in rows if jobs]
     has_more = len(records) > _PAGE_SIZE
+    newest = store.surveys.page(g.owner, limit=_PAGE_SIZE) if page == 1 and not search else []
+    surveys = [summarise_survey(each, store.surveys.readings(each.id)) for each in newest]
     return render_template(
-        "studies.html", studies=listed, search=search, page=page, has_more=has_more
+        "studies.html", studies=listed, surveys=surveys, search=search, page=page, has_more=has_more
     )
 
 
@@ -82,20 +83,10 @@ def result(study_id: str) -> ResponseReturnValue:
         study=study,
         result=study.result,
         files=files,
-        facts=_facts(study.result),
-        changes=wording.CHANGES,
+        roof_text=roof_text,
         charts={name: caption for name, caption in _CHARTS.items() if name in files},
         downloads={name: _DOWNLOADS.get(name, "") for name in _DOWNLOADS | others if name in files},
     )
-
-
-def _facts(stored: dict[str, Any]) -> list[tuple[str, str]]:
-    """The study's inputs and their sources, in the words of the PDF report."""
-    try:
-        parsed = Result.model_validate(stored)
-    except ValidationError:
-        return [("Release", "An earlier release made this result. Save the settings to renew it.")]
-    return wording.setting(parsed) + wording.sources(parsed)
 
 
 @studies.get("/<study_id>/photo-<int:number>.jpg")

@@ -11,20 +11,22 @@ from api.http.backend import backend, submit_study
 from api.http.bodies import form_files, read_uploads
 from api.web.filters import with_labels
 from api.web.forms import study as study_form
+from api.web.language import page_locale
 from api.web.revisions import Revision, latest_revision, try_revision
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.pipeline.inputs import check_study, find_site
 from worker.schemas.parsing import parse_request
-from worker.schemas.uploads import Uploads
-from worker.storage.records import FILE_FIELDS, by_slot, field_naming, load_uploads
+from worker.schemas.uploads import FILE_FIELDS, Uploads, field_naming
+from worker.storage.records import by_slot, load_uploads
 
 _NO_PHOTO = ShadelineError(
     "photo_missing",
-    "Choose a photo or a horizon file, or tick the box for a site with no shade.",
+    Text("Choose a photo or a horizon file, or tick the box for a site with no shade."),
     "photo",
 )
 _DRAFT_EXPIRED = ShadelineError(
-    "draft_expired", "The uploaded file has expired. Choose it again.", "photo"
+    "draft_expired", Text("The uploaded file has expired. Choose it again."), "photo"
 )
 
 upload = Blueprint("upload", __name__)
@@ -41,7 +43,7 @@ class Draft:
 
 @upload.get("/")
 def form() -> ResponseReturnValue:
-    return _render_form("upload.html", {}, [], Draft())
+    return _render_form("upload.html", {"language": page_locale().language}, [], Draft())
 
 
 @upload.post("/drafts")
@@ -84,7 +86,7 @@ def create() -> ResponseReturnValue:
 @settings.get("", endpoint="form")
 def settings_form(study_id: str) -> ResponseReturnValue:
     study = latest_revision(study_id)
-    values = study_form.fill_form(study.record.fields, study.error)
+    values = study_form.fill_form(study.record.fields, study.error, page_locale())
     return _render_settings(study, values, [study.error] if study.error else [], Draft())
 
 
@@ -107,7 +109,7 @@ def save(study_id: str) -> ResponseReturnValue:
 def _apply_settings(study: Revision, fields: dict[str, Any], new: Uploads) -> ResponseReturnValue:
     """Revise the study. Revisions share their uploads, so a new file starts a new study instead."""
     kept = [name for name in _files_in_use(study) if not (name in fields or _is_dropped(name))]
-    if new.weather or new.horizon:
+    if any(getattr(new, name) for name in FILE_FIELDS):
         with backend().upload_slots:
             old = load_uploads(backend().store.files, study.record)
             files = {name: getattr(old, name) for name in kept if not getattr(new, name)}
@@ -155,7 +157,7 @@ def _is_dropped(file_field: str) -> bool:
 
 
 def _files_in_use(study: Revision) -> dict[str, str]:
-    """The names of the weather and horizon files that this revision uses, by field."""
+    """The names of the files besides the photos that this revision uses, by field."""
     fields = study.record.fields
     return {
         slot: name

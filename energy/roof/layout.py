@@ -10,6 +10,7 @@ from energy.arrays import Floats, Integers
 from energy.errors import EnergyError
 from energy.sizing.rows import Row
 from energy.solarposition import OBLIQUITY
+from horizon.text import Text
 
 MAX_MODULES = 500
 Mounting = Literal["portrait", "landscape"]
@@ -69,7 +70,10 @@ class Roof:
         """An outline in the roof's own plane. `field` names it in an error."""
         polygon = shapely.Polygon(np.array(outline) @ np.linalg.inv(self.to_map))
         if not polygon.is_valid or polygon.area < _SLACK:
-            message = f"{field} crosses itself or has no area. Give its corners in order round it."
+            message = Text(
+                "{field} crosses itself or has no area. Give its corners in order round it.",
+                field=field,
+            )
             raise EnergyError("invalid_field", message, field)
         return polygon
 
@@ -244,24 +248,30 @@ def _usable(roof: Roof) -> shapely.Geometry:
 
 def _check_racks(roof: Roof, racks: Racks, depth: float) -> None:
     if roof.tilt > _FLAT:
-        message = (
-            f"Racks need a flat roof, of at most {_FLAT:g}°, and `roof.tilt` is {roof.tilt:g}°. "
-            "Give the modules' tilt as `roof.racks.tilt`, or leave `roof.racks` out."
+        message = Text(
+            "Racks need a flat roof, of at most {flat:g}°, and `roof.tilt` is {tilt:g}°. Give the "
+            "modules' tilt as `roof.racks.tilt`, or leave `roof.racks` out.",
+            flat=_FLAT,
+            tilt=roof.tilt,
         )
         raise EnergyError("invalid_field", message, "roof.racks")
     if racks.pitch < depth - _SLACK:
-        message = (
-            f"Racks that are {depth:.2f} m deep would overlap at a pitch of {racks.pitch:g} m. "
-            "Give `roof.racks.pitch_m` from the front of one to the front of the next."
+        message = Text(
+            "Racks that are {depth:.2f m} deep would overlap at a pitch of {pitch:g m}. Give "
+            "`roof.racks.pitch_m` from the front of one to the front of the next.",
+            depth=depth,
+            pitch=racks.pitch,
         )
         raise EnergyError("invalid_field", message, "roof.racks.pitch_m")
 
 
 def _check_count(count: int, width: float, length: float) -> None:
     if not count:
-        message = (
-            f"No module of {width:g} × {length:g} m fits on the roof. Check that `roof.outline` is "
-            "in metres, or lessen `roof.setback_m`."
+        message = Text(
+            "No module of {width:g m} × {length:g m} fits on the roof. Check that `roof.outline` "
+            "is in metres, or lessen `roof.setback_m`.",
+            width=width,
+            length=length,
         )
         raise EnergyError("no_module_fits", message, "roof")
     if count > MAX_MODULES:
@@ -269,7 +279,10 @@ def _check_count(count: int, width: float, length: float) -> None:
 
 
 def _too_many() -> EnergyError:
-    message = f"The roof holds more than {MAX_MODULES} modules. Study it in parts."
+    message = Text(
+        "The roof holds more than {max_modules} modules. Study it in parts.",
+        max_modules=MAX_MODULES,
+    )
     return EnergyError("too_many_modules", message, "roof")
 
 

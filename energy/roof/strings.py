@@ -15,6 +15,7 @@ from energy.roof.shade import SUNLIT, CellShade
 from energy.roof.system import RoofSystem, Strings
 from energy.sizing.feasibility import InfeasibleError
 from energy.sizing.strings import StringLimits
+from horizon.text import Text
 
 #: Wiring that is less plain must gain this share of the yield.
 _WORTH_REWIRING = 0.001
@@ -69,21 +70,30 @@ def read_strings(numbers: Sequence[Sequence[int]], layout: Layout) -> Strings:
     for index, string in enumerate(numbers):
         cause = ""
         if missing := [number for number in string if not 1 <= number <= count]:
-            cause = f"names module {missing[0]}, but the roof's are numbered from 1 to {count}"
+            cause = Text(
+                "names module {missing}, but the roof's are numbered from 1 to {count}",
+                missing=missing[0],
+                count=count,
+            )
         elif twice := [number for number in string if named[number] > 1]:
-            cause = f"names module {twice[0]}, which is wired more than once"
+            cause = Text("names module {twice}, which is wired more than once", twice=twice[0])
         elif len(set(layout.azimuths[np.subtract(string, 1)])) > 1:
-            cause = "mixes modules that face opposite ways, which would hold each other back"
+            cause = Text("mixes modules that face opposite ways, which would hold each other back")
         if cause:
-            message = (
-                f"String {index + 1} {cause}. Take the numbers from a result's `roof.modules`."
+            message = Text(
+                "String {number} {cause}. Take the numbers from a result's `roof.modules`.",
+                number=index + 1,
+                cause=cause,
             )
             raise EnergyError("invalid_field", message, f"roof.strings.{index}")
     if left := [str(number) for number in range(1, count + 1) if number not in named]:
-        message = (
-            f"`roof.strings` leaves out {len(left)} of the {count} modules: {', '.join(left[:8])}"
-            f"{' and more' * (len(left) > 8)}. Wire every one, or keep fewer with "
-            "`roof.module_count`."
+        message = Text(
+            "`roof.strings` leaves out {left} of the {count} modules: {names}{more}. Wire every "
+            "one, or keep fewer with `roof.module_count`.",
+            left=len(left),
+            count=count,
+            names=", ".join(left[:8]),
+            more=Text(" and more") if len(left) > 8 else "",
         )
         raise EnergyError("invalid_field", message, "roof.strings")
     return tuple(tuple(number - 1 for number in string) for string in numbers)
@@ -96,9 +106,19 @@ def check_voltages(strings: Strings, limits: StringLimits) -> None:
         if (count := len(string)) not in lengths:
             cold, hot = count * limits.voc_cold, count * limits.vmp_hot
             raise InfeasibleError(
-                f"String {number} does not fit. Its {count} modules reach {cold:.0f} V at "
-                f"{limits.coldest:g} °C, and work at {hot:.0f} V at {limits.hottest:g} °C. The "
-                f"inverter takes {lengths[0]} to {lengths[-1]} in series."
+                Text(
+                    "String {number} does not fit. Its {count} modules reach {cold:.0f} V at "
+                    "{coldest:g °C}, and work at {hot:.0f} V at {hottest:g °C}. The inverter "
+                    "takes {shortest} to {longest} in series.",
+                    number=number,
+                    count=count,
+                    cold=cold,
+                    coldest=limits.coldest,
+                    hot=hot,
+                    hottest=limits.hottest,
+                    shortest=lengths[0],
+                    longest=lengths[-1],
+                )
             )
 
 

@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 
 from energy.arrays import Floats, Integers
 from energy.sizing.feasibility import InfeasibleError, round_up
+from horizon.text import Text
 
 MARGIN = 1.1
 #: The correlation between one day's light and the next, and the number of years drawn with it.
@@ -39,8 +40,12 @@ def size_bank(
     series = max(round(voltage / unit_voltage), 1)
     if not isclose(series * unit_voltage, voltage, rel_tol=0.07):
         raise InfeasibleError(
-            f"Batteries of {unit_voltage:g} V do not add up to {voltage:g} V. Choose another "
-            "battery or system voltage."
+            Text(
+                "Batteries of {unit_voltage:g} V do not add up to {voltage:g} V. Choose another "
+                "battery or system voltage.",
+                unit_voltage=unit_voltage,
+                voltage=voltage,
+            )
         )
     return series, round_up(needed_ah / unit_ah)
 

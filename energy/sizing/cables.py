@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from energy.sizing.feasibility import InfeasibleError
+from horizon.text import Text
 
 Run = Literal["array", "battery", "inverter", "main", "lighting", "loads"]
 
@@ -53,8 +54,12 @@ def size_cable(
     section = next((size for size in SECTIONS if size >= least), None)
     if section is None:
         raise InfeasibleError(
-            f"This takes {least:,.0f} mm², and the largest standard size is {SECTIONS[-1]} mm². "
-            "Shorten the run, raise the voltage, or share the current between cables."
+            Text(
+                "This takes {least:,.0f} mm², and the largest standard size is {largest} mm². "
+                "Shorten the run, raise the voltage, or share the current between cables.",
+                least=least,
+                largest=SECTIONS[-1],
+            )
         )
     rated = zip(SECTIONS, _AMPERES, strict=True)
     for_heat = next((size for size, amperes in rated if amperes >= current_a), None)

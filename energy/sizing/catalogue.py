@@ -12,6 +12,7 @@ from pvlib.pvsystem import retrieve_sam
 
 from energy.equipment import Inverter, Module
 from energy.errors import EnergyError
+from horizon.text import Text
 
 _SUGGESTIONS, _SHORTLIST = 5, 200
 
@@ -89,10 +90,20 @@ def _find(table: str, name: str, field: str) -> Any:
         hits = [at for at in hits if keys[at].replace(" ", "").endswith(joined)] or hits
     if len(hits) == 1:
         return frame.iloc[:, hits[0]]
-    found = f"fits {len(hits)} entries of" if hits else "is not in"
+    found = Text("fits {count} entries of", count=len(hits)) if hits else Text("is not in")
     near = [frame.columns[at] for at in (hits or _nearest(words, keys))[:_SUGGESTIONS]]
-    cure = f"Did you mean {' or '.join(near)}? Give the whole name, or" if near else "Give"
-    message = f"{field} {name!r} {found} the CEC table of 2019. {cure} the data sheet's figures."
+    cure = (
+        Text("Did you mean {names}? Give the whole name, or", names=Text(" or ").join(near))
+        if near
+        else Text("Give")
+    )
+    message = Text(
+        "{field} {name!r} {found} the CEC table of 2019. {cure} the data sheet's figures.",
+        field=field,
+        name=name,
+        found=found,
+        cure=cure,
+    )
     raise EnergyError("equipment_unknown", message, field)
 
 

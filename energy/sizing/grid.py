@@ -7,6 +7,7 @@ import numpy as np
 
 from energy.sizing.feasibility import MAX_MODULES, InfeasibleError, modules_needed, round_down
 from energy.sizing.strings import StringLimits
+from horizon.text import Text
 
 #: The DC/AC ratio of a layout changes its yield a little, so larger ones may have to be tried.
 _MAX_TRIES = 100
@@ -88,15 +89,23 @@ def size_system(
                 break
             count = system.modules + 1
         else:
-            raise InfeasibleError("The inverter wastes too much of this power. Choose another.")
+            raise InfeasibleError(
+                Text("The inverter wastes too much of this power. Choose another.")
+            )
     else:
         return system_of(_fill_roof(limits, roof_area_m2 or 0.0, module_m2))
     count = system.modules
     if roof_area_m2 is not None and count > (room := round_down(roof_area_m2 / module_m2)):
         raise InfeasibleError(
-            f"The roof is too small: the goal takes {count:,} modules on {count * module_m2:,.1f} "
-            f"m², and {roof_area_m2:g} m² hold {room:,}. Give `roof_area_m2` alone to see what it "
-            "can yield."
+            Text(
+                "The roof is too small: the goal takes {count:,} modules on {area:,.1f m²}, and "
+                "{roof_area_m2:g m²} hold {room:,}. Give `roof_area_m2` alone to see what it can "
+                "yield.",
+                count=count,
+                area=count * module_m2,
+                roof_area_m2=roof_area_m2,
+                room=room,
+            )
         )
     return system
 
@@ -104,13 +113,24 @@ def size_system(
 def _fill_roof(limits: StringLimits, roof_m2: float, module_m2: float) -> list[int]:
     room = round_down(roof_m2 / module_m2)
     if room > MAX_MODULES:
-        raise InfeasibleError(f"The roof holds over {MAX_MODULES:,} modules. Design it in parts.")
+        raise InfeasibleError(
+            Text(
+                "The roof holds over {max_modules:,} modules. Design it in parts.",
+                max_modules=MAX_MODULES,
+            )
+        )
     if layout := limits.at_most(room):
         return layout
     least = limits.lengths()[0]
     raise InfeasibleError(
-        f"The roof is too small: {roof_m2:g} m² hold {room} of these modules, and the shortest "
-        f"string, of {least}, needs {least * module_m2:.1f} m²."
+        Text(
+            "The roof is too small: {roof_m2:g m²} hold {room} of these modules, and the shortest "
+            "string, of {least}, needs {area:.1f m²}.",
+            roof_m2=roof_m2,
+            room=room,
+            least=least,
+            area=least * module_m2,
+        )
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from energy.arrays import Floats
 from energy.errors import EnergyError
 from horizon.tables import decimal_marks, find_headings, fold, is_ambiguous, parse_number, words
+from horizon.text import Text
 
 Supply = Literal["ac", "dc"]
 #: A load with no start is centred on this hour, when the battery must supply it.
@@ -96,10 +97,12 @@ def read_loads(text: str) -> tuple[dict[int, dict[str, Any]], list[str]]:
     EnergyError
         If there are no such headings, or a cell is unclear. The message names its line.
     """
-    if not (found := find_headings(text.replace("\0", ""), "the loads", _count_columns)):
+    if not (found := find_headings(text.replace("\0", ""), Text("the loads"), _count_columns)):
         raise loads_error(
-            "The loads have no heading with a power and hours a day. Give the CSV's text, with a "
-            "first line such as name,power_w,hours_per_day,type."
+            Text(
+                "The loads have no heading with a power and hours a day. Give the CSV's text, "
+                "with a first line such as name,power_w,hours_per_day,type."
+            )
         )
     table, top = found
     headings = with_units = table.cells(top)
@@ -114,8 +117,12 @@ def read_loads(text: str) -> tuple[dict[int, dict[str, Any]], list[str]]:
         elif cells != headings and _is_load(row, cells):
             if any(cells[len(headings) :]):
                 raise loads_error(
-                    f"Line {line} of the loads has more cells than the heading. Put quotes "
-                    f"around any name or number that holds {table.separator!r}."
+                    Text(
+                        "Line {line} of the loads has more cells than the heading. Put quotes "
+                        "around any name or number that holds {separator!r}.",
+                        line=line,
+                        separator=table.separator,
+                    )
                 )
             body[line] = row
     marks = decimal_marks(row[name] for row in body.values() for name in row if name in _UNITS)
@@ -176,23 +183,33 @@ def _value(name: str, cell: str, heading: str, marks: set[str], line: int) -> An
         return _SUPPLIES.get(fold(cell).replace(".", ""), cell)
     if name == "months":
         return _months(cell, line)
-    where, text = f"Line {line} of the loads has {cell[:40]!r} for {name}", fold(cell[:40])
+    where, text = (
+        Text(
+            "Line {line} of the loads has {cell!r} for {name}", line=line, cell=cell[:40], name=name
+        ),
+        fold(cell[:40]),
+    )
     if "hour" in name and (clock := re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", text)):
         return int(clock[1]) + int(clock[2]) / 60
     units = _UNITS[name]
     found = re.fullmatch(r"\+?([.,]?\d[\d.,' ]*(?:e[-+]?\d\d?)?) ?([a-z]*)", text)
     if not found or (found[2] and found[2] not in units):
-        raise loads_error(f"{where}, where a number of 0 or more belongs. Correct it.")
+        raise loads_error(
+            Text("{where}, where a number of 0 or more belongs. Correct it.", where=where)
+        )
     unit = found[2] or next((word for word in _words(heading).split() if word in units), "")
     figure = re.sub("[' ]", "", found[1])
     if name == "power_w" and unit != "kw" and is_ambiguous(figure):
         if len(marks) != 1:
             raise loads_error(
-                f"{where}: the mark could be for thousands or decimals. Leave it out."
+                Text(
+                    "{where}: the mark could be for thousands or decimals. Leave it out.",
+                    where=where,
+                )
             )
         figure = figure if figure[-4] in marks else figure[:-4] + figure[-3:]
     if isnan(number := parse_number(figure)):
-        raise loads_error(f"{where}, where a number belongs. Correct it.")
+        raise loads_error(Text("{where}, where a number belongs. Correct it.", where=where))
     return number * units.get(unit, 1)
 
 
@@ -203,7 +220,11 @@ def _months(cell: str, line: int) -> list[int]:
     months: set[int] = set()
     for span in spans:
         if not span:
-            message = f"Line {line} of the loads has {cell[:40]!r} for months. Write them like 5-9."
+            message = Text(
+                "Line {line} of the loads has {cell!r} for months. Write them like 5-9.",
+                line=line,
+                cell=cell[:40],
+            )
             raise loads_error(message)
         first, last = int(span[1]), int(span[2] or span[1])
         months |= {(first - 1 + step) % 12 + 1 for step in range((last - first) % 12 + 1)}

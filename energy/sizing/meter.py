@@ -13,8 +13,9 @@ from energy.site import DAYS_IN_MONTH, Site, day_of_common_year, duration
 from energy.weather.formats.stamps import read_stamps
 from horizon.errors import ShadelineError
 from horizon.tables import Columns, Table, find_headings, fold, is_number, words
+from horizon.text import Text
 
-_FILE = "the load profile"
+_FILE = Text("the load profile")
 #: The first pattern that a heading fits names its column. Headings may be English or Spanish.
 _HEADINGS = {
     "other": r"export|feed|vertid|generat|genera|produc|cost|price|precio|importe|\bend\b|\bfin\b"
@@ -35,8 +36,11 @@ def profile_from_hours(wh: Floats) -> Floats:
     days = len(wh) / 24
     if days not in (1, 12, 365, 366):
         raise profile_error(
-            f"The load profile has {len(wh):,} values. Give 24 for a day, 288 for a day of each "
-            "month, or 8,760 for a year."
+            Text(
+                "The load profile has {count:,} values. Give 24 for a day, 288 for a day of each "
+                "month, or 8,760 for a year.",
+                count=len(wh),
+            )
         )
     by_day = np.reshape(wh, (-1, 24))
     if days == 366:
@@ -62,19 +66,21 @@ def read_profile(text: str, site: Site, notes: list[str]) -> Floats:
     """
     try:
         columns, heading = _read_columns(text.replace("\0", ""))
-        values = columns.numbers("use", "the use")
+        values = columns.numbers("use", Text("the use"))
         if len(values) in (24, 48, 96) and columns.cells.keys() == {"time", "use"}:
             columns = _as_one_day(columns)
         stamps = read_stamps(columns) if len(columns.cells) > 1 else None
     except ShadelineError as error:
-        raise profile_error(re.sub("the weather file", _FILE, error.message)) from error
+        raise profile_error(error.message) from error
     _check_values(values, columns)
     scale, is_power = _unit(heading, values, notes)
     if stamps:
         return _year_of_stamped(*stamps, values * scale, is_power, site, notes)
     if np.isnan(values).any():
         line = columns.line_numbers[int(np.isnan(values).argmax())]
-        raise profile_error(f"Line {line} of the load profile has no use. Give a number.")
+        raise profile_error(
+            Text("Line {line} of the load profile has no use. Give a number.", line=line)
+        )
     each_hour = next((n for n in (2, 4) if len(values) / n in (24, 8760, 8784)), 1)
     by_hour = values.reshape(-1, each_hour).sum(axis=1)
     return profile_from_hours(by_hour * scale / (each_hour if is_power else 1))
@@ -119,8 +125,10 @@ def _read_columns(text: str) -> tuple[Columns, str]:
     )
     if first is None or not is_single or is_time:
         raise profile_error(
-            "The load profile has no headings for a time and a use. Give a first line such as "
-            "time,kwh, or a single column of hourly values."
+            Text(
+                "The load profile has no headings for a time and a use. Give a first line such as "
+                "time,kwh, or a single column of hourly values."
+            )
         )
     return table.columns(first, {"use": 0}), " ".join(table.lines[:first])[-200:]
 
@@ -136,16 +144,22 @@ def _as_one_day(columns: Columns) -> Columns:
 def _check_values(values: Floats, columns: Columns) -> None:
     if (wrong := np.isinf(values) | (values < 0)).any():
         raise profile_error(
-            f"Line {columns.line_numbers[int(wrong.argmax())]} of the load profile has a use of "
-            f"{values[wrong][0]:g}. Give what the site uses, without what it exports."
+            Text(
+                "Line {line} of the load profile has a use of {use:g}. Give what the site uses, "
+                "without what it exports.",
+                line=columns.line_numbers[int(wrong.argmax())],
+                use=values[wrong][0],
+            )
         )
     known = values[~np.isnan(values)]
     if not len(known):
-        raise profile_error("The load profile has no values for the use. Check its columns.")
+        raise profile_error(Text("The load profile has no values for the use. Check its columns."))
     if len(known) > 96 and known[-1] > known[0] and (np.diff(known) >= 0).all():
         raise profile_error(
-            "The load profile's values only ever rise, like a meter's running total. Give the use "
-            "in each row, which is the difference from the row before."
+            Text(
+                "The load profile's values only ever rise, like a meter's running total. Give the "
+                "use in each row, which is the difference from the row before."
+            )
         )
 
 
@@ -155,10 +169,12 @@ def _unit(heading: str, values: Floats, notes: list[str]) -> tuple[float, bool]:
         return _UNITS[unit[0]]
     if np.nanmean(values) > _MOST_UNNAMED:
         raise profile_error(
-            "The load profile names no unit, and its values could be Wh, W or kWh. Put the unit in "
-            "the heading, such as use_wh."
+            Text(
+                "The load profile names no unit, and its values could be Wh, W or kWh. Put the "
+                "unit in the heading, such as use_wh."
+            )
         )
-    notes.append("The load profile names no unit, so each row was taken as kWh.")
+    notes.append(Text("The load profile names no unit, so each row was taken as kWh."))
     return _UNITS["kwh"]
 
 
@@ -169,12 +185,17 @@ def _year_of_stamped(
     step = np.median(steps) if len(steps) else duration(hours=24)
     if step > duration(hours=1) or duration(hours=1) % step:
         raise profile_error(
-            f"The load profile has a row every {step / duration(minutes=1):g} minutes. Self-use "
-            "needs one for each hour, or an even part of it. Give `annual_kwh` in its place."
+            Text(
+                "The load profile has a row every {minutes:g} minutes. Self-use needs one for "
+                "each hour, or an even part of it. Give `annual_kwh` in its place.",
+                minutes=step / duration(minutes=1),
+            )
         )
     first = stamps.min()
     if not in_utc and first - first.astype("datetime64[D]") == step:
-        notes.append("The load profile starts one step after midnight, so a time ends its row.")
+        notes.append(
+            Text("The load profile starts one step after midnight, so a time ends its row.")
+        )
         stamps = stamps - step
     starts = _standard_time(stamps, in_utc, step, site, notes)
     watts = values if is_power else values * (duration(hours=1) / step)
@@ -186,11 +207,19 @@ def _year_of_stamped(
         return profile_from_hours(year.dropna().to_numpy()[0])
     if hours < _LEAST_COVER * year.size:
         raise profile_error(
-            f"The load profile has a use for {hours:,} hours. Give a whole year, since use changes "
-            "with the seasons, or all 24 hours of one typical day."
+            Text(
+                "The load profile has a use for {hours:,} hours. Give a whole year, since use "
+                "changes with the seasons, or all 24 hours of one typical day.",
+                hours=hours,
+            )
         )
     if missing := year.size - hours:
-        notes.append(f"The load profile lacks {missing} h, which were filled in from nearby days.")
+        notes.append(
+            Text(
+                "The load profile lacks {missing} h, which were filled in from nearby days.",
+                missing=missing,
+            )
+        )
     return year.interpolate(limit_direction="both").fillna(0).to_numpy()
 
 
@@ -209,5 +238,5 @@ def _standard_time(
     every = np.arange(stamps.min(), stamps.max(), max(step, duration(hours=1)))
     if not in_zone(every[-9000:]).hasnans or (local := in_zone(stamps)).hasnans:
         return stamps
-    notes.append("The load profile follows summer time, and was moved to standard time.")
+    notes.append(Text("The load profile follows summer time, and was moved to standard time."))
     return local.tz_convert(None).to_numpy("datetime64[s]") + standard

@@ -1,8 +1,7 @@
 """The array and the charge controllers of a stand-alone system, sized for its worst month."""
 
-from calendar import month_name
 from dataclasses import dataclass
-from itertools import compress
+from datetime import date
 from typing import Literal
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from energy.arrays import Floats
 from energy.equipment import Module
 from energy.sizing.feasibility import InfeasibleError, modules_needed, round_down, round_up
+from horizon.text import Text
 
 Controller = Literal["mppt", "pwm"]
 
@@ -71,10 +71,14 @@ def worst_month(sun_hours: Floats, daily_wh: Floats) -> int:
     Raises `InfeasibleError` if a month has demand and no sun.
     """
     used = daily_wh > 0
-    if dark := list(compress(month_name[1:], used & (sun_hours < _MIN_SUN_HOURS))):
+    if dark := np.flatnonzero(used & (sun_hours < _MIN_SUN_HOURS)).tolist():
+        months = (Text("{first:month}", first=date(2001, month + 1, 1)) for month in dark)
         raise InfeasibleError(
-            f"There is no sun on the modules in {', '.join(dark)}, so no array meets the demand. "
-            "Leave that time out of `months`, or add another source of power."
+            Text(
+                "There is no sun on the modules in {months}, so no array meets the demand. Leave "
+                "that time out of `months`, or add another source of power.",
+                months=Text(", ").join(months),
+            )
         )
     return int(np.divide(sun_hours, daily_wh, out=np.full(12, np.inf), where=used).argmin())
 
@@ -94,8 +98,12 @@ def size_controllers(array: OffGridArray) -> tuple[int, int]:
     string_a, largest = array.controller_a / array.parallel, CONTROLLER_AMPERES[-1]
     if string_a > largest:
         raise InfeasibleError(
-            f"One string needs a controller of {string_a:.0f} A, and the largest usual one has "
-            f"{largest} A. Raise `voltage`, or choose a smaller module."
+            Text(
+                "One string needs a controller of {string_a:.0f} A, and the largest usual one has "
+                "{largest} A. Raise `voltage`, or choose a smaller module.",
+                string_a=string_a,
+                largest=largest,
+            )
         )
     count = round_up(array.parallel / round_down(largest / string_a))
     amperes = round_up(array.parallel / count) * string_a

@@ -12,6 +12,7 @@ from energy.arrays import Floats
 from energy.site import Site
 from energy.sizing.feasibility import InfeasibleError
 from energy.solarposition import solar_noon, sun_position
+from horizon.text import Text
 
 #: Below this many degrees a shadow is over 57 heights long, and has no useful end.
 LOWEST_SUN = 1.0
@@ -48,8 +49,12 @@ def shadow_plan(
     up = sun.altitude >= LOWEST_SUN
     if not up.any():
         raise InfeasibleError(
-            f"On {day} the sun stays below {LOWEST_SUN:g}° from 9:00 to 15:00, so all the ground "
-            "is in shade. Choose another date."
+            Text(
+                "On {day:date} the sun stays below {lowest_sun:g}° from 9:00 to 15:00, so all the "
+                "ground is in shade. Choose another date.",
+                day=day,
+                lowest_sun=LOWEST_SUN,
+            )
         )
     lengths = height / np.tan(np.radians(np.maximum(sun.altitude, LOWEST_SUN)))
     bearing = np.radians(sun.azimuth)

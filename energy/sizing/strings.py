@@ -7,6 +7,7 @@ from energy.site import Site
 from energy.sizing.catalogue import TYPICAL_INVERTER
 from energy.sizing.feasibility import InfeasibleError, round_down, round_up
 from energy.weather import climate
+from horizon.text import Text
 
 #: °C. A typical year leaves out the rare cold snaps and heat waves that a system will live through.
 COLD_MARGIN, HEAT_MARGIN = 10.0, 4.0
@@ -58,22 +59,41 @@ class StringLimits:
         least = round_up(min_vmp / max(self.vmp_hot, 1e-3))
         if least > most:
             raise InfeasibleError(
-                f"No string fits. It takes {least} modules in series to reach {min_vmp:g} V in air "
-                f"of {self.hottest:g} °C, but at {self.coldest:g} °C no more than {most} stay "
-                f"within {max_voc:g} V in open circuit and {max_vmp:g} V at peak power. Choose "
-                "another inverter or module, or check `coldest_c` and `hottest_c`."
+                Text(
+                    "No string fits. It takes {least} modules in series to reach {min_vmp:g} V in "
+                    "air of {hottest:g °C}, but at {coldest:g °C} no more than {most} stay within "
+                    "{max_voc:g} V in open circuit and {max_vmp:g} V at peak power. Choose "
+                    "another inverter or module, or check `coldest_c` and `hottest_c`.",
+                    least=least,
+                    min_vmp=min_vmp,
+                    hottest=self.hottest,
+                    coldest=self.coldest,
+                    most=most,
+                    max_voc=max_voc,
+                    max_vmp=max_vmp,
+                )
             )
         if inverter.max_current and module.isc > inverter.max_current:
             raise InfeasibleError(
-                f"No string fits: the module gives {module.isc:g} A, and the inverter takes "
-                f"{inverter.max_current:g} A. Choose another inverter or module."
+                Text(
+                    "No string fits: the module gives {isc:g} A, and the inverter takes "
+                    "{max_current:g} A. Choose another inverter or module.",
+                    isc=module.isc,
+                    max_current=inverter.max_current,
+                )
             )
         lengths = [series for series in range(least, most + 1) if self._per_inverter(series)]
         if not lengths:
             raise InfeasibleError(
-                f"No string fits: the shortest, of {least} modules, has {least * module.pmax:,.0f} "
-                f"W, which is over {self.max_dc_ac_ratio:g} times the inverter's "
-                f"{inverter.rated_kw:g} kW. Choose a larger inverter, or raise `max_dc_ac_ratio`."
+                Text(
+                    "No string fits: the shortest, of {least} modules, has {power:,.0f} W, which "
+                    "is over {max_dc_ac_ratio:g} times the inverter's {rated_kw:g} kW. Choose a "
+                    "larger inverter, or raise `max_dc_ac_ratio`.",
+                    least=least,
+                    power=least * module.pmax,
+                    max_dc_ac_ratio=self.max_dc_ac_ratio,
+                    rated_kw=inverter.rated_kw,
+                )
             )
         return lengths
 
@@ -82,11 +102,19 @@ class StringLimits:
         shortest, *_, longest = self.lengths() * 2
         count = round_up(modules / longest)
         if count * shortest > modules:
-            nearest = " or ".join(str(n) for n in ((count - 1) * longest, count * shortest) if n)
+            nearest = Text(" or ").join(
+                str(n) for n in ((count - 1) * longest, count * shortest) if n
+            )
             raise InfeasibleError(
-                f"No string fits: the inverter takes {shortest} to {longest} modules in series, "
-                f"and {modules} cannot be shared out so. Use {nearest} modules, or another "
-                "inverter."
+                Text(
+                    "No string fits: the inverter takes {shortest} to {longest} modules in "
+                    "series, and {modules} cannot be shared out so. Use {nearest} modules, or "
+                    "another inverter.",
+                    shortest=shortest,
+                    longest=longest,
+                    modules=modules,
+                    nearest=nearest,
+                )
             )
         return [modules // count + (index < modules % count) for index in range(count)]
 

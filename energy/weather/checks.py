@@ -7,6 +7,7 @@ from energy.site import duration
 from energy.weather.record import Record, format_time, typical_step, weather_error
 from energy.weather.series import IRRADIANCES, QUANTITIES
 from horizon.errors import Notice
+from horizon.text import Text
 
 _RANGES = dict.fromkeys(IRRADIANCES, (-8.9, 1800, "W/m²")) | {
     "temp_air": (-90, 60, "°C"),
@@ -32,10 +33,10 @@ def checked_values(record: Record) -> dict[str, Floats]:
     }
     light = approximate_ghi(values)
     if np.isnan(light).all():
-        message = "The weather file has no GHI. Give one with GHI, or DNI and DHI."
+        message = Text("The weather file has no GHI. Give one with GHI, or DNI and DHI.")
         raise weather_error("missing", message)
     if not np.any(light > 0):
-        message = "The weather file's light is all zero. Give irradiance in W/m²."
+        message = Text("The weather file's light is all zero. Give irradiance in W/m².")
         raise weather_error("units", message)
     return values
 
@@ -54,9 +55,13 @@ def require_a_year(times: Times) -> None:
         lacking = 365 - (start - first) / duration(hours=24)
         raise weather_error(
             "too_short",
-            f"The weather file is less than a year: it lacks {lacking:.0f} of its days, from "
-            f"{format_time(start)} to {format_time(first)}. Give a whole year, or leave out "
-            "`weather` for an estimate.",
+            Text(
+                "The weather file is less than a year: it lacks {lacking:.0f} of its days, from "
+                "{first} to {last}. Give a whole year, or leave out `weather` for an estimate.",
+                lacking=lacking,
+                first=format_time(start),
+                last=format_time(first),
+            ),
         )
 
 
@@ -76,8 +81,14 @@ def _without_codes(name: str, values: Floats, local_times: Times) -> Floats:
         row = absurd.argmax()
         raise weather_error(
             "units",
-            f"The weather file's {QUANTITIES[name]} is {values[row]:g} on "
-            f"{format_time(local_times[row])}, which cannot be {unit}. Give it in {unit}.",
+            Text(
+                "The weather file's {quantity} is {value:g} on {time}, which cannot be {unit}. "
+                "Give it in {unit}.",
+                quantity=QUANTITIES[name],
+                value=values[row],
+                time=format_time(local_times[row]),
+                unit=unit,
+            ),
         )
     values = np.where(absurd, np.nan, values)
     return np.maximum(values, 0) if is_light else values
@@ -97,21 +108,29 @@ def _nines_as_code(light: Floats, times: Times) -> Flags:
 def check_clearness(ghi: Floats, ghi_extra: Floats, local_times: Times) -> list[Notice]:
     """Compare GHI with the extraterrestrial irradiance, over the year and day by day."""
     clearness = ghi.sum() / ghi_extra.sum()
-    amount = f"The weather file's GHI is {clearness:.1%} of the light above the atmosphere"
+    amount = Text(
+        "The weather data's GHI is {clearness:.1%} of the light above the atmosphere",
+        clearness=clearness,
+    )
     if not _POSSIBLE_CLEARNESS[0] <= clearness <= _POSSIBLE_CLEARNESS[1]:
-        cure = "Give irradiance in W/m², or name its unit in the heading, and check the latitude."
-        raise weather_error("units", f"{amount}, which no place on Earth has. {cure}")
+        cure = Text(
+            "Give irradiance in W/m², or name its unit in the heading, and check the latitude."
+        )
+        raise weather_error(
+            "units", Text("{amount}, which no place on Earth has. {cure}", amount=amount, cure=cure)
+        )
     notices = []
     if not _USUAL_CLEARNESS[0] <= clearness <= _USUAL_CLEARNESS[1]:
-        message = f"{amount}, which is unusual. Check that it is in W/m²."
+        message = Text("{amount}, which is unusual. Check that it is in W/m².", amount=amount)
         notices.append(Notice("weather_unusual", message))
     dates, day = np.unique(local_times.astype("datetime64[D]"), return_inverse=True)
     blank = (np.bincount(day, ghi) == 0) & (np.bincount(day, ghi_extra) > 50 * np.bincount(day))
     if blank.any():
-        first = format_time(dates[blank][0]).split(" at ")[0]
-        message = (
-            f"The weather file has no light at all on {blank.sum()} of its days when the sun is "
-            f"well up, first on {first}. If the zeros stand for missing data, the yield is low."
+        message = Text(
+            "The weather data has no light at all on {count} of its days when the sun is well up, "
+            "first on {first:day}. If the zeros stand for missing data, the yield is low.",
+            count=blank.sum(),
+            first=dates[blank][0],
         )
         notices.append(Notice("weather_blank_days", message))
     return notices
@@ -121,13 +140,16 @@ def check_closure(ghi: Floats, dni: Floats, dhi: Floats, cos_zenith: Floats) -> 
     """Check that GHI = DNI cos z + DHI, and that the light comes while the sun is up."""
     at_night = ghi[cos_zenith == 0].sum()
     misfit = (np.abs(dni * cos_zenith + dhi - ghi).sum() + at_night) / ghi.sum()
-    message = (
-        f"The weather file's GHI, DNI and DHI disagree with each other or with the sun by "
-        f"{misfit:.0%} of its light. Check its columns, its units, its site and its clock."
+    message = Text(
+        "The weather data's GHI, DNI and DHI disagree with each other or with the sun by "
+        "{misfit:.0%} of its light. Check its columns, its units, its site and its clock.",
+        misfit=misfit,
     )
     if misfit > _BROKEN_CLOSURE:
         raise weather_error("inconsistent", message)
     if not dni.any():
-        no_sun = "The weather file has no direct sun at all, so shade and tilt will be misjudged."
+        no_sun = Text(
+            "The weather data has no direct sun at all, so shade and tilt will be misjudged."
+        )
         return [Notice("weather_unusual", no_sun)]
     return [Notice("weather_inconsistent", message)] if misfit > _LOOSE_CLOSURE else []

@@ -11,12 +11,13 @@ from energy.site import Site, duration
 from energy.solarposition import hour_angle_and_declination
 from energy.weather.checks import approximate_ghi
 from horizon.errors import Notice
+from horizon.text import Text
 
 #: What a stamp may mark, and the steps from there to the middle of its interval.
 _STAMPS = {
-    "the middle of its interval, or its instant": 0.0,
-    "the end of its interval": -0.5,
-    "the start of its interval": 0.5,
+    Text("the middle of its interval, or its instant"): 0.0,
+    Text("the end of its interval"): -0.5,
+    Text("the start of its interval"): 0.5,
 }
 #: Minutes within which the sun confirms a zone and a kind of stamp.
 _CONFIRMED = 12
@@ -65,9 +66,11 @@ def find_clock(
     if not fit.sure and zone is None:
         raise EnergyError(
             "weather_clock_unknown",
-            "The weather file names no time zone, and its light does not show one. Give "
-            "`weather_utc_offset`, the hours that its clock is ahead of UTC, and check `lat` and "
-            "`lon`.",
+            Text(
+                "The weather file names no time zone, and its light does not show one. Give "
+                "`weather_utc_offset`, the hours that its clock is ahead of UTC, and check `lat` "
+                "and `lon`."
+            ),
             "weather_utc_offset",
         )
     needed = (fit.shift if fit.sure else 0) - 60 * likely[0]
@@ -77,10 +80,17 @@ def find_clock(
         misses = [abs(_wrap(_STAMPS[s] * step - 60 * hours - needed)) for hours, s in clocks]
         if clocks and (min(misses) <= _CONFIRMED or not fit.sure):
             hours, stamp = clocks[int(np.argmin(np.round(misses, 3)))]
-            how = "Against the sun" if fit.sure else "The sun does not confirm it, but"
-            message = f"{how} the weather file was read as UTC{hours:+g}, each stamp {stamp}."
+            how = Text("Against the sun") if fit.sure else Text("The sun does not confirm it, but")
+            message = Text(
+                "{how} the weather data was read as UTC{hours:+g}, each stamp {stamp}.",
+                how=how,
+                hours=hours,
+                stamp=stamp,
+            )
             if zones is others:
-                message += " That is neither the site's zone nor UTC: check `lon` and its sign."
+                message += Text(
+                    " That is neither the site's zone nor UTC: check `lon` and its sign."
+                )
             return _STAMPS[stamp] * step - 60 * hours, [Notice("weather_clock_found", message)]
     return round(needed), [_shift_notice(round(fit.shift), zone=likely[0])]
 
@@ -94,13 +104,15 @@ def _fit(site: Site, times: Times, values: dict[str, Floats]) -> Fit:
 
 
 def _shift_notice(minutes: int, *, zone: float | None = None) -> Notice:
-    message = (
-        f"The weather file's light fits the sun {abs(minutes)} minutes "
-        f"{'later' if minutes > 0 else 'earlier'} than its time stamps say"
-        f"{'' if zone is None else f' in UTC{zone:+g}'}, so its clock was moved."
+    message = Text(
+        "The weather data's light fits the sun {minutes} minutes {direction} than its time stamps "
+        "say{zone}, so its clock was moved.",
+        minutes=abs(minutes),
+        direction=Text("later") if minutes > 0 else Text("earlier"),
+        zone="" if zone is None else Text(" in UTC{zone:+g}", zone=zone),
     )
     if abs(minutes) > 90:
-        message += " Check its time zone and the longitude's sign."
+        message += Text(" Check its time zone and the longitude's sign.")
     return Notice("weather_clock_shifted", message)
 
 
@@ -113,9 +125,10 @@ def without_summer_time(site: Site, stamps: Times, light: Floats) -> tuple[Times
     jump = _wrap(standard.shift - ahead.shift)
     if not (ahead.sure and standard.sure and abs(jump - 60) <= _SUMMER_TOLERANCE):
         return stamps, []
-    message = (
-        f"The weather file's clock keeps summer time, so the hour was taken out by the dates of "
-        f"{site.timezone}."
+    message = Text(
+        "The weather data's clock keeps summer time, so the hour was taken out by the dates of "
+        "{timezone}.",
+        timezone=site.timezone,
     )
     return stamps - summer * duration(hours=1), [Notice("weather_summer_time", message)]
 
@@ -127,10 +140,11 @@ def drift_notices(site: Site, times: Times, light: Floats) -> list[Notice]:
     shifts = [fit.shift for fit in fits if fit.sure]
     if not shifts or np.ptp(shifts) < _MAX_DRIFT:
         return []
-    message = (
-        f"The weather file's clock moves by {np.ptp(shifts):.0f} minutes against the sun during "
-        "the year, perhaps for summer time on other dates than the site's. It was not corrected, "
-        "so east and west are misjudged. Give it in standard time or UTC."
+    message = Text(
+        "The weather data's clock moves by {minutes:.0f} minutes against the sun during the year, "
+        "perhaps for summer time on other dates than the site's. It was not corrected, so east "
+        "and west are misjudged. Give it in standard time or UTC.",
+        minutes=np.ptp(shifts),
     )
     return [Notice("weather_clock_drifts", message)]
 

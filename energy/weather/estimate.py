@@ -11,6 +11,7 @@ from energy.weather.climate import climate_at
 from energy.weather.series import COARSE_GRID_ERROR, SATELLITE_ERROR, Weather
 from energy.weather.synthesis import year_from_monthly
 from horizon.errors import Notice
+from horizon.text import Text
 
 SOURCE = "estimate (offline climate, fitted to the Global Solar Atlas and NASA data)"
 #: The mean error of yearly GHI at measuring towers, as `bench/climate_accuracy.py` prints it.
@@ -41,31 +42,36 @@ def estimate_weather(site: Site) -> Weather:
     The Global Solar Atlas 2.0, and NASA's SSE and MERRA-2: docs/weather.md.
     """
     if site.at_sea and not _is_near_land(site):
-        message = (
-            f"The site at {site.latitude:g}, {site.longitude:g} is on the open ocean. Check the "
-            "signs of `lat` and `lon`, or give a `weather` file."
+        message = Text(
+            "The site at {latitude:g}, {longitude:g} is on the open ocean. Check the signs of "
+            "`lat` and `lon`, or give a `weather` file.",
+            latitude=site.latitude,
+            longitude=site.longitude,
         )
         raise EnergyError("no_climate_data", message, "weather")
     year = year_from_monthly(site, climate_at(site).ghi_kwh_m2, source=SOURCE)
     if _ATLAS[0] <= site.latitude <= _ATLAS[1] and not site.at_sea:
         error = hypot(SATELLITE_ERROR, _FIT_ERROR)
-        doubt = (
-            f"Against measuring towers its yearly sunlight is off by {MEAN_ERROR:.1%} on average, "
-            "and by more among mountains and on foggy coasts."
+        doubt = Text(
+            "Against measuring towers its yearly sunlight is off by {mean_error:.1%} on average, "
+            "and by more among mountains and on foggy coasts.",
+            mean_error=MEAN_ERROR,
         )
     else:
         error = COARSE_GRID_ERROR
-        doubt = (
+        doubt = Text(
             "At sea and towards the poles it rests on a coarse satellite grid, so its yearly "
-            f"sunlight may well be off by {error:.0%}."
+            "sunlight may well be off by {error:.0%}.",
+            error=error,
         )
-    message = (
-        f"The weather is an offline estimate of the site's climate. {doubt} The P90 allows for "
-        "this. A `weather` file for the site is more exact."
+    message = Text(
+        "The weather is an offline estimate of the site's climate. {doubt} The P90 allows for "
+        "this. A `weather` file for the site is more exact.",
+        doubt=doubt,
     )
     notices = [Notice("weather_estimated", message)]
     if site.at_sea:
-        message = "The site is at sea. Check the signs of `lat` and `lon`."
+        message = Text("The site is at sea. Check the signs of `lat` and `lon`.")
         notices.append(Notice("site_at_sea", message))
     return replace(year, uncertainty=error, notices=(*notices, *year.notices))
 

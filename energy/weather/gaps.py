@@ -12,6 +12,7 @@ from energy.weather.decomposition import Split, complete_irradiance, estimate_dh
 from energy.weather.series import QUANTITIES
 from energy.weather.years import Rows
 from horizon.errors import Notice
+from horizon.text import Text
 
 AIR = ("temp_air", "wind_speed")
 #: The cosine of the zenith angle under which a missing value is darkness.
@@ -33,16 +34,18 @@ def fill_gaps(
     night = cos_zenith <= DUSK
     ghi, dni, dhi = (year.values[name] for name in ("ghi", "dni", "dhi"))
     summed = dni * cos_zenith + dhi
-    tally["ghi", "summed from DNI and DHI"] = _count(np.isnan(ghi) & ~np.isnan(summed))
+    tally["ghi", Text("summed from DNI and DHI")] = _count(np.isnan(ghi) & ~np.isnan(summed))
     ghi = np.where(np.isnan(ghi), summed, ghi)
-    tally["ghi", "taken as dark, at night"] = _count(np.isnan(ghi) & night)
-    tally["ghi", "taken from the hours or days around"] = _count(np.isnan(ghi) & ~night)
+    tally["ghi", Text("taken as dark, at night")] = _count(np.isnan(ghi) & night)
+    tally["ghi", Text("taken from the hours or days around")] = _count(np.isnan(ghi) & ~night)
     ghi = _fill_ghi(ghi, extraterrestrial(times) * cos_zenith, night, year.step_minutes)
 
     no_dni, no_dhi = np.isnan(dni), np.isnan(dhi)
-    tally["dni", "worked out from GHI and DHI"] = _count(no_dni & ~no_dhi & ~night)
-    tally["dhi", "worked out from GHI and DNI"] = _count(no_dhi & ~no_dni & ~night)
-    tally["both", f"split from GHI by the model `{split}`"] = _count(no_dni & no_dhi & ~night)
+    tally["dni", Text("worked out from GHI and DHI")] = _count(no_dni & ~no_dhi & ~night)
+    tally["dhi", Text("worked out from GHI and DNI")] = _count(no_dhi & ~no_dni & ~night)
+    tally["both", Text("split from GHI by the model `{split}`", split=split)] = _count(
+        no_dni & no_dhi & ~night
+    )
     dhi = np.where(no_dhi, np.maximum(ghi - dni * cos_zenith, 0), dhi)
     if no_dni.any():
         dhi = np.where(no_dni & no_dhi, estimate_dhi(ghi, cos_zenith, times, split=split), dhi)
@@ -59,19 +62,30 @@ def gap_notices(tally: Tally, *, absent: set[str], omitted: tuple[str, ...]) -> 
     """Say what was filled. The file lacks `absent` altogether, and `omitted` on purpose."""
     notices = []
     for (name, how), count in tally.items():
-        what, were = ("DNI and DHI", "were") if name == "both" else (QUANTITIES[name], "was")
+        what = Text("DNI and DHI") if name == "both" else QUANTITIES[name]
         if name == "both" and {"dni", "dhi"} <= absent:
-            message = (
-                f"The weather file has neither DNI nor DHI, so they were {how}. Shade and the "
-                "light on a tilted plane are less sure than with measured ones."
+            message = Text(
+                "The weather data has neither DNI nor DHI, so they were {how}. Shade and the "
+                "light on a tilted plane are less sure than with measured ones.",
+                how=how,
             )
             notices.append(Notice("weather_split", message))
         elif name not in absent:
-            message = f"In {count:,} of the weather file's rows, missing {what} {were} {how}."
+            message = Text(
+                "In {count:,} of the weather data's rows, the missing {what} was {how}.",
+                count=count,
+                what=what,
+                how=how,
+            )
             notices.append(Notice("weather_filled", message))
         elif name not in omitted:
             code = "weather_air_assumed" if name in AIR else "weather_derived"
-            notices.append(Notice(code, f"The weather file has no {what}, so it was {how}."))
+            notices.append(
+                Notice(
+                    code,
+                    Text("The weather data has no {what}, so it was {how}.", what=what, how=how),
+                )
+            )
     return notices
 
 
@@ -104,9 +118,12 @@ def _fill_air(
     filling: Floats
     if missing[~night].mean() <= _FILLABLE:
         rows = np.arange(len(values))
-        filling, how = np.interp(rows, rows[~missing], values[~missing]), "interpolated"
+        filling, how = np.interp(rows, rows[~missing], values[~missing]), Text("interpolated")
     elif name == "wind_speed":
-        filling, how = np.full(len(values), ASSUMED_WIND), f"taken as {ASSUMED_WIND:g} m/s"
+        filling, how = (
+            np.full(len(values), ASSUMED_WIND),
+            Text("taken as {assumed_wind:g m/s}", assumed_wind=ASSUMED_WIND),
+        )
     else:
-        filling, how = hourly_temperature(site, times), "taken from the offline climate"
+        filling, how = hourly_temperature(site, times), Text("taken from the offline climate")
     return np.where(missing, filling, values), how

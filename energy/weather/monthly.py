@@ -16,6 +16,7 @@ from energy.weather.series import Weather
 from energy.weather.synthesis import year_from_monthly, year_of_mean_days
 from horizon.errors import Notice
 from horizon.tables import fold
+from horizon.text import Text
 
 MonthlyModel = Literal["varied-days", "mean-day"]
 
@@ -67,14 +68,23 @@ def weather_from_monthly(
     field = "monthly_ghi" if heading is None else "weather"
     values = np.asarray(monthly_ghi, float)
     if values.shape != (12,):
-        message = f"There are {values.size} monthly values of GHI. Give twelve, January first."
+        message = Text(
+            "There are {size} monthly values of GHI. Give twelve, January first.", size=values.size
+        )
         raise EnergyError("weather_value", message, field)
     if not (valid := np.isfinite(values) & (values >= 0)).all():
-        message = f"The GHI of month {valid.argmin() + 1} is missing or negative. Give all twelve."
+        message = Text(
+            "The GHI of month {month} is missing or negative. Give all twelve.",
+            month=valid.argmin() + 1,
+        )
         raise EnergyError("weather_value", message, field)
     require_one_of("monthly_model", model, get_args(MonthlyModel))
     if unit is not None and not _UNIT.match(fold(unit).strip()):
-        message = f"monthly_unit is {unit[:40]!r}. Give one of {', '.join(MONTHLY_UNITS)}."
+        message = Text(
+            "monthly_unit is {unit!r}. Give one of {units}.",
+            unit=unit[:40],
+            units=", ".join(MONTHLY_UNITS),
+        )
         raise EnergyError("invalid_field", message, "monthly_unit")
     kwh, notices = _in_kwh(site, values, _units_named(unit or heading or ""))
     try:
@@ -85,7 +95,7 @@ def weather_from_monthly(
     except EnergyError as error:
         at_fault = field if error.field == "weather" else error.field
         raise EnergyError(error.code, error.message, at_fault) from error
-    message = (
+    message = Text(
         "The hours were modelled from twelve monthly means, with mornings and afternoons alike. "
         "An hourly file judges shade and orientation better."
     )
@@ -108,20 +118,32 @@ def _in_kwh(site: Site, values: Floats, units: dict[str, Floats]) -> tuple[Float
     low, high = (share * available for share in _PLAUSIBLE)
     fitting = [unit for unit in units if low <= sums[unit] <= high]
     if len(fitting) > 1:
-        message = f"The monthly GHI could be in {' or '.join(fitting)}. Give `monthly_unit`."
+        message = Text(
+            "The monthly GHI could be in {units}. Give `monthly_unit`.",
+            units=Text(" or ").join(fitting),
+        )
         raise EnergyError("weather_unit_unknown", message, "monthly_unit")
     if not fitting:
-        readings = ", ".join(f"{total:,.0f} as {unit}" for unit, total in sums.items())
+        readings = Text(", ").join(
+            Text("{total:,.0f} as {unit}", total=total, unit=unit) for unit, total in sums.items()
+        )
         raise EnergyError(
             "weather_units",
-            f"A year's GHI at this latitude is {low:,.0f} to {high:,.0f} kWh/m², but the monthly "
-            f"values give {readings}. Check them, `monthly_unit` and `lat`.",
+            Text(
+                "A year's GHI at this latitude is {low:,.0f} to {high:,.0f} kWh/m², but the "
+                "monthly values give {readings}. Check them, `monthly_unit` and `lat`.",
+                low=low,
+                high=high,
+                readings=readings,
+            ),
             "monthly_unit",
         )
     unit = fitting[0]
-    message = (
-        f"The monthly GHI was read as {unit}, the only unit that is plausible here. That makes "
-        f"{sums[unit]:,.0f} kWh/m² a year. Give `monthly_unit` to be sure."
+    message = Text(
+        "The monthly GHI was read as {unit}, the only unit that is plausible here. That makes "
+        "{total:,.0f} kWh/m² a year. Give `monthly_unit` to be sure.",
+        unit=unit,
+        total=sums[unit],
     )
     notices = [Notice("weather_unit_inferred", message)] if len(units) > 1 else []
     return values * units[unit], notices

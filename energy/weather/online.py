@@ -25,13 +25,14 @@ from energy.weather.read import open_weather
 from energy.weather.record import Record
 from energy.weather.series import Weather
 from horizon.errors import ShadelineError
+from horizon.text import Text
 
 #: The services revise their data about once a year.
 KEPT_DAYS, MOST_REPLIES = 180, 200
 #: 529 is PVGIS's "overloaded, repeat after a while".
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504, 529)
 _HEADERS = {"User-Agent": "shadeline"}
-_OTHERWISE = "give a `weather` file, or set `weather` to estimate"
+_OTHERWISE = Text("give a `weather` file, or set `weather` to estimate")
 
 # urllib3 logs the addresses that it asks for, so its logs are muted during our own requests.
 _downloading = ContextVar("downloading", default=False)
@@ -71,7 +72,10 @@ class Service:
             parts = urlsplit(base)
             if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
                 return f"{base.rstrip('/')}/{query}"
-        message = f"{self.variable} is not an http or https address. Correct it, or unset it."
+        message = Text(
+            "{variable} is not an http or https address. Correct it, or unset it.",
+            variable=self.variable,
+        )
         raise ShadelineError("invalid_setting", message, "weather")
 
 
@@ -101,7 +105,11 @@ def default_source() -> str:
     source = os.environ.get("SHADELINE_WEATHER", "").strip().lower() or "estimate"
     if source not in ("estimate", *SERVICES):
         choices = ", ".join(("estimate", *SERVICES))
-        message = f"SHADELINE_WEATHER is {source[:40]!r}. Set it to one of {choices}."
+        message = Text(
+            "SHADELINE_WEATHER is {source!r}. Set it to one of {choices}.",
+            source=source[:40],
+            choices=choices,
+        )
         raise ShadelineError("invalid_setting", message, "weather")
     return source
 
@@ -127,7 +135,7 @@ def fetch_weather(
         If the service is unavailable, refuses, or does not send a year of weather.
     """
     if source not in SERVICES:
-        message = f"`weather` names no service. Give {' or '.join(SERVICES)}."
+        message = Text("`weather` names no service. Give {names}.", names=" or ".join(SERVICES))
         raise ShadelineError("invalid_field", message, "weather")
     service = SERVICES[source]
     url = service.url(site, with_terrain=with_terrain)
@@ -141,9 +149,11 @@ def fetch_weather(
     if status != 200:
         raise _refusal(service, status, body)
     if not (weather := _parsed(service, body, site)):
-        message = (
-            f"{service.title} answered, but not with a whole year of valid weather. "
-            f"Try again later, {_OTHERWISE}."
+        message = Text(
+            "{title} answered, but not with a whole year of valid weather. Try again later, "
+            "{otherwise}.",
+            title=service.title,
+            otherwise=_OTHERWISE,
         )
         raise ShadelineError("weather_service_reply", message, "weather")
     _write_cache(url, body)
@@ -160,8 +170,7 @@ def _parsed(service: Service, body: bytes, site: Site) -> Weather | None:
     except EnergyError:
         return None
     notices = tuple(
-        replace(notice, message=notice.message.replace("weather file", f"{service.title} data"))
-        for notice in weather.notices
+        replace(notice, message=f"{service.title}: " + notice.message) for notice in weather.notices
     )
     return replace(weather, source=service.title, notices=notices)
 
@@ -170,24 +179,35 @@ def _refusal(service: Service, status: int, body: bytes) -> ShadelineError:
     """The error for a refusal, without the service's own words, which may quote the site."""
     words = body[:10_000].lower()
     if b"over the sea" in words:
-        code, cause = "weather_over_sea", "takes the site to be at sea"
+        code, cause = "weather_over_sea", Text("takes the site to be at sea")
     elif b"spatial coverage" in words:
-        code, cause = "weather_outside_coverage", "has no data for this part of the world"
+        code, cause = "weather_outside_coverage", Text("has no data for this part of the world")
     else:
-        message = (
-            f"{service.title} refused the request (HTTP {status}). Check `lat`, `lon` and "
-            f"any {service.variable}; or {_OTHERWISE}."
+        message = Text(
+            "{title} refused the request (HTTP {status}). Check `lat`, `lon` and any {variable}; "
+            "or {otherwise}.",
+            title=service.title,
+            status=status,
+            variable=service.variable,
+            otherwise=_OTHERWISE,
         )
         return ShadelineError("weather_service_refused", message, "weather")
-    message = (
-        f"{service.title} {cause}. Check `lat` and `lon` (south and west are negative); or set "
-        "`weather` to nasa-power, which covers the globe, or give a `weather` file."
+    message = Text(
+        "{title} {cause}. Check `lat` and `lon` (south and west are negative); or set `weather` "
+        "to nasa-power, which covers the globe, or give a `weather` file.",
+        title=service.title,
+        cause=cause,
     )
     return ShadelineError(code, message, "weather")
 
 
 def _unavailable(service: Service, cause: str) -> ShadelineError:
-    message = f"{service.title} {cause}. Try again later, {_OTHERWISE}."
+    message = Text(
+        "{title} {cause}. Try again later, {otherwise}.",
+        title=service.title,
+        cause=cause,
+        otherwise=_OTHERWISE,
+    )
     return ShadelineError("weather_service_unavailable", message, "weather")
 
 
@@ -211,14 +231,17 @@ def _download(service: Service, url: str, limits: Limits) -> tuple[int, bytes]:
             late = isinstance(reason, TimeoutError | urllib3.exceptions.TimeoutError)
             # urllib3 counts a refused connection among its time-outs.
             late &= not isinstance(reason, NewConnectionError)
-            cause = "did not answer in time" if late else "could not be reached"
+            cause = Text("did not answer in time") if late else Text("could not be reached")
         else:
             if len(body) > limits.reply_bytes:
-                raise _unavailable(service, f"sent more than {limits.reply_bytes / 1e6:g} MB")
+                raise _unavailable(
+                    service,
+                    Text("sent more than {limit:g} MB", limit=limits.reply_bytes / 1000000.0),
+                )
             if not retry.is_retry("GET", response.status):
                 return response.status, body
-            state = "busy" if response.status in (429, 529) else "down"
-            cause = f"is {state} (HTTP {response.status})"
+            state = Text("busy") if response.status in (429, 529) else Text("down")
+            cause = Text("is {state} (HTTP {status})", state=state, status=response.status)
             with suppress(InvalidHeader, ValueError):
                 wait = max(wait, retry.get_retry_after(response) or 0)
         try:

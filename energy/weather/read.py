@@ -30,6 +30,7 @@ from energy.weather.series import (
 from energy.weather.years import Rows, downsample, regularize, whole_years
 from horizon.errors import Notice
 from horizon.tables import Table, TableError, read_texts
+from horizon.text import Text
 
 MAX_BYTES = 60_000_000
 #: The formats that are easiest to recognise come first.
@@ -75,7 +76,7 @@ class WeatherFile:
         require_one_of("split", split, get_args(Split))
         record, site = self.record, self.site or site
         if site is None:
-            message = "The weather file names no site. Give `lat` and `lon` in degrees."
+            message = Text("The weather file names no site. Give `lat` and `lon` in degrees.")
             raise EnergyError("site_unknown", message, "lat")
         if isinstance(record, MonthlyRecord):
             return weather_from_monthly(
@@ -136,7 +137,10 @@ def read_weather(
 def open_weather(data: bytes, name: str) -> WeatherFile:
     """The first half of `read_weather`: parse the file, and make the checks that need no site."""
     if len(data) > MAX_BYTES:
-        message = f"The weather file is over {MAX_BYTES / 1e6:.0f} MB. Give fewer years, hourly."
+        message = Text(
+            "The weather file is over {limit:.0f} MB. Give fewer years, hourly.",
+            limit=MAX_BYTES / 1000000.0,
+        )
         raise weather_error("too_large", message)
     try:
         record = _parse(data)
@@ -149,20 +153,22 @@ def open_weather(data: bytes, name: str) -> WeatherFile:
 
 def _parse(data: bytes) -> Record | MonthlyRecord:
     """The record of the file, or of a workbook's first sheet that is in a known format."""
-    empty, name = True, "the weather file"
+    empty, name = True, Text("the weather file")
     for table in map(partial(Table, name=name), read_texts(data, name)):
         empty &= not table.lines
         for reader in _READERS:
             if record := reader(table):
                 return record
     if empty:
-        message = "The weather file is empty. Give another, or leave out `weather`."
+        message = Text("The weather file is empty. Give another, or leave out `weather`.")
         raise weather_error("empty", message)
     raise weather_error(
         "format",
-        "The weather file is not EPW, TMY2, TMY3, NSRDB/SAM, PVGIS, SolarAnywhere, Solargis, "
-        "Meteonorm or NASA POWER; nor a table with headings such as `time` and `GHI`; nor twelve "
-        "monthly means. Give one of those, or leave out `weather` for an estimate.",
+        Text(
+            "The weather file is not EPW, TMY2, TMY3, NSRDB/SAM, PVGIS, SolarAnywhere, Solargis, "
+            "Meteonorm or NASA POWER; nor a table with headings such as `time` and `GHI`; nor "
+            "twelve monthly means. Give one of those, or leave out `weather` for an estimate."
+        ),
     )
 
 
@@ -173,15 +179,17 @@ def _with_zone(record: Record, given: float | None) -> Record:
         require_within("weather_utc_offset", given, -14, 14)
     if stated is None or not abs(stated) <= 14:
         if stated is not None and given is None:
-            message = (
-                "The weather file's header has no valid time zone. Give `weather_utc_offset`, "
-                "the hours that its clock is ahead of UTC."
+            message = Text(
+                "The weather file's header has no valid time zone. Give `weather_utc_offset`, the "
+                "hours that its clock is ahead of UTC."
             )
             raise EnergyError("weather_header", message, "weather_utc_offset")
         return replace(record, utc_offset=given)
     if given is None or given == stated:
         return record
-    message = "The weather file states its own time zone, so `weather_utc_offset` was not used."
+    message = Text(
+        "The weather file states its own time zone, so `weather_utc_offset` was not used."
+    )
     return replace(record, notices=(*record.notices, Notice("weather_offset_unused", message)))
 
 

@@ -10,6 +10,7 @@ from energy.site import DAYS_IN_MONTH, REFERENCE_YEAR, Site
 from energy.weather.series import QUANTITIES
 from horizon.errors import Notice
 from horizon.tables import Columns
+from horizon.text import Text
 
 _LONGEST_MONTHS = DAYS_IN_MONTH + (np.arange(12) == 1)
 
@@ -55,8 +56,12 @@ def site_in_header(latitude: float, longitude: float, elevation: float) -> Site:
     if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
         raise weather_error(
             "header",
-            f"The weather file's header gives latitude {latitude:g} and longitude {longitude:g}. "
-            "Correct them to decimal degrees, north and east positive.",
+            Text(
+                "The weather file's header gives latitude {latitude:g} and longitude "
+                "{longitude:g}. Correct them to decimal degrees, north and east positive.",
+                latitude=latitude,
+                longitude=longitude,
+            ),
         )
     longitude = longitude - 360 if longitude > 180 else longitude
     if -500 <= elevation <= 9000:
@@ -79,8 +84,14 @@ def instants(year: Floats, month: Floats, day: Floats, minutes: Floats) -> Times
         row = int(valid.argmin())
         raise weather_error(
             "date",
-            f"Data row {row + 1} of the weather file has month {month[row]:g}, day {day[row]:g} "
-            f"and hour {minutes[row] / 60:g}, which is no date. Correct it, or download it again.",
+            Text(
+                "Data row {row} has month {month:g}, day {day:g} and hour {hours:g}, which is no "
+                "date. Correct it, or download it again.",
+                row=row + 1,
+                month=month[row],
+                day=day[row],
+                hours=minutes[row] / 60,
+            ),
         )
     # Typical years often give a dummy year, which may not be a leap year despite a 29 February.
     year = np.where((year >= 1900) & (year <= 2200), year, REFERENCE_YEAR)
@@ -97,25 +108,21 @@ def typical_step(times: Times) -> int:
     gaps = gaps[gaps > 0]
     if len(gaps) == 0:
         raise weather_error(
-            "too_short", "The weather file has no run of data rows. Give a whole year."
+            "too_short", Text("The weather file has no run of data rows. Give a whole year.")
         )
     step = float(np.median(gaps))
     if not 1 <= round(step) <= 60 or abs(step - round(step)) > 0.05:
         raise weather_error(
             "step",
-            f"The weather file has a row every {step:g} minutes. Give a step of 1 to 60 whole "
-            "minutes, or twelve monthly means.",
+            Text(
+                "The weather file has a row every {step:g} minutes. Give a step of 1 to 60 whole "
+                "minutes, or twelve monthly means.",
+                step=step,
+            ),
         )
     return round(step)
 
 
-def format_time(time: np.datetime64) -> str:
+def format_time(time: np.datetime64) -> Text:
     """An instant without its year, for messages."""
-    when = time.astype("datetime64[s]").item()
-    return f"{when.day} {when:%B} at {when:%H:%M}"
-
-
-def format_date(time: np.datetime64) -> str:
-    """A date with its year, for messages."""
-    when = time.astype("datetime64[D]").item()
-    return f"{when.day} {when:%B %Y}"
+    return Text("{when:day} at {when:clock}", when=time.astype("datetime64[s]").item())

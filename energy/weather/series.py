@@ -11,14 +11,15 @@ from energy.site import Site, duration
 from energy.solarposition import extraterrestrial_kwh, mean_cos_zenith
 from energy.weather.climate import climate_at
 from horizon.errors import Notice
+from horizon.text import Text
 
 #: The quantities of weather, by their names in `Weather` and in messages.
 QUANTITIES = {
     "ghi": "GHI",
     "dni": "DNI",
     "dhi": "DHI",
-    "temp_air": "air temperature",
-    "wind_speed": "wind speed",
+    "temp_air": Text("air temperature"),
+    "wind_speed": Text("wind speed"),
 }
 IRRADIANCES = ("ghi", "dni", "dhi")
 #: More years than this cost time and memory, and add nothing to the mix of clear and dull days.
@@ -109,16 +110,21 @@ def mean_year(years: list[Weather]) -> Weather:
         name: np.concatenate([getattr(years[index], name) for index in chosen])
         for name in ("times", *QUANTITIES)
     }
-    message = (
-        f"The weather has {len(years)} whole years, with a GHI of {sums.min():,.0f} to "
-        f"{sums.max():,.0f} kWh/m². Yearly and monthly figures are their mean."
+    message = Text(
+        "The weather has {years} whole years, with a GHI of {least:,.0f} to {most:,.0f} kWh/m². "
+        "Yearly and monthly figures are their mean.",
+        years=len(years),
+        least=sums.min(),
+        most=sums.max(),
     )
     if count < len(years):
         month, _ = years[0].site.month_and_hour(joined["times"])
         kept = monthly[chosen].mean(axis=0)
         scale = np.divide(monthly.mean(axis=0), kept, out=np.ones(12), where=kept > 0)
         joined |= {name: joined[name] * scale[month] for name in IRRADIANCES}
-        message += f" The hours are those of {count} of them, scaled to the months of all."
+        message += Text(
+            " The hours are those of {count} of them, scaled to the months of all.", count=count
+        )
     return replace(years[0], **joined, years=count, notices=(Notice("weather_mean_year", message),))
 
 
@@ -153,22 +159,30 @@ def _distance_notices(weather: Weather, moved: Weather) -> list[Notice]:
     origin = weather.site
     distance = float(moved.site.distance_km(origin.latitude, origin.longitude))
     if distance > FAR_KM:
-        verdict = (
-            "That is another climate, so the yield cannot be trusted: check `lat` and `lon`, and "
-            "give a file for the site or leave out `weather`."
-            if distance > OTHER_CLIMATE_KM
-            else "A nearer file would be safer."
+        message = Text(
+            "The weather file is for {latitude:.2f}, {longitude:.2f}, {distance:,.0f km} from the "
+            "site. Moved to the site, it has a GHI of {moved:,.0f} kWh/m², against its own "
+            "{own:,.0f}.",
+            latitude=origin.latitude,
+            longitude=origin.longitude,
+            distance=distance,
+            moved=moved.ghi_kwh_m2,
+            own=weather.ghi_kwh_m2,
         )
-        message = (
-            f"The weather file is for {origin.latitude:.2f}, {origin.longitude:.2f}, "
-            f"{distance:,.0f} km from the site. Moved to the site, it has a GHI of "
-            f"{moved.ghi_kwh_m2:,.0f} kWh/m², against its own {weather.ghi_kwh_m2:,.0f}. {verdict}"
+        if distance <= OTHER_CLIMATE_KM:
+            return [Notice("weather_far", message + Text(" A nearer file would be safer."))]
+        action = Text(
+            "Check `lat` and `lon`, or give other `weather`, since the file is for another "
+            "climate, {distance:,.0f km} from the site.",
+            distance=distance,
         )
-        return [Notice("weather_far", message)]
+        return [Notice("weather_far", message + Text(" The yield cannot be trusted."), action)]
     if abs(moved.site.elevation - origin.elevation) > FAR_METRES_UP:
-        message = (
-            f"The weather file is for an elevation of {origin.elevation:,.0f} m and the site is at "
-            f"{moved.site.elevation:,.0f} m, where cloud and temperature may differ."
+        message = Text(
+            "The weather data is for an elevation of {origin:,.0f m} and the site is at "
+            "{site:,.0f m}, where cloud and temperature may differ.",
+            origin=origin.elevation,
+            site=moved.site.elevation,
         )
         return [Notice("weather_other_elevation", message)]
     return []

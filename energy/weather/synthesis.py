@@ -15,6 +15,7 @@ from energy.weather.climate import ASSUMED_WIND, hourly_temperature
 from energy.weather.decomposition import Split, complete_irradiance, estimate_dhi
 from energy.weather.series import Weather
 from horizon.errors import Notice
+from horizon.text import Text
 
 #: The highest clearness index of an hour, and the lowest of a day.
 CLEAREST_HOUR, _DULLEST_DAY = 0.9, 0.05
@@ -125,7 +126,7 @@ def year_of_mean_days(site: Site, monthly_kwh_m2: ArrayLike, *, source: str) -> 
     # The published profile sums to within about 1 % of the day, and this makes it exact.
     ghi *= (np.bincount(DAY, even) / np.maximum(np.bincount(DAY, ghi), 1e-9))[DAY]
     dhi = even * np.maximum(1 - 1.13 * clearness, 0)
-    message = (
+    message = Text(
         "Every day of a month was given the same clearness. That puts too much beam at low sun, "
         "and tends to overstate what a horizon costs, at worst by several per cent of the year's "
         "light. Leave out `monthly_model` for clear and dull days."
@@ -154,15 +155,17 @@ def _monthly_clearness(monthly_kwh_m2: ArrayLike, ghi_extra: Floats) -> Floats:
     monthly = np.asarray(monthly_kwh_m2, float)
     available = np.bincount(MONTH, ghi_extra) / 1000
     if monthly.shape != (12,) or not np.all(monthly >= 0) or not monthly.any():
-        message = "Give twelve monthly sums of GHI in kWh/m², none of them negative."
+        message = Text("Give twelve monthly sums of GHI in kWh/m², none of them negative.")
         raise EnergyError("weather_value", message, "weather")
     beyond = monthly > CLEAREST_HOUR * available + _TWILIGHT_KWH
     if beyond.any():
         month = beyond.argmax()
-        message = (
-            f"Month {month + 1} has a GHI of {monthly[month]:.0f} kWh/m², where only "
-            f"{available[month]:.0f} reaches the top of the atmosphere. Check the units, that "
-            "January comes first, and `lat`."
+        message = Text(
+            "Month {month} has a GHI of {ghi:.0f} kWh/m², where only {available:.0f} reaches the "
+            "top of the atmosphere. Check the units, that January comes first, and `lat`.",
+            month=month + 1,
+            ghi=monthly[month],
+            available=available[month],
         )
         raise EnergyError("weather_units", message, "weather")
     return np.minimum(monthly / np.maximum(available, 1e-9), CLEAREST_HOUR)
@@ -180,9 +183,11 @@ def _weather(
     """Weather with this GHI and DHI, the offline climate's air, and a steady wind."""
     dni, dhi = complete_irradiance(ghi, dhi, cos_zenith, times)
     temp_air, wind = hourly_temperature(site, times), np.full(8760, ASSUMED_WIND)
-    message = (
-        f"The air temperature is the offline climate's ({temp_air.mean():z.0f} °C over the "
-        f"year), and the wind was taken as a steady {ASSUMED_WIND:g} m/s."
+    message = Text(
+        "The air temperature is the offline climate's ({mean:z.0f °C} over the year), and the "
+        "wind was taken as a steady {assumed_wind:g m/s}.",
+        mean=temp_air.mean(),
+        assumed_wind=ASSUMED_WIND,
     )
     notices = (*notices, Notice("weather_air_assumed", message))
     values = ghi, dni, dhi, temp_air, wind

@@ -11,8 +11,9 @@ from energy.arrays import Flags, Floats, Integers, Times
 from energy.errors import EnergyError
 from energy.site import duration
 from energy.weather.checks import require_a_year
-from energy.weather.record import format_date, format_time, typical_step, weather_error
+from energy.weather.record import format_time, typical_step, weather_error
 from horizon.errors import Notice
+from horizon.text import Text
 
 #: Finer rows add time and memory but no accuracy, as the sun is followed within each row.
 _FINEST_MINUTES = 10
@@ -56,15 +57,19 @@ def regularize(times: Times, values: dict[str, Floats]) -> tuple[Rows, list[Noti
     differ = light != light[first][same]
     notices = []
     if differ.any():
-        found = (
-            f"The weather file repeats {differ.sum():,} of its stamps with other values, first "
-            f"{format_time(times[differ][0])}."
+        found = Text(
+            "The weather data repeats {count:,} of its stamps with other values, first {time}.",
+            count=differ.sum(),
+            time=format_time(times[differ][0]),
         )
         if differ.mean() > _FEW_REPEATS:
             raise weather_error(
-                "repeated", f"{found} Give one site, with the year and the full time."
+                "repeated",
+                Text("{found} Give one site, with the year and the full time.", found=found),
             )
-        notices.append(Notice("weather_repeats", f"{found} The first of each was kept."))
+        notices.append(
+            Notice("weather_repeats", Text("{found} The first of each was kept.", found=found))
+        )
     return _dividing_the_hour(rows.take(np.sort(first))), notices
 
 
@@ -75,8 +80,10 @@ def _dividing_the_hour(rows: Rows) -> Rows:
     if parts == 1:
         return rows
     if parts * len(rows.times) > _MAX_ROWS:
-        message = "The weather file is too long for a step that does not divide the hour."
-        raise weather_error("too_large", f"{message} Give fewer years, or hourly rows.")
+        message = Text("The weather file is too long for a step that does not divide the hour.")
+        raise weather_error(
+            "too_large", Text("{message} Give fewer years, or hourly rows.", message=message)
+        )
     offsets = (2 * np.arange(parts) + 1 - parts) * duration(minutes=step / 2)
     values = {name: np.repeat(column, parts) for name, column in rows.values.items()}
     return Rows((rows.times[:, None] + offsets).ravel(), step, values)
@@ -175,10 +182,17 @@ def _require_short_gaps(year: Rows, daylight: Flags) -> None:
         first, last = (format_time(year.times[edge[longest]]) for edge in (starts, ends))
         raise weather_error(
             "too_short",
-            "The weather file is less than a year: GHI is absent, empty or a missing-value code "
-            f"in {share:.1%} of its daylight, for longest from {first} to {last}. Gaps of up to "
-            f"{LONGEST_GAP_DAYS} days and {MOST_MISSING:.0%} in all are filled. Give a fuller "
-            "year, or leave out `weather`.",
+            Text(
+                "The weather file is less than a year: GHI is absent, empty or a missing-value "
+                "code in {share:.1%} of its daylight, for longest from {first} to {last}. Gaps of "
+                "up to {longest_gap_days} days and {most_missing:.0%} in all are filled. Give a "
+                "fuller year, or leave out `weather`.",
+                share=share,
+                first=first,
+                last=last,
+                longest_gap_days=LONGEST_GAP_DAYS,
+                most_missing=MOST_MISSING,
+            ),
         )
 
 
@@ -187,9 +201,12 @@ def _unused_notices(rows: Rows, years: list[Rows]) -> list[Notice]:
     days = len(unused) * rows.step_minutes / 1440
     if days < 1:
         return []
-    message = (
-        f"{days:,.0f} days of the weather file, between {format_date(unused[0])} and "
-        f"{format_date(unused[-1])}, make no whole year without long gaps and were left out."
+    message = Text(
+        "{days:,.0f} days of the weather data, between {first:date} and {last:date}, make no "
+        "whole year without long gaps and were left out.",
+        days=days,
+        first=unused[0].astype("datetime64[D]"),
+        last=unused[-1].astype("datetime64[D]"),
     )
     return [Notice("weather_part_year", message)]
 

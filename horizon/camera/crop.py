@@ -7,6 +7,7 @@ from horizon.errors import HorizonError, Notice
 from horizon.photo.borders import Sides, is_two_to_one, reaches_both_poles
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import Crop, Optics
+from horizon.text import Text
 
 #: The shares by which a picture's shape may differ from its crop tags: by rounding, and at most.
 ROUNDING, _STALE = 0.015, 0.1
@@ -91,25 +92,32 @@ def _check_shape(
     change = shape_change(photo, crop)
     if abs(change) <= ROUNDING:
         return
-    cause = f"{photo.name} no longer has the shape that its panorama tags describe"
+    cause = Text("{name} no longer has the shape that its panorama tags describe", name=photo.name)
     full_turn = crop.hfov == 360 and sides != "apart"
     if abs(change) <= _STALE or (full_turn and change > 0):
-        message = (
-            f"{cause}: it differs by {abs(change):.0%}, and so may the angles. "
-            "Give `hfov` and `horizon_row`, or use the original file."
+        message = Text(
+            "{cause}: it differs by {change:.0%}, and so may the angles. Give `hfov` and "
+            "`horizon_row`, or use the original file.",
+            cause=cause,
+            change=abs(change),
         )
         if fields.hfov is None or fields.horizon_row is None:
             notices.append(Notice("crop_tags_stale", message))
     elif change < 0 and fields.horizon_row is None:
-        message = (
-            f"{cause}. Give `horizon_row`, the pixel row at eye level, or use the original file."
+        message = Text(
+            "{cause}. Give `horizon_row`, the pixel row at eye level, or use the original file.",
+            cause=cause,
         )
         raise unknown("horizon_row", message)
     elif not full_turn and fields.hfov is None:
-        raise no_hfov(photo, "was cropped after its panorama tags were written")
+        raise no_hfov(photo, Text("was cropped after its panorama tags were written"))
 
 
 def no_hfov(photo: Photo, cause: str) -> HorizonError:
     """The error that asks for the field of view. `cause` follows the photo's name."""
-    message = f"{photo.name} {cause}. Give `hfov`, the degrees it spans from left to right."
+    message = Text(
+        "{name} {cause}. Give `hfov`, the degrees it spans from left to right.",
+        name=photo.name,
+        cause=cause,
+    )
     return unknown("hfov", message)

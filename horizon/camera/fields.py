@@ -10,6 +10,7 @@ from horizon.camera.lenses import LAWS, Law, Projection
 from horizon.errors import HorizonError
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import HeadingRef, Optics
+from horizon.text import Text
 
 Pixel = Sequence[float]
 """[x, y] from the top left of the upright photo, at full size."""
@@ -59,11 +60,28 @@ class CameraFields:
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
-                raise invalid(name, f"`{name}` is {value!r}. Give one of {', '.join(choices)}.")
+                raise invalid(
+                    name,
+                    Text(
+                        "`{name}` is {value!r}. Give one of {choices}.",
+                        name=name,
+                        value=value,
+                        choices=", ".join(choices),
+                    ),
+                )
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not (math.isfinite(value) and low <= value <= high):
-                raise invalid(name, f"`{name}` is {value:g}. Give {low:g} to {high:g}.")
+                raise invalid(
+                    name,
+                    Text(
+                        "`{name}` is {value:g}. Give {low:g} to {high:g}.",
+                        name=name,
+                        value=value,
+                        low=low,
+                        high=high,
+                    ),
+                )
         if self.lens is not None:
             object.__setattr__(self, "lens", _checked_law(self.lens))
         for name in self._fisheye_fields:
@@ -71,8 +89,12 @@ class CameraFields:
                 object.__setattr__(self, "projection", "fisheye")
                 object.__setattr__(self, "projection_implied", True)
             elif self.projection != "fisheye":
-                message = f"`{name}` is for a fisheye, but `projection` is {self.projection}."
-                raise invalid(name, f"{message} Leave one of them out.")
+                message = Text(
+                    "`{name}` is for a fisheye, but `projection` is {projection}.",
+                    name=name,
+                    projection=self.projection,
+                )
+                raise invalid(name, Text("{message} Leave one of them out.", message=message))
 
     @property
     def _fisheye_fields(self) -> list[str]:
@@ -91,8 +113,9 @@ def _checked_law(law: Law) -> Law:
             return law
     elif len(law) > 1 and (law[0], law[-1]) == (0, 1) and all(a < b for a, b in pairwise(law)):
         return tuple(law)
-    message = (
-        f"`lens` should be one of {', '.join(LAWS)}, or a list of radii that rise from 0 to 1."
+    message = Text(
+        "`lens` should be one of {names}, or a list of radii that rise from 0 to 1.",
+        names=", ".join(LAWS),
     )
     raise invalid("lens", message)
 
@@ -115,11 +138,17 @@ def given_focal(photo: Photo, optics: Optics, fields: CameraFields) -> float | N
     if fields.hfov is None and fields.focal_mm:
         raise unknown(
             "sensor_height_mm",
-            "`focal_mm` needs `sensor_height_mm`, the side of the sensor that spans the photo's "
-            "height. With a 35 mm equivalent, give 24, or 36 for a camera held upright.",
+            Text(
+                "`focal_mm` needs `sensor_height_mm`, the side of the sensor that spans the "
+                "photo's height. With a 35 mm equivalent, give 24, or 36 for a camera held "
+                "upright."
+            ),
         )
     if fields.hfov is None and fields.sensor_height_mm:
-        raise unknown("focal_mm", f"`sensor_height_mm` needs `focal_mm`, which {photo.name} lacks.")
+        raise unknown(
+            "focal_mm",
+            Text("`sensor_height_mm` needs `focal_mm`, which {name} lacks.", name=photo.name),
+        )
     return None
 
 
@@ -133,7 +162,11 @@ def given_hfov(fields: CameraFields, from_focal: float | None) -> float | None:
     ):
         raise invalid(
             "hfov",
-            f"`hfov` is {fields.hfov:g}°, but `focal_mm` and `sensor_height_mm` make it "
-            f"{from_focal:.0f}°. Give one or the other.",
+            Text(
+                "`hfov` is {hfov:g}°, but `focal_mm` and `sensor_height_mm` make it "
+                "{from_focal:.0f}°. Give one or the other.",
+                hfov=fields.hfov,
+                from_focal=from_focal,
+            ),
         )
     return fields.hfov or from_focal

@@ -10,6 +10,7 @@ from horizon.photo.circle import Circle, find_circle
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import Optics
 from horizon.provenance import Sourced
+from horizon.text import Text
 
 #: Shares of the radius. An estimate rests on the outermost sky, so it is more often too small.
 _ESTIMATED_RADIUS = (0.95, 1.25)
@@ -34,17 +35,20 @@ def fit_fisheye(
         If the fields are impossible for this photo, or the photo is no fisheye.
     """
     if fields.horizon_row is not None:
-        raise invalid("horizon_row", "A fisheye's horizon is a circle. Leave `horizon_row` out.")
+        raise invalid(
+            "horizon_row", Text("A fisheye's horizon is a circle. Leave `horizon_row` out.")
+        )
     if fields.projection_implied:
         _check_is_fisheye(photo, optics, fields)
     sourced = _given_circle(photo, fields) or _found_circle(photo, notices)
     circle = sourced.value
     law: Law = fields.lens or "equidistant"
     if fields.lens is None:
-        message = (
-            f"The lens of {photo.name} was taken as equidistant. Many fisheyes are equisolid, "
-            "which puts the skyline up to 4° higher. The range of solar access allows for the "
-            "usual lenses. Give `lens` to narrow it."
+        message = Text(
+            "The lens of {name} was taken as equidistant. Many fisheyes are equisolid, which puts "
+            "the skyline up to 4° higher. The range of solar access allows for the usual lenses. "
+            "Give `lens` to narrow it.",
+            name=photo.name,
         )
         notices.append(Notice("lens_assumed", message))
     hfov = _hfov(photo, optics, fields, law, circle.radius, notices)
@@ -68,19 +72,24 @@ def fit_fisheye(
 def _check_is_fisheye(photo: Photo, optics: Optics, fields: CameraFields) -> None:
     """Refuse `lens` or `circle` for a photo that shows no circle and has the marks of another."""
     if optics.crop or optics.sweep or optics.projection not in (None, "fisheye"):
-        reason = "its tags give another projection"
+        reason = Text("its tags give another projection")
     elif photo.width > 1.95 * photo.height:
-        reason = "it has the shape of a panorama"
+        reason = Text("it has the shape of a panorama")
     elif fields.circle is None and (optics.focal_35mm or 0) > _LONGEST_FOCAL:
-        reason = "its focal length is that of an ordinary lens"
+        reason = Text("its focal length is that of an ordinary lens")
     else:
         return
     if find_circle(photo.rgb) is None:
         field = "lens" if fields.lens else "circle"
         raise invalid(
             field,
-            f"`{field}` is for a fisheye, but {photo.name} shows no image circle and {reason}. "
-            f"Leave `{field}` out or, if it is a fisheye, give `projection` too.",
+            Text(
+                "`{field}` is for a fisheye, but {name} shows no image circle and {reason}. Leave "
+                "`{field}` out or, if it is a fisheye, give `projection` too.",
+                field=field,
+                name=photo.name,
+                reason=reason,
+            ),
         )
 
 
@@ -92,9 +101,17 @@ def _given_circle(photo: Photo, fields: CameraFields) -> Sourced[Circle] | None:
     if not (0 <= x <= photo.width and 0 <= y <= photo.height and _MIN_RADIUS <= radius <= largest):
         raise invalid(
             "circle",
-            f"`circle` is [{x:g}, {y:g}, {radius:g}]. Give [x, y, radius] in pixels, with the "
-            f"centre within {photo.width} × {photo.height} and a radius of {_MIN_RADIUS} to "
-            f"{largest:.0f}.",
+            Text(
+                "`circle` is [{x:g}, {y:g}, {radius:g}]. Give [x, y, radius] in pixels, with the "
+                "centre within {width} × {height} and a radius of {min_radius} to {largest:.0f}.",
+                x=x,
+                y=y,
+                radius=radius,
+                width=photo.width,
+                height=photo.height,
+                min_radius=_MIN_RADIUS,
+                largest=largest,
+            ),
         )
     return Sourced(Circle(x, y, radius), "user")
 
@@ -103,9 +120,10 @@ def _found_circle(photo: Photo, notices: list[Notice]) -> Sourced[Circle]:
     inscribed = Circle(photo.width / 2, photo.height / 2, min(photo.width, photo.height) / 2)
     found = find_circle(photo.rgb, is_fisheye=True)
     if found is None:
-        message = (
-            f"No rim shows in {photo.name}, so its circle was taken to be the largest that fits. "
-            "If it is not, give `circle`."
+        message = Text(
+            "No rim shows in {name}, so its circle was taken to be the largest that fits. If it "
+            "is not, give `circle`.",
+            name=photo.name,
         )
         notices.append(Notice("circle_assumed", message))
         return Sourced(replace(inscribed, rim_seen=False), "default")
@@ -115,15 +133,26 @@ def _found_circle(photo: Photo, notices: list[Notice]) -> Sourced[Circle]:
     )
     if miss < max(0.004 * inscribed.radius, 1):
         return Sourced(inscribed, "picture")
-    place = f"centre [{circle.x:.0f}, {circle.y:.0f}], radius {circle.radius:.0f} px"
+    place = Text(
+        "centre [{x:.0f}, {y:.0f}], radius {radius:.0f} px",
+        x=circle.x,
+        y=circle.y,
+        radius=circle.radius,
+    )
     if circle.rim_seen:
-        message = f"The circle in {photo.name} has {place}. If that is wrong, give `circle`."
+        message = Text(
+            "The circle in {name} has {place}. If that is wrong, give `circle`.",
+            name=photo.name,
+            place=place,
+        )
         notices.append(Notice("circle_found", message))
     else:
-        message = (
-            f"{photo.name} is too dark for its whole rim to show. Its circle was estimated "
-            f"({place}), so altitudes may be several degrees off, and the range of solar access "
-            "allows for that. Give `circle`, from a brighter photo with the same lens."
+        message = Text(
+            "{name} is too dark for its whole rim to show. Its circle was estimated ({place}), so "
+            "altitudes may be several degrees off, and the range of solar access allows for that. "
+            "Give `circle`, from a brighter photo with the same lens.",
+            name=photo.name,
+            place=place,
         )
         notices.append(Notice("circle_estimated", message))
     return Sourced(circle, "picture")
@@ -140,17 +169,24 @@ def _hfov(
     focal = given_focal(photo, optics, fields)
     hfov = given_hfov(fields, focal and _hfov_from_focal(law, radius / focal))
     if hfov is None:
-        message = (
-            f"{photo.name} was taken to span 180° across its circle. "
-            "Give `hfov` if the lens sees more or less."
+        message = Text(
+            "{name} was taken to span 180° across its circle. Give `hfov` if the lens sees more "
+            "or less.",
+            name=photo.name,
         )
         notices.append(Notice("hfov_assumed", message))
         return Sourced(180.0, "default")
     if hfov > 360:
-        message = "That focal length is too short for a circle of this size. Give `hfov` instead."
+        message = Text(
+            "That focal length is too short for a circle of this size. Give `hfov` instead."
+        )
         raise invalid("focal_mm", message)
     if isinstance(law, str) and hfov > LAWS[law].widest:
-        message = f"The {law} law spans at most {LAWS[law].widest}°. Check `hfov` and `lens`."
+        message = Text(
+            "The {law} law spans at most {widest}°. Check `hfov` and `lens`.",
+            law=law,
+            widest=LAWS[law].widest,
+        )
         raise invalid("hfov", message)
     return Sourced(hfov, "user")
 

@@ -26,9 +26,16 @@ from horizon.photo.decode import Photo
 from horizon.photo.metadata import Crop, Optics
 from horizon.photo.padding import shows_two_circles
 from horizon.provenance import Source, Sourced
+from horizon.text import Text
 
 #: No camera's single frame is wider than this, for its height.
 _WIDEST_FRAME = 2.4
+_PROJECTIONS = {
+    "equirectangular": Text("equirectangular"),
+    "cylindrical": Text("cylindrical"),
+    "fisheye": Text("fisheye"),
+    "perspective": Text("perspective"),
+}
 _TAGGED: dict[str | None, Projection] = {
     "equirectangular": "equirectangular",
     "spherical": "equirectangular",
@@ -98,8 +105,11 @@ def _projection(
     if shows_two_circles(photo.rgb):
         raise HorizonError(
             "photo_unstitched",
-            f"{photo.name} shows two unstitched fisheye pictures. Export it from the camera's "
-            "app as a stitched 360° (equirectangular) photo.",
+            Text(
+                "{name} shows two unstitched fisheye pictures. Export it from the camera's app as "
+                "a stitched 360° (equirectangular) photo.",
+                name=photo.name,
+            ),
             "photo",
         )
     if fields.projection:
@@ -110,12 +120,22 @@ def _projection(
     if inferred is None:
         raise unknown(
             "projection",
-            f"Neither the tags nor the shape of {photo.name} ({photo.width} × {photo.height}) "
-            "tell how it was taken. Give `projection` (equirectangular, cylindrical, fisheye or "
-            "perspective) and `hfov`, the degrees it spans from left to right.",
+            Text(
+                "Neither the tags nor the shape of {name} ({width} × {height}) tell how it was "
+                "taken. Give `projection` (equirectangular, cylindrical, fisheye or perspective) "
+                "and `hfov`, the degrees it spans from left to right.",
+                name=photo.name,
+                width=photo.width,
+                height=photo.height,
+            ),
         )
     projection, reason = inferred
-    message = f"{photo.name} was taken as {projection}, since {reason}. If not, give `projection`."
+    message = Text(
+        "{name} was taken as {projection}, since {reason}. If not, give `projection`.",
+        name=photo.name,
+        projection=_PROJECTIONS[projection],
+        reason=reason,
+    )
     notices.append(Notice("projection_inferred", message))
     return Sourced(projection, "picture")
 
@@ -124,22 +144,22 @@ def _infer_projection(
     photo: Photo, optics: Optics, fields: CameraFields
 ) -> tuple[Projection, str] | None:
     if optics.crop:
-        return "equirectangular", "it has a photo sphere's crop tags"
+        return "equirectangular", Text("it has a photo sphere's crop tags")
     if optics.sweep:
-        return "cylindrical", "its tags mark it as a phone's panorama"
+        return "cylindrical", Text("its tags mark it as a phone's panorama")
     if find_circle(photo.rgb):
-        return "fisheye", "the picture is a disc"
+        return "fisheye", Text("the picture is a disc")
     has_focal = bool(fields.focal_mm or optics.focal_mm or optics.focal_35mm)
     if is_two_to_one(photo):
         if fields.hfov == 360 or (not fields.hfov and _shows_sphere(photo, has_focal=has_focal)):
-            return "equirectangular", "it is twice as wide as high"
+            return "equirectangular", Text("it is twice as wide as high")
         return None
     if not (has_focal or fields.hfov):
         return None
     if photo.width > _WIDEST_FRAME * photo.height or (fields.hfov or 0) >= 180:
         is_wide = photo.width > 1.5 * photo.height
-        return ("cylindrical", "it is wider than a single frame") if is_wide else None
-    return "perspective", "it has the shape of an ordinary photo"
+        return ("cylindrical", Text("it is wider than a single frame")) if is_wide else None
+    return "perspective", Text("it has the shape of an ordinary photo")
 
 
 def _shows_sphere(photo: Photo, *, has_focal: bool) -> bool:
@@ -200,16 +220,19 @@ def _perspective(
         short, long = sorted((photo.width, photo.height))
         tagged = optics.focal_per_long_side(long / short)
         if tagged is None:
-            raise no_hfov(photo, "has no tags that give its field of view")
+            raise no_hfov(photo, Text("has no tags that give its field of view"))
         hfov = hfov_of(tagged * long)
-        message = (
-            f"{photo.name} was taken to span {hfov:.0f}°, from its focal length. "
-            "If it was cropped, give `hfov`."
+        message = Text(
+            "{name} was taken to span {hfov:.0f}°, from its focal length. If it was cropped, give "
+            "`hfov`.",
+            name=photo.name,
+            hfov=hfov,
         )
         notices.append(Notice("hfov_estimated", message))
     if hfov >= 180:
-        message = (
-            f"An ordinary photo spans less than 180°, not {hfov:g}°. Check `hfov` and `projection`."
+        message = Text(
+            "An ordinary photo spans less than 180°, not {hfov:g}°. Check `hfov` and `projection`.",
+            hfov=hfov,
         )
         raise invalid("hfov", message)
     return Sourced(Perspective(photo.width, photo.height, hfov), source)

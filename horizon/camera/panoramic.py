@@ -10,6 +10,7 @@ from horizon.photo.borders import Sides, is_two_to_one, reaches_both_poles
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import Crop, Optics
 from horizon.provenance import Source, Sourced
+from horizon.text import Text
 
 _PHONE_ASPECT = 4 / 3
 
@@ -27,7 +28,7 @@ def fit_equirectangular(
     source: Source = "user" if fields.hfov else "metadata"
     if fields.hfov is None and hfov == 360:
         if not crop and photo.width < 2 * photo.height and not is_two_to_one(photo):
-            raise no_hfov(photo, "is not a full sphere and has no crop tags")
+            raise no_hfov(photo, Text("is not a full sphere and has no crop tags"))
         source = _check_full_turn(photo, crop, sides, notices)
     vfov = hfov * photo.height / photo.width
     if is_two_to_one(photo) and hfov == 360:
@@ -36,10 +37,15 @@ def fit_equirectangular(
         if hfov < 360:
             raise invalid(
                 "hfov",
-                f"With `hfov` {hfov:g}, {photo.name} would span over 180° in height. Give less.",
+                Text(
+                    "With `hfov` {hfov:g}, {name} would span over 180° in height. Give less.",
+                    hfov=hfov,
+                    name=photo.name,
+                ),
             )
-        message = (
-            f"{photo.name} is not 2:1, and was taken as a full sphere that has been stretched."
+        message = Text(
+            "{name} is not 2:1, and was taken as a full sphere that has been stretched.",
+            name=photo.name,
         )
         notices.append(Notice("sphere_stretched", message))
     vfov = min(vfov, 180.0)
@@ -51,8 +57,12 @@ def fit_equirectangular(
     if fields.horizon_row is not None and max(row, photo.height - row) / photo.height * vfov > 100:
         raise invalid(
             "horizon_row",
-            f"With `horizon_row` {row:g}, {photo.name} would reach past the zenith or the nadir. "
-            "Check it and `hfov`; for a tilted sphere, give `pitch` and `roll` instead.",
+            Text(
+                "With `horizon_row` {row:g}, {name} would reach past the zenith or the nadir. "
+                "Check it and `hfov`; for a tilted sphere, give `pitch` and `roll` instead.",
+                row=row,
+                name=photo.name,
+            ),
         )
     return Sourced(Equirectangular(photo.width, photo.height, hfov, row, vfov), source)
 
@@ -81,8 +91,10 @@ def fit_cylindrical(
         else:
             hfov = _sweep_hfov(photo, estimate, notices)
     if hfov > 360 * (1 + ROUNDING):
-        message = (
-            f"With that focal length, {photo.name} would span {hfov:.0f}°. Give `hfov` instead."
+        message = Text(
+            "With that focal length, {name} would span {hfov:.0f}°. Give `hfov` instead.",
+            name=photo.name,
+            hfov=hfov,
         )
         raise invalid("focal_mm", message)
     row = _horizon_row(photo, crop, fields, notices)
@@ -98,13 +110,15 @@ def _estimate_hfov(photo: Photo, optics: Optics) -> float | None:
 def _sweep_hfov(photo: Photo, hfov: float | None, notices: list[Notice]) -> float:
     """The estimated field of view, with a notice, if there is one that can be right."""
     if hfov is None:
-        raise no_hfov(photo, "has no tags that give its field of view")
+        raise no_hfov(photo, Text("has no tags that give its field of view"))
     if hfov > 360 * (1 + AGREEMENT):
-        raise no_hfov(photo, "is too wide for its focal length, so it must have been cropped")
-    message = (
-        f"{photo.name} was taken to span {min(hfov, 360):.0f}°, from its focal length. Phones trim "
-        "a sweep's top and bottom, so the true span can be up to 20 % less, or far less if it "
-        "was cropped. Give `hfov`, from the bearings of its two edges."
+        raise no_hfov(photo, Text("is too wide for its focal length, so it must have been cropped"))
+    message = Text(
+        "{name} was taken to span {hfov:.0f}°, from its focal length. Phones trim a sweep's top "
+        "and bottom, so the true span can be up to 20 % less, or far less if it was cropped. Give "
+        "`hfov`, from the bearings of its two edges.",
+        name=photo.name,
+        hfov=min(hfov, 360),
     )
     notices.append(Notice("hfov_estimated", message))
     return min(hfov, 360.0)
@@ -130,20 +144,26 @@ def _check_full_turn(
         is_off_centre = crop.top and abs(crop.horizon_row / crop.height - 0.5) > 0.01
         if is_off_centre and abs(crop.full_width / crop.full_height - 2) < 0.02:
             return _assumed_full_turn(photo, notices)
-    claim = "is tagged as a full turn" if crop else "has no crop tags"
-    cause = "do not match" if sides == "apart" else "are padding"
+    claim = Text("is tagged as a full turn") if crop else Text("has no crop tags")
+    cause = Text("do not match") if sides == "apart" else Text("are padding")
     raise unknown(
         "hfov",
-        f"{photo.name} {claim}, and its left and right edges {cause}. Give `hfov`, the degrees it "
-        "spans from left to right (360 for a full turn). If it is a phone's sweep, also give "
-        "`projection` as cylindrical.",
+        Text(
+            "{name} {claim}, and its left and right edges {cause}. Give `hfov`, the degrees it "
+            "spans from left to right (360 for a full turn). If it is a phone's sweep, also give "
+            "`projection` as cylindrical.",
+            name=photo.name,
+            claim=claim,
+            cause=cause,
+        ),
     )
 
 
 def _assumed_full_turn(photo: Photo, notices: list[Notice]) -> Source:
-    message = (
-        f"{photo.name} was taken to span 360°, but its left and right edges do not match. "
-        "If it spans less, give `hfov`."
+    message = Text(
+        "{name} was taken to span 360°, but its left and right edges do not match. If it spans "
+        "less, give `hfov`.",
+        name=photo.name,
     )
     notices.append(Notice("hfov_assumed", message))
     return "default"
@@ -156,9 +176,10 @@ def _horizon_row(
         return fields.horizon_row
     if crop:
         return crop.horizon_row * photo.height / crop.height
-    message = (
-        f"The horizon was taken to run through the middle of {photo.name}. "
-        "If it does not, give `horizon_row`, the pixel row at eye level."
+    message = Text(
+        "The horizon was taken to run through the middle of {name}. If it does not, give "
+        "`horizon_row`, the pixel row at eye level.",
+        name=photo.name,
     )
     notices.append(Notice("horizon_row_assumed", message))
     return photo.height / 2

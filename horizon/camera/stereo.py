@@ -15,6 +15,7 @@ from horizon.photo.borders import compare_sides, is_two_to_one, reaches_both_pol
 from horizon.photo.decode import Photo
 from horizon.photo.metadata import Optics
 from horizon.photo.padding import shows_two_circles
+from horizon.text import Text
 
 #: The halves of real single panoramas correlate by up to 0.2, and those of a pair by over 0.8.
 _SAME_SCENE = 0.65
@@ -33,7 +34,7 @@ class StackedPair(Equirectangular):
     def of(cls, upper: Lens, photo: Photo) -> "StackedPair":
         """The lens of the whole photo, from that of its upper half."""
         if not isinstance(upper, Equirectangular):
-            raise _unusable_pair(photo, "one above the other", "upper")
+            raise _unusable_pair(photo, Text("one above the other"), Text("upper"))
         vfov = upper.vfov * photo.height / upper.height
         return cls(photo.width, photo.height, upper.hfov, upper.horizon_row, vfov)
 
@@ -63,7 +64,7 @@ def one_eye(photo: Photo, optics: Optics, fields: CameraFields) -> tuple[Photo, 
         if is_panorama or compare_sides(upper) == "joined":
             is_wider = upper.width > 2 * upper.height and not is_two_to_one(upper)
             if is_wider and read_border(upper, "bottom") != "blank" and reaches_both_poles(upper):
-                raise _unusable_pair(photo, "each squeezed to half its height", "upper")
+                raise _unusable_pair(photo, Text("each squeezed to half its height"), Text("upper"))
             return upper, _upper_tags(photo, optics)
     detail = _detail(photo, (192, 128))
     if (
@@ -74,7 +75,7 @@ def one_eye(photo: Photo, optics: Optics, fields: CameraFields) -> tuple[Photo, 
     ):
         left = replace(photo, rgb=photo.rgb[:, :columns], valid=photo.valid[:, :columns])
         if is_panorama or is_two_to_one(photo) or compare_sides(left) == "joined":
-            raise _unusable_pair(photo, "side by side", "left")
+            raise _unusable_pair(photo, Text("side by side"), Text("left"))
     return photo, optics
 
 
@@ -105,12 +106,15 @@ def _upper_tags(photo: Photo, optics: Optics) -> Optics:
 
 
 def _unusable_pair(photo: Photo, layout: str, half: str) -> HorizonError:
-    message = (
-        f"{photo.name} is a stereo pair: it shows the same scene twice, {layout}. Export it as a "
-        f"single (mono) panorama, or crop it to its {half} half"
+    message = Text(
+        "{name} is a stereo pair: it shows the same scene twice, {layout}. Export it as a single "
+        "(mono) panorama, or crop it to its {half} half",
+        name=photo.name,
+        layout=layout,
+        half=half,
     )
     if is_two_to_one(photo):
-        message += " and, if that spans 360°, resize it to 2:1"
+        message += Text(" and, if that spans 360°, resize it to 2:1")
     if is_two_to_one(photo) and half == "left":
-        message += ". If it is one sphere after all, give `hfov` 360"
-    return HorizonError("photo_stereo", f"{message}.", "photo")
+        message += Text(". If it is one sphere after all, give `hfov` 360")
+    return HorizonError("photo_stereo", message + ".", "photo")

@@ -8,13 +8,16 @@ import numpy as np
 from horizon.errors import HorizonError, Notice
 from horizon.io.line import Convention, Points
 from horizon.tables import Table
+from horizon.text import Text, sentences
 
 _MEANINGS: dict[Convention, str] = {
-    "north": "0 is north, clockwise",
-    "south": "0 is south, west is positive, as in PVGIS, PV*SOL and Meteonorm",
-    "equator": "0 faces the equator, west is positive, as in PVsyst",
+    "north": Text("0 is north, clockwise"),
+    "south": Text("0 is south, west is positive, as in PVGIS, PV*SOL and Meteonorm"),
+    "equator": Text("0 faces the equator, west is positive, as in PVsyst"),
 }
-_CHOICES = "Give `horizon_convention`: " + "; ".join(f"{k} ({v})" for k, v in _MEANINGS.items())
+_CHOICES = Text("Give `horizon_convention`: ") + Text("; ").join(
+    f"{key} (" + meaning + ")" for key, meaning in _MEANINGS.items()
+)
 _NORTH, _SOUTH = "n|north|norte|nord", "s|south|sur|sud"
 _WEST, _EAST = "w|west|oeste", "e|east|este"
 _PROGRAMS: dict[Convention, str] = {
@@ -29,19 +32,25 @@ def find_convention(
     """The convention that the file declares, else the given one, else one that is safe to infer."""
     text, name = table.text, table.name
     if given not in (None, *get_args(Convention)):
-        raise _convention_needed(f"`horizon_convention` is {given!r}.")
+        raise _convention_needed(Text("`horizon_convention` is {given!r}.", given=given))
     said = {points.convention} if points.convention else _declared(text)
     declared = next(iter(said)) if len(said) == 1 else None
     if declared and given and not _agree(declared, given, latitude):
-        message = (
-            f"`horizon_convention` is {given}, but {name} has its own: {declared} "
-            f"({_MEANINGS[declared]}). Leave `horizon_convention` out."
+        message = Text(
+            "`horizon_convention` is {given}, but {name} has its own: {declared} ({meaning}). "
+            "Leave `horizon_convention` out.",
+            given=given,
+            name=name,
+            declared=declared,
+            meaning=_MEANINGS[declared],
         )
         raise HorizonError("horizon_convention_conflict", message, "horizon_convention")
     if known := declared or given:
         return known, ()
     if said:
-        raise _convention_needed(f"What {name} says of its azimuths fits no single convention.")
+        raise _convention_needed(
+            Text("What {name} says of its azimuths fits no single convention.", name=name)
+        )
     return _infer(points, text, name, latitude)
 
 
@@ -50,7 +59,9 @@ def to_compass(azimuth: np.ndarray, convention: Convention, latitude: float | No
     if convention == "north":
         return azimuth
     if convention == "equator" and latitude is None:
-        message = "The horizon's azimuths count from the equator's side. Give `lat` and `lon`."
+        message = Text(
+            "The horizon's azimuths count from the equator's side. Give `lat` and `lon`."
+        )
         raise HorizonError("site_missing", message, "lat")
     return -azimuth if convention == "equator" and (latitude or 0) < 0 else azimuth + 180
 
@@ -61,7 +72,9 @@ def from_equator(bearing: np.ndarray, latitude: float) -> np.ndarray:
 
 
 def _convention_needed(cause: str) -> HorizonError:
-    return HorizonError("horizon_convention", f"{cause} {_CHOICES}.", "horizon_convention")
+    return HorizonError(
+        "horizon_convention", sentences(cause, _CHOICES + "."), "horizon_convention"
+    )
 
 
 def _agree(one: Convention, other: Convention, latitude: float | None) -> bool:
@@ -110,17 +123,26 @@ def _infer(
         return "north", ()
     found: Convention
     if not hor_file and low >= 0 and high > 180:
-        found, reason = "north", "it runs past 180°"
+        found, reason = "north", Text("it runs past 180°")
     elif hor_file and low < 0 and high <= 180 and len(named) == 1:
-        found, reason = named[0], "of the program that it names"
+        found, reason = named[0], Text("of the program that it names")
     elif hor_file and low < 0 and high <= 180 and latitude is not None and latitude >= 0:
-        found, reason = "south", "north of the equator, all .hor files count that way"
+        found, reason = "south", Text("north of the equator, all .hor files count that way")
     else:
         raise _convention_needed(
-            f"{name} has azimuths from {low:g} to {high:g}, and does not say where 0 is."
+            Text(
+                "{name} has azimuths from {low:g} to {high:g}, and does not say where 0 is.",
+                name=name,
+                low=low,
+                high=high,
+            )
         )
-    message = (
-        f"{name} does not say where azimuth 0 is. It was read as {found} ({_MEANINGS[found]}), "
-        f"because {reason}. If that is wrong, give `horizon_convention`."
+    message = Text(
+        "{name} does not say where azimuth 0 is. It was read as {found} ({meaning}), because "
+        "{reason}. If that is wrong, give `horizon_convention`.",
+        name=name,
+        found=found,
+        meaning=_MEANINGS[found],
+        reason=reason,
     )
     return found, (Notice("horizon_convention_assumed", message),)

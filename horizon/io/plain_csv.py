@@ -10,8 +10,11 @@ import numpy as np
 from horizon.io.line import Points, horizon_error
 from horizon.skymap import Profile
 from horizon.tables import Row, Table, is_number, parse_number
+from horizon.text import Text, sentences
 
-_ADVICE = "Give two columns headed azimuth,altitude, in degrees clockwise from north (0 to 360)."
+_ADVICE = Text(
+    "Give two columns headed azimuth,altitude, in degrees clockwise from north (0 to 360)."
+)
 #: The second choice of words counts only where no column has one of the first.
 _AZIMUTH = ("a[zc]imuth?|azi?|bearing", "heading|direction|rumbo|direccion|orientacion")
 _ALTITUDE = ("altitude?|eleva[tc]ion|alt|elev|el", "height|altura|hohe|hauteur|horizonte?")
@@ -41,7 +44,11 @@ def read_plain_csv(table: Table) -> Points:
     else:
         azimuth, altitude = _read_headed(table, header)
     if abs(azimuth).max() <= 6.3:
-        message = f"{table.name} has no azimuth over 6.3, so it may be in radians. {_ADVICE}"
+        message = Text(
+            "{name} has no azimuth over 6.3, so it may be in radians. {advice}",
+            name=table.name,
+            advice=_ADVICE,
+        )
         raise horizon_error("unit", message)
     return Points("azimuth and altitude table", azimuth, altitude, headed=header is not None)
 
@@ -57,19 +64,30 @@ def read_points(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Checked azimuths and altitudes from two `columns` of rows that have `width` headings."""
     if len(rows) < 2:
-        raise horizon_error("format", f"{name} has fewer than two points. {_ADVICE}")
+        raise horizon_error(
+            "format", Text("{name} has fewer than two points. {advice}", name=name, advice=_ADVICE)
+        )
     points = []
     for line, cells in rows:
         azimuth, altitude = (parse_number("".join(cells[i : i + 1])) for i in columns)
         # More numbers than headings means decimal commas between separating commas.
         if np.isnan(azimuth + altitude) or any(map(is_number, cells[width:])):
             shown = ", ".join(cells)[:60]
-            message = f"Line {line} of {name} ({shown!r}) is not an azimuth and an altitude."
-            raise horizon_error("value", f"{message} {_ADVICE}")
+            message = Text(
+                "Line {line} of {name} ({shown!r}) is not an azimuth and an altitude.",
+                line=line,
+                name=name,
+                shown=shown,
+            )
+            raise horizon_error("value", sentences(message, _ADVICE))
         if not -180 <= azimuth <= 360 or abs(altitude) > 90:
-            message = (
-                f"Line {line} of {name} has azimuth {azimuth:g} and altitude {altitude:g}. "
-                "Give degrees: azimuths from 0 to 360 or -180 to 180, and altitudes up to 90."
+            message = Text(
+                "Line {line} of {name} has azimuth {azimuth:g} and altitude {altitude:g}. Give "
+                "degrees: azimuths from 0 to 360 or -180 to 180, and altitudes up to 90.",
+                line=line,
+                name=name,
+                azimuth=azimuth,
+                altitude=altitude,
             )
             raise horizon_error("value", message)
         points.append((azimuth, altitude))
@@ -121,7 +139,11 @@ def _read_headed(table: Table, header: int) -> tuple[np.ndarray, np.ndarray]:
     # Spaces also separate the words of a heading, so then only the order of the headings counts.
     by_order = table.separator == " " and all(len(row.cells) == 2 for row in rows)
     if any(map(_OTHER_UNIT.search, names if by_order else [names[azimuth], names[altitude]])):
-        message = f"The header of {table.name} names another unit, or magnetic north. {_ADVICE}"
+        message = Text(
+            "The header of {name} names another unit, or magnetic north. {advice}",
+            name=table.name,
+            advice=_ADVICE,
+        )
         raise horizon_error("unit", message)
     if by_order:
         return read_points(rows, (0, 1) if azimuth < altitude else (1, 0), 2, table.name)
@@ -135,9 +157,11 @@ def _bare_rows(table: Table) -> list[Row]:
     names = above[-1] if above and table.separator != " " and not _is_comment(above[-1]) else None
     named = names and len(names.cells) == 2 and not re.search(r"\d", "".join(names.cells))
     if not rows or named or len(rows[0].cells) > 2:
-        message = (
-            f"{table.name} is not a horizon table that can be read: no header names one column "
-            f"of azimuths and one of altitudes. {_ADVICE}"
+        message = Text(
+            "{name} is not a horizon table that can be read: no header names one column of "
+            "azimuths and one of altitudes. {advice}",
+            name=table.name,
+            advice=_ADVICE,
         )
         raise horizon_error("format", message)
     return rows

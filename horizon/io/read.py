@@ -11,6 +11,7 @@ from horizon.io.line import Convention, HorizonLine, Points, horizon_error
 from horizon.io.plain_csv import data_rows, read_plain_csv, read_points
 from horizon.io.sam import read_sam
 from horizon.tables import Row, Table, TableError, fold, parse_number, read_texts
+from horizon.text import Text
 
 MAX_BYTES, MAX_LINES = 1_000_000, 40_000
 _FEWEST_HEIGHTS = 4
@@ -58,7 +59,10 @@ def read_horizon(
         or read_plain_csv(table)
     )
     if np.ptp(points.azimuth) > 360:
-        message = f"{name} goes more than once round. Give azimuths from 0 to 360 or -180 to 180."
+        message = Text(
+            "{name} goes more than once round. Give azimuths from 0 to 360 or -180 to 180.",
+            name=name,
+        )
         raise horizon_error("value", message)
     site = _named_site(table.text)
     latitude = site[0] if site else latitude
@@ -72,9 +76,11 @@ def read_horizon(
 def _open(data: bytes, name: str) -> Table:
     """The file, or a workbook's first sheet that holds anything, in lower case."""
     if len(data) > MAX_BYTES or max(map(data.count, b"\r\n")) > MAX_LINES:
-        message = (
-            f"{name} is over the limit of 1 MB or {MAX_LINES:,} lines for a horizon. "
-            "A point for each degree is plenty."
+        message = Text(
+            "{name} is over the limit of 1 MB or {max_lines:,} lines for a horizon. A point for "
+            "each degree is plenty.",
+            name=name,
+            max_lines=MAX_LINES,
         )
         raise horizon_error("too_large", message)
     try:
@@ -83,9 +89,13 @@ def _open(data: bytes, name: str) -> Table:
     except TableError as error:
         raise horizon_error(error.code, error.message) from error
     if not table.text.strip():
-        raise horizon_error("empty", f"{name} is empty. Give rows of azimuth,altitude.")
+        raise horizon_error(
+            "empty", Text("{name} is empty. Give rows of azimuth,altitude.", name=name)
+        )
     if "\0" in table.text:
-        message = f"{name} is not a text file. Save it as CSV, with columns azimuth,altitude."
+        message = Text(
+            "{name} is not a text file. Save it as CSV, with columns azimuth,altitude.", name=name
+        )
         raise horizon_error("format", message)
     return table
 
@@ -117,10 +127,15 @@ def _gap_notices(azimuth: np.ndarray, name: str) -> tuple[Notice, ...]:
     wide = np.flatnonzero(gaps > _MAX_GAP_DEGREES + 0.01)
     if not len(wide):
         return ()
-    places = ", ".join(f"{azimuth[i]:g}° and {azimuth[(i + 1) % len(azimuth)]:g}°" for i in wide)
-    message = (
-        f"{name} has no points between bearings {places}. The horizon was drawn straight across; "
-        "add points there if it is not."
+    places = Text(", ").join(
+        Text("{start:g}° and {end:g}°", start=azimuth[i], end=azimuth[(i + 1) % len(azimuth)])
+        for i in wide
+    )
+    message = Text(
+        "{name} has no points between bearings {places}. The horizon was drawn straight across; "
+        "add points there if it is not.",
+        name=name,
+        places=places,
     )
     return (Notice("horizon_gap", message),)
 
@@ -133,13 +148,14 @@ def _read_pvgis_json(table: Table) -> Points | None:
         profile = json.loads(table.text)["outputs"]["horizon_profile"]
         pairs = [(point.get("a", point.get("a_hor")), point["h_hor"]) for point in profile]
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        message = (
-            f"{table.name} is not whole JSON with A and H_hor under outputs.horizon_profile. "
-            "Download it again from PVGIS's horizon tool (printhorizon)."
+        message = Text(
+            "{name} is not whole JSON with A and H_hor under outputs.horizon_profile. Download it "
+            "again from PVGIS's horizon tool (printhorizon).",
+            name=table.name,
         )
         raise horizon_error("format", message) from None
     rows = [Row(number, [str(a), str(h)]) for number, (a, h) in enumerate(pairs, 1)]
-    name = f"the horizon_profile in {table.name}"
+    name = Text("the horizon_profile in {name}", name=table.name)
     return Points("PVGIS JSON", *read_points(rows, (0, 1), 2, name), "south")
 
 
@@ -161,14 +177,20 @@ def _read_pvgis_list(table: Table) -> Points | None:
     heights = np.array([parse_number(cell) for _, (cell,) in entries])
     if not (valid := abs(heights) <= 90).all():
         line, (cell,) = entries[valid.argmin()]
-        message = (
-            f"{table.name} is a list of heights, but line {line} has {cell[:30]!r}. "
-            "Give degrees up to 90, in equal steps clockwise from north."
+        message = Text(
+            "{name} is a list of heights, but line {line} has {cell!r}. Give degrees up to 90, in "
+            "equal steps clockwise from north.",
+            name=table.name,
+            line=line,
+            cell=cell[:30],
         )
         raise horizon_error("value", message)
-    message = (
-        f"{table.name} has no azimuths. Its {len(heights)} heights were read as PVGIS reads them: "
-        f"one every {360 / len(heights):.4g}°, clockwise from north."
+    message = Text(
+        "{name} has no azimuths. Its {count} heights were read as PVGIS reads them: one every "
+        "{step:.4g}°, clockwise from north.",
+        name=table.name,
+        count=len(heights),
+        step=360 / len(heights),
     )
     notices = (Notice("horizon_list", message),)
     azimuth = np.linspace(0, 360, len(heights), endpoint=False)
@@ -203,9 +225,11 @@ def _read_pvsyst_object(table: Table) -> Points | None:
     count = re.search(r"nptseff=(\d{1,6})", block[1])
     used = int(count[1]) if count else len(rows)
     if not rows or len(rows) < used:
-        message = f"{table.name} lacks points of its horizon. Export it from PVsyst as CSV."
+        message = Text(
+            "{name} lacks points of its horizon. Export it from PVsyst as CSV.", name=table.name
+        )
         raise horizon_error("format", message)
-    points = read_points(rows[:used], (0, 1), 2, f"the points in {table.name}")
+    points = read_points(rows[:used], (0, 1), 2, Text("the points in {name}", name=table.name))
     return Points("PVsyst", *points, "equator")
 
 
@@ -221,15 +245,19 @@ def _read_suneye(table: Table) -> Points | None:
     filled = max((len(row.cells) for row in rows), default=0)
     columns = [i for i, heading in enumerate(names[:filled]) if "eleva" in heading]
     if not columns:
-        message = f"{table.name} has no elevations. Export ObstructionElevations.csv again."
+        message = Text(
+            "{name} has no elevations. Export ObstructionElevations.csv again.", name=table.name
+        )
         raise horizon_error("format", message)
     skylines = [read_points(rows, (0, column), len(names), table.name) for column in columns]
     heights = np.array([altitude for _, altitude in skylines])
     notices: tuple[Notice, ...] = ()
     if spread := np.ptp(heights, axis=0).max():
-        message = (
-            f"{table.name} holds skylines that differ by up to {spread:g}°. The highest was taken "
-            "at each azimuth. For one spot, give a file with its skyline alone."
+        message = Text(
+            "{name} holds skylines that differ by up to {spread:g}°. The highest was taken at "
+            "each azimuth. For one spot, give a file with its skyline alone.",
+            name=table.name,
+            spread=spread,
         )
         notices = (Notice("horizon_skylines_merged", message),)
     return Points("SunEye", skylines[0][0], heights.max(axis=0), "north", notices=notices)

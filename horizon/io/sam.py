@@ -10,6 +10,7 @@ from horizon.io.line import Points, horizon_error
 from horizon.io.plain_csv import data_rows
 from horizon.skymap import AZIMUTHS, SHAPE, STEP, SkyMap, cell_of
 from horizon.tables import Row, Table, parse_number
+from horizon.text import Text
 
 _PER_DEGREE = round(1 / STEP)
 _BEARINGS = np.arange(361)
@@ -64,9 +65,10 @@ def read_sam(table: Table) -> Points | None:
     if not (np.diff(bearings) > 0).all() or np.ptp(bearings) < 180:
         return None
     if parse_number(rows[0].cells[0]) == _HOURLY_MARK:
-        message = (
-            f"{table.name} is averaged over each hour of the sun's path, which blurs the "
-            "obstacles. Give horizon_sam_subhourly.csv from the same study."
+        message = Text(
+            "{name} is averaged over each hour of the sun's path, which blurs the obstacles. Give "
+            "horizon_sam_subhourly.csv from the same study.",
+            name=table.name,
         )
         raise horizon_error("format", message)
     grid = np.array([_losses(row, len(bearings), table.name) for row in rows[1:]])
@@ -90,9 +92,12 @@ def _table(blocked: np.ndarray, *, corner: int) -> str:
 def _losses(row: Row, count: int, name: str) -> np.ndarray:
     values = np.array([parse_number(cell) for cell in row.cells], float)
     if len(values) != count + 1 or not ((values >= 0) & (values <= 100)).all() or values[0] > 90:
-        message = (
-            f"Line {row.line} of {name} does not fit a SAM table. Give an altitude from 0 to 90, "
-            f"then {count} losses from 0 to 100."
+        message = Text(
+            "Line {line} of {name} does not fit a SAM table. Give an altitude from 0 to 90, then "
+            "{count} losses from 0 to 100.",
+            line=row.line,
+            name=name,
+            count=count,
         )
         raise horizon_error("value", message)
     return values
@@ -100,16 +105,22 @@ def _losses(row: Row, count: int, name: str) -> np.ndarray:
 
 def _check(bearings: np.ndarray, altitudes: np.ndarray, losses: np.ndarray, name: str) -> None:
     if not (0 <= bearings[0] <= 45 and 315 <= bearings[-1] <= 360):
-        cause = f"has azimuths from {bearings[0]:g} to {bearings[-1]:g}"
+        cause = Text(
+            "has azimuths from {first:g} to {last:g}", first=bearings[0], last=bearings[-1]
+        )
     elif altitudes[0] > 10 or altitudes[-1] < 80:
-        cause = f"has altitudes from {altitudes[0]:g} to {altitudes[-1]:g}"
+        cause = Text(
+            "has altitudes from {first:g} to {last:g}", first=altitudes[0], last=altitudes[-1]
+        )
     elif 0 < losses.max() <= 1 and not np.array_equal(altitudes, _ALTITUDES):
-        cause = "has no value over 1, so it may hold factors"
+        cause = Text("has no value over 1, so it may hold factors")
     else:
         return
-    message = (
-        f"{name} {cause}. A SAM table needs losses in per cent, over azimuths from 0 (north) to "
-        "360 and altitudes from 0 to 90."
+    message = Text(
+        "{name} {cause}. A SAM table needs losses in per cent, over azimuths from 0 (north) to "
+        "360 and altitudes from 0 to 90.",
+        name=name,
+        cause=cause,
     )
     raise horizon_error("value", message)
 

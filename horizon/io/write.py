@@ -11,6 +11,7 @@ from horizon.io.line import Convention
 from horizon.io.plain_csv import format_angle
 from horizon.io.sam import write_sam, write_sam_hourly
 from horizon.skymap import CELL_AREA, SkyMap, cell_of
+from horizon.text import Text, sentences
 
 #: The share of the open sky from which a line's error gets a notice.
 _NOTABLE = 0.01
@@ -108,20 +109,29 @@ def warn_about_overhangs(sky: SkyMap) -> Notice | None:
     losses = []
     if under.sum() >= _NOTABLE:
         losses.append(
-            f"{under.sum():.0%} of the open sky lies under that line, below overhangs or in gaps "
-            f"in crowns, most of all near azimuth {_centre(under)}°, and they count it as blocked."
+            Text(
+                "{share:.0%} of the open sky lies under that line, below overhangs or in gaps in "
+                "crowns, most of all near azimuth {azimuth}°, and they count it as blocked.",
+                share=under.sum(),
+                azimuth=_centre(under),
+            )
         )
     if over.sum() >= _NOTABLE:
         losses.append(
-            f"They leave out wires and thin branches above it, which hide {over.sum():.0%} as much "
-            f"sky as is open, most of all near azimuth {_centre(over)}°."
+            Text(
+                "They leave out wires and thin branches above it, which hide {share:.0%} as much "
+                "sky as is open, most of all near azimuth {azimuth}°.",
+                share=over.sum(),
+                azimuth=_centre(over),
+            )
         )
     if not losses:
         return None
-    message = (
+    message = Text(
         "profile.csv and the PVGIS, PVsyst, .hor and SunEye exports hold one line, the highest "
-        f"obstruction at each azimuth. {' '.join(losses)} This study's figures and the SAM "
-        "tables use the whole sky."
+        "obstruction at each azimuth. {losses} This study's figures and the SAM tables use the "
+        "whole sky.",
+        losses=sentences(*losses),
     )
     return Notice("line_loses_overhang", message)
 

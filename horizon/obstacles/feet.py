@@ -17,6 +17,7 @@ from horizon.obstacles.trunks import find_trunk
 from horizon.obstacles.walls import LEAST_SEEN, Wall, class_error
 from horizon.segmentation.mask import UNSEEN, PixelClass
 from horizon.skymap import STEP
+from horizon.text import Text
 
 #: A wall that runs off along a street is cut short at this many times its least distance.
 _MAX_DEPTH_RATIO = 12.0
@@ -35,9 +36,11 @@ _ROW_STEP = 15.0
 #: Metres. Foliage that is lower is a hedge or a bush, and stands where it meets the ground.
 HEDGE_HEIGHT = 3.5
 
-NOT_SHOWN = "No photo shows its foot. Give its `distance_m`, or a second photo with a `position`."
-_NOT_STANDING = "It does not stand on ground that the photo shows. Give `distance_m`."
-_TERRAIN = "Rising ground has no foot to measure. It counts as far away."
+NOT_SHOWN = Text(
+    "No photo shows its foot. Give its `distance_m`, or a second photo with a `position`."
+)
+_NOT_STANDING = Text("It does not stand on ground that the photo shows. Give `distance_m`.")
+_TERRAIN = Text("Rising ground has no foot to measure. It counts as far away.")
 
 
 @dataclass(frozen=True, eq=False)

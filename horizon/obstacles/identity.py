@@ -20,6 +20,7 @@ from horizon.obstacles.split import KINDS, Obstacle, cut_obstacle, join_obstacle
 from horizon.obstacles.surroundings import Picture
 from horizon.segmentation.mask import PixelClass
 from horizon.skymap import SkyMap, cell_of
+from horizon.text import Text
 
 #: Every fourth pixel of the classes is looked at.
 _STRIDE = 4
@@ -85,7 +86,10 @@ def find_by_id(
         if number <= len(cameras) and cameras[number - 1].lens.holds(x, y):
             found = obstacle_at(obstacles, *map(float, cameras[number - 1].to_directions(x, y)))
     if not found:
-        message = f"{field} is not the id of any obstacle. Take the id from this study's result."
+        message = Text(
+            "{field} is not the id of any obstacle. Take the id from this study's result.",
+            field=field,
+        )
         raise HorizonError("obstacle_not_found", message, field)
     return found
 
@@ -118,7 +122,9 @@ def regroup(
         azimuth, altitude = directions_of(split, cameras).get("pixel") or (split.azimuth or 0, None)
         whole = obstacle_at(obstacles, azimuth, altitude)
         if not whole or len(parts := cut_obstacle(sky, whole, azimuth)) < 2:
-            message = f"does not cut through an obstacle. Its azimuth is {azimuth:.0f}°."
+            message = Text(
+                "does not cut through an obstacle. Its azimuth is {azimuth:.0f}°.", azimuth=azimuth
+            )
             raise split.error("obstacle_not_found", "", message)
         obstacles = [*(each for each in obstacles if each is not whole), *parts]
     obstacles = with_ids(obstacles, pictures)

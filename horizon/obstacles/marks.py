@@ -14,6 +14,7 @@ from horizon.errors import HorizonError
 from horizon.obstacles.metrology import GIVEN_ERROR, Direction, Sizes, Uncertainty
 from horizon.obstacles.split import Kind
 from horizon.provenance import Sourced
+from horizon.text import Text, sentences
 
 Pixel = Sequence[float]
 #: Degrees of azimuth within which two marks on the ground count as one.
@@ -51,7 +52,7 @@ class Marks:
 
     def error(self, code: str, part: str, message: str) -> HorizonError:
         field = f"{self.field}.{part}" if part else self.field
-        return HorizonError(code, f"{field} {message}", field)
+        return HorizonError(code, sentences(field, message), field)
 
 
 def directions_of(marks: Marks, cameras: Sequence[Camera]) -> dict[str, Direction]:
@@ -67,13 +68,20 @@ def directions_of(marks: Marks, cameras: Sequence[Camera]) -> dict[str, Directio
         if (pixel := getattr(marks, part)) is None:
             continue
         if marks.photo >= len(cameras):
-            message = f"is a pixel of photo {marks.photo + 1}, which was not given. Use `azimuth`."
+            message = Text(
+                "is a pixel of photo {number}, which was not given. Use `azimuth`.",
+                number=marks.photo + 1,
+            )
             raise marks.error("mark_outside_photo", part, message)
         camera = cameras[marks.photo]
         if not camera.lens.holds(*pixel):
-            message = (
-                f"is [{pixel[0]:g}, {pixel[1]:g}], which is not a pixel of the picture. Give "
-                f"[x, y] from the top left, within {camera.lens.width} × {camera.lens.height}."
+            message = Text(
+                "is [{x:g}, {y:g}], which is not a pixel of the picture. Give [x, y] from the top "
+                "left, within {width} × {height}.",
+                x=pixel[0],
+                y=pixel[1],
+                width=camera.lens.width,
+                height=camera.lens.height,
             )
             raise marks.error("mark_outside_photo", part, message)
         azimuth, altitude = map(float, camera.to_directions(*pixel))
@@ -96,9 +104,11 @@ def ground_marks(directions: dict[str, Direction]) -> tuple[Direction, ...]:
 def _check_consistent(marks: Marks, found: dict[str, Direction]) -> None:
     top, foot, left, right = (found.get(part) for part in ("top", "foot", "left", "right"))
     if top and foot and top.altitude <= foot.altitude:
-        raise marks.error("marks_inconsistent", "top", "is not above `foot`. Swap or move them.")
+        raise marks.error(
+            "marks_inconsistent", "top", Text("is not above `foot`. Swap or move them.")
+        )
     if left and right and abs(left.azimuth - right.azimuth) <= _SAME_BEARING:
-        message = "lies in the same direction as `left`. Mark the two ends of the obstacle."
+        message = Text("lies in the same direction as `left`. Mark the two ends of the obstacle.")
         raise marks.error("marks_inconsistent", "right", message)
 
 
@@ -155,7 +165,7 @@ def level_by_reference(camera: Camera, marks: Marks, *, camera_height: float) ->
     shifts = np.arange(-_MAX_SHIFT, _MAX_SHIFT + 1.0)
     crossings = np.flatnonzero(np.diff(np.sign([miss(shift) for shift in shifts])))
     if not len(crossings):
-        message = (
+        message = Text(
             "fits no horizon line. Check its `foot`, `top` and `height_m`, and `camera_height`."
         )
         raise marks.error("reference_inconsistent", "", message)

@@ -22,6 +22,7 @@ from horizon.obstacles.skyline import Skyline, columns_between, trace_skyline
 from horizon.obstacles.split import Obstacle, carve_out, obstacle_at
 from horizon.obstacles.unmarked import Sighting, Station, measure_unmarked, sight
 from horizon.skymap import STEP
+from horizon.text import Text
 
 #: Degrees above a marked top that still belong to the obstacle.
 _TOP_SLACK = 0.5
@@ -30,8 +31,8 @@ _NOMINAL_WIDTH = 1.0
 #: A top is level if the interquartile range of its heights is within this share of the median.
 _LEVEL_TOP = 0.04
 
-_PART_MARKED = "It lies beside or behind a marked obstacle. Mark it too, in `obstacles`."
-_NO_SIDES = "Its sides were not seen against the sky. Mark `left` and `right`."
+_PART_MARKED = Text("It lies beside or behind a marked obstacle. Mark it too, in `obstacles`.")
+_NO_SIDES = Text("Its sides were not seen against the sky. Mark `left` and `right`.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,7 @@ def _pick(
     if marks.id:
         named = find_by_id(found + taken, marks.id, station.cameras, f"{marks.field}.id")
         if named in taken:
-            message = "is the obstacle of an earlier entry. Join the two entries."
+            message = Text("is the obstacle of an earlier entry. Join the two entries.")
             raise marks.error("obstacle_not_found", "id", message)
         return named
     pointers: list[tuple[float, float | None]] = [
@@ -119,16 +120,24 @@ def _pick(
     if not pointers:
         if len(found) == 1:
             return found[0]
-        message = "does not say which obstacle it means. Give `id`, `pixel`, `azimuth` or `foot`."
+        message = Text(
+            "does not say which obstacle it means. Give `id`, `pixel`, `azimuth` or `foot`."
+        )
         raise marks.error("obstacle_not_found", "", message)
     picked = next(filter(None, (obstacle_at(found + taken, *each) for each in pointers)), None)
     if picked in found:
         return picked
     if ground_marks(seen):
         return None
-    cause = "the obstacle of an earlier entry. Join the two" if picked else "open sky. Move it"
-    message = (
-        f"points at {cause}, or mark `left` and `right`. Its azimuth is {pointers[0][0]:.0f}°."
+    cause = (
+        Text("the obstacle of an earlier entry. Join the two")
+        if picked
+        else Text("open sky. Move it")
+    )
+    message = Text(
+        "points at {cause}, or mark `left` and `right`. Its azimuth is {azimuth:.0f}°.",
+        cause=cause,
+        azimuth=pointers[0][0],
     )
     raise marks.error("obstacle_not_found", "", message)
 
@@ -197,11 +206,13 @@ def _check_feet(marks: Marks, seen: dict[str, Direction], observation: Observati
         return
     for part in ("foot", "left", "right"):
         if part in seen and seen[part].altitude * observation.foot_depth >= 0:
-            side = "below" if observation.foot_depth > 0 else "above"
-            message = (
-                f"is seen at altitude {seen[part].altitude:.1f}°, but ground at that level lies "
-                f"{side} the horizon. Mark where the obstacle meets the ground, or give "
-                "`foot_height_m` or `distance_m`."
+            side = Text("below") if observation.foot_depth > 0 else Text("above")
+            message = Text(
+                "is seen at altitude {altitude:.1f}°, but ground at that level lies {side} the "
+                "horizon. Mark where the obstacle meets the ground, or give `foot_height_m` or "
+                "`distance_m`.",
+                altitude=seen[part].altitude,
+                side=side,
             )
             raise marks.error("foot_above_horizon", part, message)
 

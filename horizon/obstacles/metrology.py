@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from horizon.obstacles.footprint import Footprint
+from horizon.text import Text
 
 SizeSource = Literal[
     "user", "marks", "picture", "parallax", "usual_height", "known_distance", "known_height"
@@ -103,7 +104,7 @@ def solve_sizes(seen: Observation, uncertainty: Uncertainty) -> Sizes:
     shifts = [other[0] - figures for other in others if other]
     errors = np.sqrt(np.square(shifts).sum(axis=0))
     if None in others or errors[0] > _MAX_RELATIVE_ERROR * figures[0]:
-        reason = "It is seen too near the horizon to tell how far it is. Give `distance_m`."
+        reason = Text("It is seen too near the horizon to tell how far it is. Give `distance_m`.")
         return Sizes.unknown(reason)
     above = figures[1] - np.nan_to_num(figures[3])
     errors = np.hypot(errors[:3], seen.scale_error * np.array([figures[0], above, figures[2]]))
@@ -116,11 +117,13 @@ def solve_sizes(seen: Observation, uncertainty: Uncertainty) -> Sizes:
     if seen.height:
         height = replace(height, source="user")
     elif seen.top is None:
-        height = Size(reason="Its top is not in the picture. Give `height_m`.")
+        height = Size(reason=Text("Its top is not in the picture. Give `height_m`."))
     elif not figures[1] > 0:
-        height = Size(reason="The ground's level is not known. Give `camera_height` or `foot`.")
+        height = Size(
+            reason=Text("The ground's level is not known. Give `camera_height` or `foot`.")
+        )
     if seen.span[1] - seen.span[0] >= 180:
-        width = Size(reason="It runs round the camera. Mark each wall's `left` and `right`.")
+        width = Size(reason=Text("It runs round the camera. Mark each wall's `left` and `right`."))
     drop = figures[3]
     return Sizes(distance, height, width, footprint, None if np.isnan(drop) else float(drop))
 
@@ -200,7 +203,9 @@ def _perturbed(seen: Observation, uncertainty: Uncertainty) -> Iterator[Observat
 def _missing_scale(seen: Observation) -> str:
     """Tell the user why nothing gave the scale."""
     if seen.foot_depth is None:
-        return "Nothing gives the scale. Give `camera_height`, or its `distance_m`."
+        return Text("Nothing gives the scale. Give `camera_height`, or its `distance_m`.")
     if seen.height and seen.top:
-        return "Its `height_m` does not fit the angle at which its top is seen. Give `distance_m`."
-    return "Neither its foot nor its top is known. Mark `foot`, or give `distance_m`."
+        return Text(
+            "Its `height_m` does not fit the angle at which its top is seen. Give `distance_m`."
+        )
+    return Text("Neither its foot nor its top is known. Mark `foot`, or give `distance_m`.")

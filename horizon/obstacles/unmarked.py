@@ -26,6 +26,7 @@ from horizon.obstacles.triangulation import Range, View, triangulate
 from horizon.obstacles.walls import Wall, fit_walls
 from horizon.provenance import Sourced
 from horizon.skymap import SkyMap
+from horizon.text import Text
 
 #: Metres, as one standard deviation: by which a found foot may stand on a kerb or a step, and by
 #: which a building's skyline may lie before or behind its wall.
@@ -41,9 +42,11 @@ _TALLEST_TREE = 45.0
 #: Degrees. A higher skyline is that of eaves or boughs overhead, and says nothing of a height.
 _OVERHEAD = 80.0
 
-_FAR = "Its foot is too near the horizon to tell the distance. Give `distance_m`."
-_NOT_ITS_FOOT = "Its crown is far nearer than the ground that shows under it. Give `distance_m`."
-_HIDDEN = "Its foot is hidden. Give `distance_m`, or a second photo with a `position`."
+_FAR = Text("Its foot is too near the horizon to tell the distance. Give `distance_m`.")
+_NOT_ITS_FOOT = Text(
+    "Its crown is far nearer than the ground that shows under it. Give `distance_m`."
+)
+_HIDDEN = Text("Its foot is hidden. Give `distance_m`, or a second photo with a `position`.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -239,7 +242,7 @@ def _solved(
     if obstacle.kind == "tree" and (height.metres or 0) > _TALLEST_TREE and source != "parallax":
         return Sizes.unknown(_NOT_ITS_FOOT)
     if width.metres and width.uncertainty and not seen.skyline.sides_clear:
-        reason = "Part of it may be hidden, so it is at least this wide."
+        reason = Text("Part of it may be hidden, so it is at least this wide.")
         width = replace(width, reason=reason)
     setback = max(float(setback), 0.0)
     return replace(sizes, distance=distance, height=height, width=width, setback=setback)

@@ -17,6 +17,7 @@ from horizon.orientation.zenith import Zenith
 from horizon.photo.decode import Photo
 from horizon.segmentation.detect import is_full_sphere
 from horizon.segmentation.mask import SkyMask
+from horizon.text import Text
 
 
 class SunPosition(NamedTuple):
@@ -97,11 +98,18 @@ def marked_ray(lens: Lens, pixel: Pixel, field: str) -> Floats:
     """The ray through a pixel that the user marked in `field`, which must be in the picture."""
     if len(pixel) != 2 or not lens.holds(*pixel):
         shown = ", ".join(f"{value:g}" for value in pixel)
-        circle = " and within the fisheye's circle" if lens.projection == "fisheye" else ""
+        circle = Text(" and within the fisheye's circle") if lens.projection == "fisheye" else ""
         raise HorizonError(
             "mark_outside_photo",
-            f"[{shown}] in {field} is not a pixel of the picture. Give [x, y] from the top left, "
-            f"within {lens.width} × {lens.height}{circle}.",
+            Text(
+                "[{shown}] in {field} is not a pixel of the picture. Give [x, y] from the top "
+                "left, within {width} × {height}{circle}.",
+                shown=shown,
+                field=field,
+                width=lens.width,
+                height=lens.height,
+                circle=circle,
+            ),
             field,
         )
     return lens.to_rays(*pixel)

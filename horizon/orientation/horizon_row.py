@@ -20,6 +20,7 @@ from horizon.orientation.view import UP, Ray, View
 from horizon.photo.borders import POLAR, Border, read_border
 from horizon.photo.decode import Photo
 from horizon.segmentation.mask import SkyMask
+from horizon.text import Text
 
 Panoramic = Equirectangular | Cylindrical
 
@@ -83,14 +84,17 @@ def _check_middle_row(photo: Photo, mask: SkyMask, fitted: FittedLens) -> None:
     if row is None and (flat := flat_horizon_altitude(skyline, UP)) is not None:
         row = lens.horizon_row - flat * lens.pixels_per_degree
     if row is not None and _miss(lens, row) > _REFUTED:
-        cause = f"it seems to lie near row {row:.0f}"
+        cause = Text("it seems to lie near row {row:.0f}", row=row)
     elif row is None and fitted.row_doubt == "size_copied" and not _is_open_ground(skyline):
-        cause = "the picture does not show it"
+        cause = Text("the picture does not show it")
     else:
         return
-    message = (
-        f"No tag places the horizon in {photo.name}, and {cause}. Give `horizon_row`, the pixel "
-        f"row at eye level. The middle row is {photo.height / 2:.0f}."
+    message = Text(
+        "No tag places the horizon in {name}, and {cause}. Give `horizon_row`, the pixel row at "
+        "eye level. The middle row is {middle:.0f}.",
+        name=photo.name,
+        cause=cause,
+        middle=photo.height / 2,
     )
     raise unknown("horizon_row", message)
 
@@ -124,10 +128,12 @@ def _choose_row(
         possible = [index for index in possible if index > 0]
 
     def taken(index: int) -> tuple[int, tuple[Notice, ...]]:
-        message = (
-            f"The crop tags of {photo.name} put its horizon at row {tagged.horizon_row:.0f}, but "
-            f"the picture fits row {lenses[index].horizon_row:.0f}, which was used. Give "
-            "`horizon_row` to override this."
+        message = Text(
+            "The crop tags of {name} put its horizon at row {tagged:.0f}, but the picture fits "
+            "row {fitted:.0f}, which was used. Give `horizon_row` to override this.",
+            name=photo.name,
+            tagged=tagged.horizon_row,
+            fitted=lenses[index].horizon_row,
         )
         return index, (Notice("horizon_row_corrected", message),) if index else ()
 
@@ -138,13 +144,16 @@ def _choose_row(
         # No tag speaks for the middle row, so it needs closer agreement.
         limit = _CONFIRMED if top_is_zero and nearest else _REFUTED
         if nearest is None or _miss(lenses[nearest], row) > limit:
-            raise _no_row(photo, tagged, f"its level edges meet near row {row:.0f}")
+            raise _no_row(photo, tagged, Text("its level edges meet near row {row:.0f}", row=row))
         return taken(nearest)
     if top == "blank" and lowest > _OPEN_GROUND and _is_open_ground(skylines[-1]):
-        message = (
-            f"By its crop tags, {photo.name} starts at the zenith, and its skyline is nowhere "
-            f"lower than {lowest:.0f}°. If the horizon in fact runs through the middle, give "
-            f"`horizon_row` {lenses[-1].horizon_row:.0f}."
+        message = Text(
+            "By its crop tags, {name} starts at the zenith, and its skyline is nowhere lower than "
+            "{lowest:.0f}°. If the horizon in fact runs through the middle, give `horizon_row` "
+            "{horizon_row:.0f}.",
+            name=photo.name,
+            lowest=lowest,
+            horizon_row=lenses[-1].horizon_row,
         )
         return 0, (Notice("horizon_row_assumed", message),)
     if top in POLAR or (top == "smooth" and 0 in possible and lowest <= _OPEN_GROUND):
@@ -154,10 +163,10 @@ def _choose_row(
         if flat is not None and abs(flat) <= _CONFIRMED:
             return taken(index)
     if top_is_zero:
-        raise _no_row(photo, tagged, "their top offset of 0 does not fit the picture")
+        raise _no_row(photo, tagged, Text("their top offset of 0 does not fit the picture"))
     first_row = lenses[possible[0]].horizon_row
     if any(_miss(lenses[index], first_row) > _CONFIRMED for index in possible):
-        raise _no_row(photo, tagged, "they may date from before it was turned or resized")
+        raise _no_row(photo, tagged, Text("they may date from before it was turned or resized"))
     return taken(possible[0])
 
 
@@ -171,10 +180,13 @@ def _top_border(view: View, photo: Photo) -> Border:
 
 
 def _no_row(photo: Photo, tagged: Panoramic, cause: str) -> HorizonError:
-    message = (
-        f"The crop tags of {photo.name} put its horizon at row {tagged.horizon_row:.0f}, but "
-        f"{cause}. Give `horizon_row`, the pixel row at eye level. The middle row is "
-        f"{photo.height / 2:.0f}."
+    message = Text(
+        "The crop tags of {name} put its horizon at row {horizon_row:.0f}, but {cause}. Give "
+        "`horizon_row`, the pixel row at eye level. The middle row is {middle:.0f}.",
+        name=photo.name,
+        horizon_row=tagged.horizon_row,
+        cause=cause,
+        middle=photo.height / 2,
     )
     return unknown("horizon_row", message)
 

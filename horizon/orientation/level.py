@@ -21,6 +21,7 @@ from horizon.orientation.verticals import (
 from horizon.orientation.view import angle_between
 from horizon.orientation.zenith import Zenith, altitude_of
 from horizon.provenance import Source, Sourced
+from horizon.text import Text
 
 LEVEL_UNCERTAINTY: dict[Source, float] = {
     "user": 0.2,
@@ -45,7 +46,9 @@ _MAX_ERROR = 3.0
 MIN_HORIZON_SPREAD, MAX_HORIZON_MISS = 15.0, 1.5
 """Degrees that horizon marks must lie apart, and by which one may miss their common horizon."""
 MAX_HORIZON_MARKS = 100
-HOW_TO_LEVEL = (
+#: Degrees. A level that may be this far off moves a skyline through a month of the sun's paths.
+_UNUSABLE_LEAN = 6
+HOW_TO_LEVEL = Text(
     "Give `horizon_pixels` (two or more pixels on the true horizon), or `pitch` and `roll`."
 )
 
@@ -109,9 +112,9 @@ def _untilted(evidence: Evidence) -> Level:
     usual_tilt = LEVEL_UNCERTAINTY["default"]
     if not evidence.upside_down:
         return Level.of(Pose(), "default", usual_tilt)
-    message = (
-        "The photo is upside down, with its sky below the ground, and was turned over. "
-        "Give `pitch` and `roll` to override this."
+    message = Text(
+        "The photo is upside down, with its sky below the ground, and was turned over. Give "
+        "`pitch` and `roll` to override this."
     )
     pitch, roll = (Sourced(angle, "picture", usual_tilt) for angle in (0.0, 180.0))
     return Level(pitch, roll, usual_tilt, (Notice("upside_down", message),))
@@ -126,9 +129,10 @@ def _from_tags(tags: TaggedPose, evidence: Evidence, untilted: Level) -> Level:
     )
     if evidence.upside_down is None or angle_between(tagged.up, untilted.up) < 120:
         return tagged
-    message = (
-        f"The photo's tags say {_words(tagged.pose)}, which would put its sky below the ground, so "
-        "they were not applied. Give `pitch` and `roll` to override this."
+    message = Text(
+        "The photo's tags say {pose}, which would put its sky below the ground, so they were not "
+        "applied. Give `pitch` and `roll` to override this.",
+        pose=_words(tagged.pose),
     )
     return replace(untilted, notices=untilted.notices or (Notice("tilt_tags_ignored", message),))
 
@@ -142,8 +146,13 @@ def _user_pitch(lens: Lens, fields: CameraFields) -> float | None:
     if fields.pitch is not None and abs(fields.pitch - pitch) > 1:
         raise invalid(
             "horizon_row",
-            f"`horizon_row` {fields.horizon_row:g} means a pitch of {pitch:.1f}°, but `pitch` is "
-            f"{fields.pitch:g}°. Give one or the other.",
+            Text(
+                "`horizon_row` {horizon_row:g} means a pitch of {pitch:.1f}°, but `pitch` is "
+                "{given:g}°. Give one or the other.",
+                horizon_row=fields.horizon_row,
+                pitch=pitch,
+                given=fields.pitch,
+            ),
         )
     return pitch if fields.pitch is None else fields.pitch
 
@@ -162,9 +171,11 @@ def _from_user(lens: Lens, user: CameraFields, tagged: Level, untilted: Level) -
     )
     level = Level(pitch, roll, 0.5)
     if marked and angle_between(marked.matrix[2], level.up) > LEAST_CORRECTION:
-        message = (
-            f"The `horizon_pixels` give {_words(marked)}, but the pitch or roll given was used: "
-            f"{_words(level.pose)}. Leave out whichever is wrong."
+        message = Text(
+            "The `horizon_pixels` give {marked}, but the pitch or roll given was used: {pose}. "
+            "Leave out whichever is wrong.",
+            marked=_words(marked),
+            pose=_words(level.pose),
         )
         return replace(level, notices=(Notice("level_disagrees", message),))
     return level
@@ -179,16 +190,22 @@ def level_from_horizon(lens: Lens, pixels: Sequence[Pixel]) -> Pose:
     if not 2 <= len(pixels) <= MAX_HORIZON_MARKS:
         raise error(
             "horizon_marks_count",
-            f"`horizon_pixels` takes 2 to {MAX_HORIZON_MARKS} pixels on the true horizon, "
-            f"not {len(pixels)}.",
+            Text(
+                "`horizon_pixels` takes 2 to {max_horizon_marks} pixels on the true horizon, not "
+                "{count}.",
+                max_horizon_marks=MAX_HORIZON_MARKS,
+                count=len(pixels),
+            ),
         )
     rays = np.array([marked_ray(lens, pixel, "horizon_pixels") for pixel in pixels])
     widest = np.linalg.norm(np.cross(rays[:, None], rays), axis=-1).max()
     if widest < np.sin(np.radians(min(MIN_HORIZON_SPREAD, lens.hfov / 3))):
         raise error(
             "horizon_marks_aligned",
-            "The `horizon_pixels` are too close together, or opposite each other, to fix the "
-            "horizon. Mark points far apart, at best a quarter of a turn.",
+            Text(
+                "The `horizon_pixels` are too close together, or opposite each other, to fix the "
+                "horizon. Mark points far apart, at best a quarter of a turn."
+            ),
         )
     up = np.linalg.svd(rays)[2][2]
     up = up if up[2] >= 0 else -up
@@ -196,15 +213,20 @@ def level_from_horizon(lens: Lens, pixels: Sequence[Pixel]) -> Pose:
     if misses.max() > MAX_HORIZON_MISS:
         raise error(
             "horizon_marks_inconsistent",
-            f"The `horizon_pixels` do not lie on one horizon: they miss the best one by up to "
-            f"{misses.max():.1f}°. Mark only the sea's edge or points at the camera's height, not "
-            "hills or roofs. If they are right, check hfov and horizon_row.",
+            Text(
+                "The `horizon_pixels` do not lie on one horizon: they miss the best one by up to "
+                "{miss:.1f}°. Mark only the sea's edge or points at the camera's height, not "
+                "hills or roofs. If they are right, check `hfov` and `horizon_row`.",
+                miss=misses.max(),
+            ),
         )
     if up[2] < 0.5:
         raise error(
             "horizon_marks_steep",
-            "The `horizon_pixels` would tilt the camera by more than 60°. Check that each is "
-            "[x, y] on the true horizon, or give `pitch` and `roll` instead.",
+            Text(
+                "The `horizon_pixels` would tilt the camera by more than 60°. Check that each is "
+                "[x, y] on the true horizon, or give `pitch` and `roll` instead."
+            ),
         )
     return Pose.from_up(up)
 
@@ -244,7 +266,7 @@ def _from_edges(
         )
     zenith = Zenith.of(vertical.up, vertical.error**2 + _WALL_ERROR**2)
     with_sun = _with_sun(zenith, evidence, sun)
-    clues = ["its vertical edges", *["the sun's altitude"] * bool(with_sun)]
+    clues = [Text("its vertical edges"), *[Text("the sun's altitude")] * bool(with_sun)]
     return _levelled(with_sun or zenith, clues, tagged, vertical.error)
 
 
@@ -260,18 +282,21 @@ def _from_landscape(
         joint = Zenith.of(tagged.up, tagged.tolerance**2).combined(horizon)
         tolerance = math.hypot(joint.error, angle_between(joint.up, tagged.up))
         return replace(tagged, tolerance=min(tagged.tolerance, tolerance))
-    zenith, clues = horizon, ["its horizon"] * bool(horizon)
+    zenith, clues = horizon, [Text("its horizon")] * bool(horizon)
     if vertical:
         edges = Zenith.of(vertical.up, vertical.error**2 + _TRUNK_ERROR**2)
         if zenith and angle_between(zenith.up, edges.up) > 3 * math.hypot(
             zenith.error, edges.error
         ):
             return tagged
-        zenith, clues = zenith.combined(edges) if zenith else edges, [*clues, "its upright edges"]
+        zenith, clues = (
+            zenith.combined(edges) if zenith else edges,
+            [*clues, Text("its upright edges")],
+        )
     if zenith is None:
         return tagged
     if with_sun := _with_sun(zenith, evidence, sun):
-        zenith, clues = with_sun, [*clues, "the sun's altitude"]
+        zenith, clues = with_sun, [*clues, Text("the sun's altitude")]
     # A whole wood can lean one way, so trunks need a second clue.
     confirmed = horizon is not None or with_sun is not None
     if not confirmed or zenith.error > min(_MAX_ERROR, angle_between(zenith.up, tagged.up) / 2.5):
@@ -291,15 +316,26 @@ def _with_sun(zenith: Zenith, evidence: Evidence, sun: SunPosition | None) -> Ze
     return zenith.with_altitude(spot.ray, sun.altitude, error)
 
 
-def _levelled(zenith: Zenith, clues: list[str], tagged: Level, tolerance: float) -> Level:
+def _levelled(zenith: Zenith, clues: list[Text], tagged: Level, tolerance: float) -> Level:
     """The level of a zenith that the picture gave, with a notice that names the clues."""
     pose = Pose.from_up(np.array(zenith.up))
     tilt = math.degrees(math.acos(min(1, abs(zenith.up[2]))))
-    claim = f" Its tags say {_words(tagged.pose)}." if tagged.pitch.source == "metadata" else ""
-    doubt = f" That may be off by {tolerance:.0f}°." if tolerance > 1 else ""
-    message = (
-        f"The photo leans {tilt:.1f}° and was levelled by {' and '.join(clues)}: {_words(pose)}."
-        f"{doubt}{claim} Give `pitch` and `roll` to override this."
+    claim = (
+        Text(" Its tags say {pose}.", pose=_words(tagged.pose))
+        if tagged.pitch.source == "metadata"
+        else ""
+    )
+    doubt = (
+        Text(" That may be off by {tolerance:.0f}°.", tolerance=tolerance) if tolerance > 1 else ""
+    )
+    message = Text(
+        "The photo leans {tilt:.1f}° and was levelled by {clues}: {pose}.{doubt}{claim} Give "
+        "`pitch` and `roll` to override this.",
+        tilt=tilt,
+        clues=Text(" and ").join(clues),
+        pose=_words(pose),
+        doubt=doubt,
+        claim=claim,
     )
     error = max(tolerance, LEVEL_UNCERTAINTY["picture"])
     pitch, roll = (Sourced(angle, "picture", error) for angle in (pose.pitch, pose.roll))
@@ -335,32 +371,46 @@ def _checked(level: Level, evidence: Evidence, vertical: Vertical | None, lens: 
     sure = vertical is not None and vertical.sure
     # A sweep whose horizon is off the middle row is shifted, not tilted.
     sweep = lens.projection == "cylindrical"
-    cure = f"{HOW_TO_LEVEL} For a sweep, check horizon_row." if sweep else HOW_TO_LEVEL
+    cure = (
+        Text("{how_to_level} For a sweep, check `horizon_row`.", how_to_level=HOW_TO_LEVEL)
+        if sweep
+        else HOW_TO_LEVEL
+    )
     if lean > (_MAX_WALL_LEAN if sure else _MAX_TRUNK_LEAN):
-        sign, error = f"its upright edges lean by about {lean:.0f}°", lean
+        sign, error = Text("its upright edges lean by about {lean:.0f}°", lean=lean), lean
     elif depth > MAX_SKY_DEPTH * (2 if sure and not sweep else 1):
         sign, error = (
-            f"sky shows {depth:.0f}° below the horizon",
+            Text("sky shows {depth:.0f}° below the horizon", depth=depth),
             level.tolerance if sure else depth,
         )
     elif flat > MAX_SKY_DEPTH and sweep:
-        sign, error = f"a flat horizon lies {flat:.0f}° too high", level.tolerance
+        sign, error = Text("a flat horizon lies {flat:.0f}° too high", flat=flat), level.tolerance
     else:
         return level
-    message = (
-        f"The photo does not look level at {_words(level.pose)}: {sign}. "
-        f"Obstacle heights may be off by that much or more. {cure}"
+    message = Text(
+        "The photo does not look level at {pose}: {sign}. Obstacle heights may be off by that "
+        "much or more. {cure}",
+        pose=_words(level.pose),
+        sign=sign,
+        cure=cure,
     )
-    return replace(level, tolerance=error, notices=(*level.notices, Notice("not_level", message)))
+    action = Text(
+        "Level the photo with `horizon_pixels`, since it may lean by {error:.0f}°.", error=error
+    )
+    notice = Notice("not_level", message, action if error >= _UNUSABLE_LEAN else None)
+    return replace(level, tolerance=error, notices=(*level.notices, notice))
 
 
 def _tags_overruled(tagged: Level) -> Notice:
     return Notice(
         "tilt_tags_ignored",
-        f"The photo's tags say {_words(tagged.pose)}, but the picture is already level, so they "
-        "were not applied. Give `pitch` and `roll` to override this.",
+        Text(
+            "The photo's tags say {pose}, but the picture is already level, so they were not "
+            "applied. Give `pitch` and `roll` to override this.",
+            pose=_words(tagged.pose),
+        ),
     )
 
 
 def _words(pose: Pose) -> str:
-    return f"pitch {pose.pitch:z.1f}°, roll {pose.roll:z.1f}°"
+    return Text("pitch {pitch:z.1f}°, roll {roll:z.1f}°", pitch=pose.pitch, roll=pose.roll)

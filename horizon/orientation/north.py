@@ -13,6 +13,7 @@ from horizon.orientation.clues import Evidence, SunPosition, TaggedPose, marked_
 from horizon.orientation.level import HOW_TO_LEVEL, Level, find_level
 from horizon.orientation.sun import SunSpot
 from horizon.provenance import Sourced
+from horizon.text import Text, sentences
 
 # All of these are in degrees.
 SUNSET_ALTITUDE = -1.0
@@ -22,6 +23,8 @@ SUN_ALTITUDE_TOLERANCE, MARKED_SUN_TOLERANCE = 2.5, 5.0
 """They allow for a slight tilt, and for a clock that is some minutes out."""
 ROUGH_HEADING, MAX_HEADING_ERROR = 2.0, 4.0
 MAX_DISAGREEMENT = 5.0
+#: Degrees. It is about an hour of the sun's path.
+_UNUSABLE_DISAGREEMENT = 15
 
 
 @dataclass(frozen=True)
@@ -82,17 +85,18 @@ def orient(
     sighting = _sight_sun(evidence.suns, sun, level)
     candidates = _from_user(lens, level, user, sun)
     if sighting.heading:
-        candidates["the sun in the photo"] = sighting.heading
+        candidates[Text("the sun in the photo")] = sighting.heading
     if tags.heading is not None:
-        candidates["the photo's compass tag"] = Sourced(tags.heading % 360, "metadata")
+        candidates[Text("the photo's compass tag")] = Sourced(tags.heading % 360, "metadata")
     if not candidates:
-        message = (
+        message = Text(
             "North is unknown: the photo has no usable compass tag, and the sun gives no bearing "
-            f"because {sighting.reason}. Give `heading` (the bearing of the picture's centre, or "
-            "of a fisheye's top), or `bearing_pixel` with `bearing`, or `sun_pixel`."
+            "because {reason}. Give `heading` (the bearing of the picture's centre, or of a "
+            "fisheye's top), or `bearing_pixel` with `bearing`, or `sun_pixel`.",
+            reason=sighting.reason,
         )
         set_aside = (notice.message for notice in tags.heading_notices)
-        raise HorizonError("heading_unknown", " ".join([message, *set_aside]), "heading")
+        raise HorizonError("heading_unknown", sentences(message, *set_aside), "heading")
     best = next(iter(candidates.values()))
     notices = (*sighting.notices, *_caveats(best, sighting), *_disagreement(candidates))
     if best.source == "metadata":
@@ -107,13 +111,13 @@ def orient(
 def _from_user(
     lens: Lens, level: Level, user: CameraFields, sun: SunPosition | None
 ) -> dict[str, Sourced[float]]:
-    headings = {}
+    headings: dict[str, float] = {}
     if user.heading is not None:
-        headings["the heading field"] = user.heading % 360
+        headings[Text("the heading field")] = user.heading % 360
     if user.bearing_pixel is not None or user.bearing is not None:
-        headings["bearing_pixel"] = _from_bearing(lens, level, user.bearing_pixel, user.bearing)
+        headings["`bearing_pixel`"] = _from_bearing(lens, level, user.bearing_pixel, user.bearing)
     if user.sun_pixel is not None:
-        headings["sun_pixel"] = _from_marked_sun(lens, level, user.sun_pixel, sun)
+        headings["`sun_pixel`"] = _from_marked_sun(lens, level, user.sun_pixel, sun)
     return {name: Sourced(heading, "user") for name, heading in headings.items()}
 
 
@@ -128,15 +132,21 @@ def _from_bearing(lens: Lens, level: Level, pixel: Pixel | None, bearing: float 
     if pixel is None or bearing is None:
         raise HorizonError(
             "bearing_incomplete",
-            "`bearing_pixel` and `bearing` go together: give a pixel and its bearing in degrees.",
+            Text(
+                "`bearing_pixel` and `bearing` go together: give a pixel and its bearing in "
+                "degrees."
+            ),
             "bearing_pixel" if pixel is None else "bearing",
         )
     azimuth, altitude = _levelled(marked_ray(lens, pixel, "bearing_pixel"), level)
     if abs(altitude) > MAX_MARK_ALTITUDE:
         raise HorizonError(
             "mark_too_steep",
-            f"`bearing_pixel` lies at altitude {altitude:.0f}°, too steep to give a bearing. "
-            "Mark something nearer the horizon.",
+            Text(
+                "`bearing_pixel` lies at altitude {altitude:.0f}°, too steep to give a bearing. "
+                "Mark something nearer the horizon.",
+                altitude=altitude,
+            ),
             "bearing_pixel",
         )
     return (bearing - azimuth) % 360
@@ -148,22 +158,30 @@ def _from_marked_sun(lens: Lens, level: Level, pixel: Pixel, sun: SunPosition | 
     if sun is None:
         raise HorizonError(
             "sun_unknown",
-            "`sun_pixel` gives north only with the time. Give `taken_at`.",
+            Text("`sun_pixel` gives north only with the time. Give `taken_at`."),
             "taken_at",
         )
     if sun.altitude > MAX_MARK_ALTITUDE:
         raise HorizonError(
             "sun_too_high",
-            f"The sun stood {sun.altitude:.0f}° high, too near the zenith to give a bearing. "
-            "Give `heading`, or `bearing_pixel` with `bearing`, instead of `sun_pixel`.",
+            Text(
+                "The sun stood {altitude:.0f}° high, too near the zenith to give a bearing. Give "
+                "`heading`, or `bearing_pixel` with `bearing`, instead of `sun_pixel`.",
+                altitude=sun.altitude,
+            ),
             "sun_pixel",
         )
     if abs(altitude - sun.altitude) > MARKED_SUN_TOLERANCE:
         raise HorizonError(
             "sun_mismatch",
-            f"`sun_pixel` lies at altitude {altitude:.1f}°, but the sun stood at "
-            f"{sun.altitude:.1f}° at that time and site. Check the mark and `taken_at` with its "
-            "time zone; if the photo is not level, give `horizon_pixels`, or `pitch` and `roll`.",
+            Text(
+                "`sun_pixel` lies at altitude {altitude:.1f}°, but the sun stood at "
+                "{expected:.1f}° at that time and site. Check the mark and `taken_at` with its "
+                "time zone; if the photo is not level, give `horizon_pixels`, or `pitch` and "
+                "`roll`.",
+                altitude=altitude,
+                expected=sun.altitude,
+            ),
             "sun_pixel",
         )
     return (sun.azimuth - azimuth) % 360
@@ -172,16 +190,16 @@ def _from_marked_sun(lens: Lens, level: Level, pixel: Pixel, sun: SunPosition | 
 def _sight_sun(spots: tuple[SunSpot, ...], sun: SunPosition | None, level: Level) -> _Sighting:
     """The sun gives a heading if the photo has one bright spot, at the sun's known altitude."""
     if sun is None:
-        return _Sighting(reason="the time is unknown (give `taken_at`)")
+        return _Sighting(reason=Text("the time is unknown (give `taken_at`)"))
     if not spots:
-        down = "it was below the horizon at that time (check `taken_at` and its time zone)"
+        down = Text("it was below the horizon at that time (check `taken_at` and its time zone)")
         return _Sighting(
             reason=down
             if sun.altitude < SUNSET_ALTITUDE
-            else "it is not clearly visible in the photo"
+            else Text("it is not clearly visible in the photo")
         )
     if len(spots) > 1:
-        return _Sighting(reason="more than one spot in the photo looks like it")
+        return _Sighting(reason=Text("more than one spot in the photo looks like it"))
     (spot,) = spots
     seen_azimuth, seen_altitude = _levelled(np.array(spot.ray), level)
     miss = abs(seen_altitude - sun.altitude) - spot.error
@@ -189,7 +207,10 @@ def _sight_sun(spots: tuple[SunSpot, ...], sun: SunPosition | None, level: Level
         return _mismatch(seen_altitude, sun)
     if sun.altitude >= MAX_MARK_ALTITUDE:
         return _Sighting(
-            reason=f"it stood {sun.altitude:.0f}° high, too near the zenith", spot=spot
+            reason=Text(
+                "it stood {altitude:.0f}° high, too near the zenith", altitude=sun.altitude
+            ),
+            spot=spot,
         )
     # A tilt towards the sun shows in its altitude. One across it does not, and turns its bearing
     # by tilt × tan(altitude); take it to be as large as the part that shows.
@@ -198,43 +219,58 @@ def _sight_sun(spots: tuple[SunSpot, ...], sun: SunPosition | None, level: Level
     error = float(np.hypot(spot.error / np.cos(altitude), tilt * np.tan(altitude)))
     if error > MAX_HEADING_ERROR:
         return _Sighting(
-            reason=f"its glare and the photo's tilt leave its bearing in doubt by {error:.0f}°",
+            reason=Text(
+                "its glare and the photo's tilt leave its bearing in doubt by {error:.0f}°",
+                error=error,
+            ),
             spot=spot,
         )
     return _Sighting(Sourced((sun.azimuth - seen_azimuth) % 360, "sun", error), spot=spot)
 
 
 def _mismatch(altitude: float, sun: SunPosition) -> _Sighting:
-    fact = (
-        f"shows at altitude {altitude:.0f}° in the photo, but stood at {sun.altitude:z.0f}° "
-        "at that time and site"
+    fact = Text(
+        "shows at altitude {altitude:.0f}° in the photo, but stood at {expected:z.0f}° at that "
+        "time and site",
+        altitude=altitude,
+        expected=sun.altitude,
     )
-    message = (
-        f"What looks like the sun {fact}. Either the photo is not level, or its time, site or "
-        f"field of view is wrong. Check `taken_at` and its time zone. "
-        f"{HOW_TO_LEVEL}"
+    message = Text(
+        "What looks like the sun {fact}. Either the photo is not level, or its time, site or "
+        "field of view is wrong. Check `taken_at` and its time zone. {how_to_level}",
+        fact=fact,
+        how_to_level=HOW_TO_LEVEL,
     )
     return _Sighting(
-        reason=f"what looks like it {fact} (check `taken_at` and its time zone; if the photo is "
-        "not level, give `horizon_pixels`)",
+        reason=Text(
+            "what looks like it {fact} (check `taken_at` and its time zone; if the photo is not "
+            "level, give `horizon_pixels`)",
+            fact=fact,
+        ),
         notices=(Notice("sun_altitude_mismatch", message),),
     )
 
 
 def _caveats(heading: Sourced[float], sighting: _Sighting) -> tuple[Notice, ...]:
     if heading.source == "sun" and heading.uncertainty > ROUGH_HEADING:
-        message = (
-            f"North comes from the sun and may be off by {heading.uncertainty:.0f}°, as the sun is "
-            "high or its glare wide. For a better heading, give `bearing_pixel` with `bearing`."
+        message = Text(
+            "North comes from the sun and may be off by {uncertainty:.0f}°, as the sun is high or "
+            "its glare wide. For a better heading, give `bearing_pixel` with `bearing`.",
+            uncertainty=heading.uncertainty,
         )
         return (Notice("heading_rough", message),)
     if heading.source == "metadata":
-        message = (
+        message = Text(
             "North comes from the photo's compass tag, and such tags are often far off. The sun "
-            f"could not confirm it because {sighting.reason}. To be sure, give `bearing_pixel` "
-            "with `bearing`."
+            "could not confirm it because {reason}. To be sure, give `bearing_pixel` with "
+            "`bearing`.",
+            reason=sighting.reason,
         )
-        return (Notice("heading_unconfirmed", message),)
+        action = Text(
+            "Confirm north with `heading`, or `bearing_pixel` and `bearing`, since it rests on "
+            "the photo's compass alone."
+        )
+        return (Notice("heading_unconfirmed", message, action),)
     return ()
 
 
@@ -243,9 +279,25 @@ def _disagreement(candidates: dict[str, Sourced[float]]) -> tuple[Notice, ...]:
     gap = max((abs(float(signed_angle(a.value - b.value))) for a, b in pairs), default=0.0)
     if gap <= MAX_DISAGREEMENT:
         return ()
-    claims = ", ".join(f"{name} gives {each.value:.1f}°" for name, each in candidates.items())
-    message = f"The sources of north disagree by {gap:.1f}°: {claims}. The first was used."
+    claims = Text(", ").join(
+        Text("{source} gives {heading:.1f}°", source=name, heading=each.value)
+        for name, each in candidates.items()
+    )
+    message = Text(
+        "The sources of north disagree by {gap:.1f}°: {claims}. The first was used.",
+        gap=gap,
+        claims=claims,
+    )
     if any(each.source == "sun" for each in candidates.values()):
         # Either side of noon the sun has the same altitude, so a wrong clock can pass unseen.
-        message += " The sun's bearing rests on the time: check `taken_at` and its time zone."
-    return (Notice("heading_disagrees", message),)
+        message += Text(" The sun's bearing rests on the time: check `taken_at` and its time zone.")
+    # A compass tag is often wrong, so it casts no serious doubt on a better source.
+    trusted = [each.value for each in candidates.values() if each.source != "metadata"]
+    doubt = max((abs(float(signed_angle(a - b))) for a, b in combinations(trusted, 2)), default=0.0)
+    action = Text(
+        "Check `heading` and `taken_at`, since the sources of north disagree by {gap:.0f}°.",
+        gap=doubt,
+    )
+    return (
+        Notice("heading_disagrees", message, action if doubt >= _UNUSABLE_DISAGREEMENT else None),
+    )

@@ -12,6 +12,7 @@ from horizon.camera.pose import Pose
 from horizon.errors import Notice
 from horizon.orientation.clues import TaggedPose
 from horizon.photo.metadata import Attitude, Bearing, Metadata
+from horizon.text import Text
 
 #: The years that pygeomag's models cover between them.
 _FIRST_YEAR, _LAST_YEAR = 2010.0, 2029.99
@@ -44,10 +45,13 @@ def read_tagged_pose(
     elif fitted.crop_offset_known:
         bearing, notices = replace(attitude.heading, degrees=pose.heading), ()
     else:
-        message = (
-            f"The heading tag of {name} ({heading:.0f}°) was not used: it is that of the whole "
+        message = Text(
+            "The heading tag of {name} ({heading:.0f}°) was not used: it is that of the whole "
             "panorama, and the crop's left offset is 0 or in doubt. The picture's centre may face "
-            f"{heading:.0f}°, or {pose.heading:.0f}° if the offset is right."
+            "{heading:.0f}°, or {other:.0f}° if the offset is right.",
+            name=name,
+            heading=heading,
+            other=pose.heading,
         )
         bearing, notices = None, (Notice("heading_unreliable", message),)
     if bearing and fields.heading_ref and fields.heading is None:
@@ -88,8 +92,9 @@ def _compass(
     """EXIF's bearing, where it can be trusted to mean the picture's centre."""
     attitude = metadata.attitude
     if attitude.compass is None:
-        message = (
-            f"The heading of exactly 0° in {name} is a camera's placeholder, and was not used."
+        message = Text(
+            "The heading of exactly 0° in {name} is a camera's placeholder, and was not used.",
+            name=name,
         )
         placeholder = (Notice("heading_placeholder", message),)
         return None, placeholder if attitude.heading_is_placeholder else ()
@@ -98,19 +103,23 @@ def _compass(
     )
     if metadata.optics.sweep or not (one_shot_sphere or lens.projection == "perspective"):
         cause = (
-            "a camera that points straight up has no bearing"
+            Text("a camera that points straight up has no bearing")
             if lens.projection == "fisheye"
-            else "it was read at some moment of the sweep, not at the picture's centre"
+            else Text("it was read at some moment of the sweep, not at the picture's centre")
         )
-        message = (
-            f"The compass tag of {name} ({attitude.compass.degrees:.0f}°) was not used: {cause}."
+        message = Text(
+            "The compass tag of {name} ({degrees:.0f}°) was not used: {cause}.",
+            name=name,
+            degrees=attitude.compass.degrees,
+            cause=cause,
         )
         return None, (Notice("heading_unreliable", message),)
     if attitude.compass_names_ref:
         return attitude.compass, ()
-    message = (
-        f"The compass tag of {name} does not say which north it means, and was taken as true. "
-        "If it is magnetic, give `heading_ref`."
+    message = Text(
+        "The compass tag of {name} does not say which north it means, and was taken as true. If "
+        "it is magnetic, give `heading_ref`.",
+        name=name,
     )
     return attitude.compass, (Notice("heading_ref_assumed", message),)
 
@@ -139,20 +148,27 @@ def true_bearing(
     if bearing.ref == "true":
         return bearing.degrees, ()
     if site is None:
-        message = "A magnetic heading cannot be corrected without the site. Give `lat` and `lon`."
+        message = Text(
+            "A magnetic heading cannot be corrected without the site. Give `lat` and `lon`."
+        )
         return None, (Notice("heading_needs_site", message),)
     year = decimal_year_from_date(day)
     modelled = min(max(year, _FIRST_YEAR), _LAST_YEAR)
     field = GeoMag(base_year=int(modelled)).calculate(*site, 0, modelled)
     degrees = (bearing.degrees + field.d) % 360
-    message = (
-        f"The magnetic heading {bearing.degrees:.1f}° is {degrees:.1f}° from true north, with a "
-        f"declination of {field.d:+.1f}° in {int(modelled)}."
+    message = Text(
+        "The magnetic heading {magnetic:.1f}° is {true:.1f}° from true north, with a declination "
+        "of {declination:+.1f}° in {year}.",
+        magnetic=bearing.degrees,
+        true=degrees,
+        declination=field.d,
+        year=int(modelled),
     )
     if modelled != year:
-        message += " That is the nearest year that the magnetic model covers."
+        message += Text(" That is the nearest year that the magnetic model covers.")
     notices = [Notice("heading_magnetic", message)]
     if field.in_blackout_zone or field.in_caution_zone:
-        message = "A compass is unreliable this near a magnetic pole. Give a true `heading`."
-        notices.append(Notice("compass_unreliable", message))
+        message = Text("A compass is unreliable this near a magnetic pole. Give a true `heading`.")
+        action = Text("Give a true `heading`, since a compass is unreliable near a magnetic pole.")
+        notices.append(Notice("compass_unreliable", message, action))
     return degrees, tuple(notices)

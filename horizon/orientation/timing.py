@@ -17,6 +17,7 @@ from horizon.errors import Notice
 from horizon.orientation.clues import Evidence, SunPosition, TaggedPose, marked_ray
 from horizon.orientation.level import find_level
 from horizon.photo.clock import TimeCandidate
+from horizon.text import Text
 
 #: The sun's altitude at the end of civil twilight, in degrees.
 NIGHT_ALTITUDE = -6.0
@@ -70,20 +71,30 @@ def choose_time(
     best, *others = np.argsort(costs, kind="stable")
     chosen, notices, doubt = times[best], [], []
     if chosen.meaning:
-        cause = "The photo's time is not certain" if best == 0 else "To fit the picture"
-        message = (
-            f"{cause}: {chosen.meaning}. That makes it {_words(chosen)}. Give `taken_at` if that "
-            "is wrong."
+        cause = Text("The photo's time is not certain") if best == 0 else Text("To fit the picture")
+        message = Text(
+            "{cause}: {meaning}. That makes it {time}. Give `taken_at` if that is wrong.",
+            cause=cause,
+            meaning=chosen.meaning,
+            time=_words(chosen),
         )
         notices.append(Notice(chosen.code, message))
     for other in others:
         turn = abs(signed_angle(azimuths[other] - azimuths[best]))
         if costs[other] < costs[best] + _RIVAL_COST and turn > _RIVAL_TURN:
-            message = (
-                f"The photo's clocks fit two times: {_words(chosen)}, which was used, and "
-                f"{_words(times[other])}, which would turn north by {turn:.0f}°. Give `taken_at`."
+            message = Text(
+                "The photo's clocks fit two times: {time}, which was used, and {other}, which "
+                "would turn north by {turn:.0f}°. Give `taken_at`.",
+                time=_words(chosen),
+                other=_words(times[other]),
+                turn=turn,
             )
-            doubt.append(Notice("time_ambiguous", message))
+            action = Text(
+                "Give `taken_at`, since the photo's clocks fit two times that put north "
+                "{turn:.0f}° apart.",
+                turn=turn,
+            )
+            doubt.append(Notice("time_ambiguous", message, action))
     return Timing(chosen, suns[best], tuple(notices), tuple(doubt[:1]))
 
 

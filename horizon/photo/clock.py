@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from horizon.errors import Notice
 from horizon.photo.header import Tags
+from horizon.text import Text
 
 #: Clocks that agree this well tell the same time: a GPS fix may be old, and a panorama is slow.
 _SAME_TIME = timedelta(minutes=15)
@@ -75,18 +76,23 @@ class Clock:
 
         def read_in(other: tzinfo, cost: float, name: str) -> TimeCandidate:
             time = wall.replace(tzinfo=other).astimezone(UTC)
-            return TimeCandidate(time, cost, name and f"the camera's clock was read as {name}")
+            return TimeCandidate(
+                time, cost, name and Text("the camera's clock was read as {name}", name=name)
+            )
 
         found = [TimeCandidate(self.zoned.astimezone(UTC), _OWN_ZONE)] if self.zoned else []
-        found += [read_in(zone, _SITE_ZONE, "the site's local time"), read_in(UTC, _UTC, "UTC")]
+        found += [
+            read_in(zone, _SITE_ZONE, Text("the site's local time")),
+            read_in(UTC, _UTC, "UTC"),
+        ]
         winter, summer = sorted(
             zone.utcoffset(datetime(wall.year, month, 15)) or timedelta() for month in (1, 7)
         )
-        for offset, name in ((winter, "winter time"), (summer, "summer time")):
+        for offset, name in ((winter, Text("winter time")), (summer, Text("summer time"))):
             found.append(read_in(timezone(offset), _OTHER_SEASON, name))
         if self.saved_zone and self.edited:
             found.append(
-                read_in(self.saved_zone, _OTHER_SEASON, "that of the zone it was saved in")
+                read_in(self.saved_zone, _OTHER_SEASON, Text("that of the zone it was saved in"))
             )
         elif self.saved_zone:
             found.append(read_in(self.saved_zone, _OWN_ZONE, ""))
@@ -99,7 +105,7 @@ class Clock:
             later = TimeCandidate(
                 gps + _ROLLOVER,
                 0.0,
-                "its GPS date was taken to be 1,024 weeks early",
+                Text("its GPS date was taken to be 1,024 weeks early"),
                 "clocks_disagree",
             )
             return (
@@ -136,7 +142,7 @@ def _disagreeing(gps: datetime, lag: timedelta) -> TimeCandidate:
     else:
         cost = 0.5  # The fix may be an old one.
     return TimeCandidate(
-        gps, cost, "its GPS time was used, though its clock differs", "clocks_disagree"
+        gps, cost, Text("its GPS time was used, though its clock differs"), "clocks_disagree"
     )
 
 
@@ -158,12 +164,14 @@ def read_clock(tags: Tags) -> Clock:
             wall and wall.replace(tzinfo=None), zoned, saved.tzinfo if saved else None, edited, gps
         )
     if original:
-        cause = "The photo's date is blank or comes from a clock that was never set"
+        cause = Text("The photo's date is blank or comes from a clock that was never set")
     elif tags.text("DateTime"):
-        cause = "The photo's only date is when the file was last saved"
+        cause = Text("The photo's only date is when the file was last saved")
     else:
         return Clock()
-    return Clock(notices=(Notice("time_unusable", f"{cause}. `taken_at` gives the time."),))
+    return Clock(
+        notices=(Notice("time_unusable", Text("{cause}. `taken_at` gives the time.", cause=cause)),)
+    )
 
 
 def _parse(text: str, first_year: int = 2001) -> datetime | None:

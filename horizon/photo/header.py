@@ -22,6 +22,7 @@ from PIL.TiffImagePlugin import TiffImageFile
 
 from horizon.errors import HorizonError
 from horizon.photo.jpeg import has_end_marker, with_end_marker
+from horizon.text import Text, sentences
 
 Format = Literal["JPEG", "PNG", "TIFF", "WebP", "HEIC"]
 
@@ -40,17 +41,19 @@ _XMP_PREFIXES = {
 }
 #: What each error says after the file's name.
 _ERRORS = {
-    "photo_empty": "is empty. Copy or upload the photo again.",
+    "photo_empty": Text("is empty. Copy or upload the photo again."),
     "photo_not_an_image": (
-        "is not an image that can be read. Give a JPEG, PNG, TIFF, WebP or HEIC file."
+        Text("is not an image that can be read. Give a JPEG, PNG, TIFF, WebP or HEIC file.")
     ),
-    "photo_cut_short": "is cut short. Copy or upload the whole file again.",
-    "photo_damaged": "is damaged or cut short. Copy or export the photo again.",
-    "photo_raw": "is a camera's raw file. Export it as a JPEG.",
-    "photo_blank": "is wholly black or transparent. Give a photo taken in daylight.",
+    "photo_cut_short": Text("is cut short. Copy or upload the whole file again."),
+    "photo_damaged": Text("is damaged or cut short. Copy or export the photo again."),
+    "photo_raw": Text("is a camera's raw file. Export it as a JPEG."),
+    "photo_blank": Text("is wholly black or transparent. Give a photo taken in daylight."),
     "heic_unsupported": (
-        "is a HEIC file, but its decoder does not load. Run `pip install pi-heif`, "
-        "or export the photo as a JPEG."
+        Text(
+            "is a HEIC file, but its decoder does not load. Run `pip install pi-heif`, or export "
+            "the photo as a JPEG."
+        )
     ),
 }
 
@@ -87,7 +90,10 @@ def open_photo(data: bytes, name: str) -> tuple[ImageFile, Header]:
     if not data:
         raise photo_error("photo_empty", name)
     if len(data) > MAX_BYTES:
-        cause = f"is over the limit of {MAX_BYTES // 10**6} MB. Export it as a smaller JPEG."
+        cause = Text(
+            "is over the limit of {limit} MB. Export it as a smaller JPEG.",
+            limit=MAX_BYTES // 10**6,
+        )
         raise photo_error("photo_too_large", name, cause)
     kind = _identify(data)
     if kind is None:
@@ -113,7 +119,7 @@ def open_photo(data: bytes, name: str) -> tuple[ImageFile, Header]:
 
 
 def photo_error(code: str, name: str, cause: str | None = None) -> HorizonError:
-    return HorizonError(code, f"{name} {cause or _ERRORS[code]}", "photo")
+    return HorizonError(code, sentences(name, cause or _ERRORS[code]), "photo")
 
 
 def _mend_jpeg(data: bytes, name: str) -> bytes:
@@ -145,15 +151,22 @@ def _check_tiff(image: TiffImageFile, size: int, name: str) -> None:
 
 def _check_size(width: int, height: int, name: str) -> None:
     if width * height > MAX_PIXELS:
-        cause = (
-            f"has {width} × {height} pixels, over the limit of {MAX_PIXELS // 10**6} megapixels. "
-            "Export it smaller: 8,000 pixels across is plenty."
+        cause = Text(
+            "has {width} × {height} pixels, over the limit of {limit} megapixels. Export it "
+            "smaller: 8,000 pixels across is plenty.",
+            width=width,
+            height=height,
+            limit=MAX_PIXELS // 10**6,
         )
         raise photo_error("photo_too_large", name, cause)
     if max(width, height) < MIN_LONG_SIDE or min(width, height) < MIN_SHORT_SIDE:
-        cause = (
-            f"has only {width} × {height} pixels, too small to show a skyline. "
-            f"Give the original, of at least {MIN_LONG_SIDE} × {MIN_SHORT_SIDE}."
+        cause = Text(
+            "has only {width} × {height} pixels, too small to show a skyline. Give the original, "
+            "of at least {min_long_side} × {min_short_side}.",
+            width=width,
+            height=height,
+            min_long_side=MIN_LONG_SIDE,
+            min_short_side=MIN_SHORT_SIDE,
         )
         raise photo_error("photo_too_small", name, cause)
 

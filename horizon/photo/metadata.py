@@ -11,6 +11,7 @@ from typing import Literal
 from horizon.errors import Notice
 from horizon.photo.clock import Clock, read_clock
 from horizon.photo.header import Tags, open_photo, read_tags
+from horizon.text import Text, sentences
 
 HeadingRef = Literal["true", "magnetic"]
 
@@ -152,7 +153,7 @@ class Metadata:
     notices: tuple[Notice, ...] = ()
 
 
-def read_metadata(data: bytes, name: str = "The photo") -> Metadata:
+def read_metadata(data: bytes, name: str = Text("The photo")) -> Metadata:
     """Read a file's EXIF and XMP tags without decoding its pixels. `name` is what messages call it.
 
     Raises
@@ -163,7 +164,7 @@ def read_metadata(data: bytes, name: str = "The photo") -> Metadata:
     image, _ = open_photo(data, name)
     with image:
         tags = read_tags(image)
-    damage = Notice("tags_damaged", f"{name} has damaged tags, which were ignored.")
+    damage = Notice("tags_damaged", Text("{name} has damaged tags, which were ignored.", name=name))
     return Metadata(
         read_position(tags),
         read_clock(tags),
@@ -182,27 +183,35 @@ def read_position(tags: Tags) -> Position:
     if latitude is None or longitude is None or latitude == longitude == 0:
         return _unusable_position(
             "gps_blank",
-            "The photo's GPS position is blank or 0, 0: the camera had no fix, or a phone's "
-            "browser removed it on upload.",
+            Text(
+                "The photo's GPS position is blank or 0, 0: the camera had no fix, or a phone's "
+                "browser removed it on upload."
+            ),
         )
     if abs(latitude) > 90 or abs(longitude) > 180:
         return _unusable_position(
-            "gps_invalid", "The photo's GPS position is not a place on Earth."
+            "gps_invalid", Text("The photo's GPS position is not a place on Earth.")
         )
     north, east = _signed(latitude, north_south, "NS"), _signed(longitude, east_west, "EW")
     if north is None or east is None:
-        sides = north_south or "north or south", east_west or "east or west"
+        sides = north_south or Text("north or south"), east_west or Text("east or west")
         return _unusable_position(
             "gps_unsigned",
-            f"The photo's GPS position lacks a hemisphere: latitude {latitude:.5f}° {sides[0]}, "
-            f"longitude {longitude:.5f}° {sides[1]}.",
+            Text(
+                "The photo's GPS position lacks a hemisphere: latitude {latitude:.5f}° "
+                "{north_south}, longitude {longitude:.5f}° {east_west}.",
+                latitude=latitude,
+                north_south=sides[0],
+                longitude=longitude,
+                east_west=sides[1],
+            ),
         )
     return Position(north, east, _elevation(tags))
 
 
 def _unusable_position(code: str, cause: str) -> Position:
-    cure = "It was not used; `lat` and `lon` give the site (south and west are negative)."
-    return Position(notices=(Notice(code, f"{cause} {cure}"),))
+    cure = Text("It was not used; `lat` and `lon` give the site (south and west are negative).")
+    return Position(notices=(Notice(code, sentences(cause, cure)),))
 
 
 def _coordinate(tags: Tags, name: str) -> tuple[float | None, str]:
@@ -284,10 +293,12 @@ def read_attitude(tags: Tags) -> Attitude:
     if not (heading or pitch or roll):
         pitch = roll = None
     elif model.endswith("THETA X") and (pitch or roll):
-        message = (
-            f"The photo's tilt tags (pitch {pitch or 0:g}°, roll {roll or 0:g}°) were not used: a "
-            "Theta X may keep them after levelling the picture. If the horizon looks wavy, give "
-            "them as `pitch` and `roll`."
+        message = Text(
+            "The photo's tilt tags (pitch {pitch:g}°, roll {roll:g}°) were not used: a Theta X "
+            "may keep them after levelling the picture. If the horizon looks wavy, give them as "
+            "`pitch` and `roll`.",
+            pitch=pitch or 0,
+            roll=roll or 0,
         )
         pitch, roll, notices = None, None, (Notice("tilt_unreliable", message),)
     # Some cameras copy their compass into GPano, which is meant to hold a true bearing.

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from horizon.camera.lenses import Lens
 from horizon.errors import HorizonError, Notice
 from horizon.photo.decode import Photo
+from horizon.text import Text
 
 #: Levels out of 255. By day, the sky and the picture's highlights are brighter than these.
 _DARK_SKY, _DARK_HIGHLIGHTS = 55, 70
@@ -76,28 +77,37 @@ def flag_if_dark(mask: SkyMask, photo: Photo, *, exposure_value: float | None) -
     cause = _darkness(mask, photo, exposure_value)
     if cause is None:
         return mask
-    message = (
-        f"{photo.name} seems to be taken at night or indoors: {cause}. The sky found in it cannot "
-        "be trusted, nor can the figures. Take the photo outdoors, in daylight."
+    message = Text(
+        "{name} seems to be taken at night or indoors: {cause}. The sky found in it cannot be "
+        "trusted, nor can the figures. Take the photo outdoors, in daylight.",
+        name=photo.name,
+        cause=cause,
     )
-    notices = (*mask.notices, Notice("photo_dark", message))
+    action = Text(
+        "Take the photo again outdoors in daylight, since {name} is too dark to trust.",
+        name=photo.name,
+    )
+    notices = (*mask.notices, Notice("photo_dark", message, action))
     return replace(mask, doubtful=mask.valid, notices=notices)
 
 
 def _darkness(mask: SkyMask, photo: Photo, exposure_value: float | None) -> str | None:
     """The reason to think that the photo was not taken in daylight, or None."""
     if exposure_value is not None and exposure_value < _DIM_SCENE:
-        return f"its exposure value is {exposure_value:.0f}, where daylight gives 10 or more"
+        return Text(
+            "its exposure value is {exposure_value:.0f}, where daylight gives 10 or more",
+            exposure_value=exposure_value,
+        )
     rgb, sky, valid = (
         cv2.resize(layer, (256, 128), interpolation=cv2.INTER_NEAREST)
         for layer in (photo.rgb, mask.sky, mask.valid.view(np.uint8))
     )
     brightness = rgb.max(axis=-1)
     if (sky > 127).any() and np.percentile(brightness[sky > 127], 75) < _DARK_SKY:
-        return "its sky is dark"
+        return Text("its sky is dark")
     picture = brightness[valid > 0]
     if picture.size and np.percentile(picture, 90) < _DARK_HIGHLIGHTS and sky.mean() < 5:
-        return "it is dark throughout"
+        return Text("it is dark throughout")
     return None
 
 
@@ -130,8 +140,13 @@ def _checked_corners(correction: Correction, lens: Lens) -> np.ndarray:
     if not near or not shapely.MultiPoint(corners).convex_hull.intersects(shapely.box(0, 0, *size)):
         raise HorizonError(
             "mark_outside_photo",
-            f"{correction.field} lies outside the picture, or runs far off it. Give each corner "
-            f"as [x, y] from the top left, within {lens.width} × {lens.height}.",
+            Text(
+                "{field} lies outside the picture, or runs far off it. Give each corner as [x, y] "
+                "from the top left, within {width} × {height}.",
+                field=correction.field,
+                width=lens.width,
+                height=lens.height,
+            ),
             correction.field,
         )
     return corners

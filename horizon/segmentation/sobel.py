@@ -8,6 +8,7 @@ from horizon.camera.lenses import Fisheye, Lens
 from horizon.errors import Notice
 from horizon.photo.decode import Photo
 from horizon.segmentation.mask import SkyMask
+from horizon.text import Text
 
 #: The thesis's settings: sizes in pixels (rows, columns) for a picture of its width.
 _THESIS_WIDTH, _THRESHOLD_FACTOR, _SPECK_AREA, _CLOSING = 1889, 0.31, 18, (4, 8)
@@ -20,8 +21,11 @@ _EDGE_DEPTH = 8
 
 _CAVEAT = Notice(
     "sobel_method",
-    "The skyline is the highest edge in each column. That takes clouds and the sun for obstacles, "
-    "smooth walls for sky, and sees nothing under an overhang: check it against the photo.",
+    Text(
+        "The skyline is the highest edge in each column. That takes clouds and the sun for "
+        "obstacles, smooth walls for sky, and sees nothing under an overhang: check it against "
+        "the photo."
+    ),
 )
 
 

@@ -4,13 +4,15 @@ from pathlib import Path
 
 import click
 
-from samples.renderer.catalogue import SAMPLES
-from samples.renderer.sample_files import write_sample
+from samples.renderer.catalogue import SAMPLES, SURVEY
+from samples.renderer.sample_files import write_photo, write_sample
 from samples.renderer.training_set import write_training_set
 
 
 @click.command()
-@click.argument("names", nargs=-1, type=click.Choice([sample.name for sample in SAMPLES]))
+@click.argument(
+    "names", nargs=-1, type=click.Choice([*(sample.name for sample in SAMPLES), "survey"])
+)
 @click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="Default: samples/.")
 @click.option(
     "--training",
@@ -25,10 +27,14 @@ def main(names: tuple[str, ...], out: Path | None, training: int | None) -> None
             raise click.UsageError("--training needs --out, and takes no sample names.")
         write_training_set(out, range(training))
         return
+    folder = out or Path(__file__).resolve().parents[1]
     for sample in SAMPLES:
         if not names or sample.name in names:
             click.echo(f"Rendering {sample.name}")
-            write_sample(sample, out or Path(__file__).resolve().parents[1])
+            write_sample(sample, folder)
+    for sample in SURVEY if not names or "survey" in names else ():
+        click.echo(f"Rendering {sample.name}")
+        write_photo(sample, folder)
 
 
 if __name__ == "__main__":

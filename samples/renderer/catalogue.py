@@ -1,6 +1,6 @@
 """The samples: where, when and with what camera each is taken."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -78,4 +78,22 @@ SAMPLES = (
         ),
         sky=Sky(cloud=0.36, haze=0.15, blue=(66, 128, 208), cloud_shade=0.6, seed=1),
     ),
+)
+
+
+def _corners(
+    array: str, east: tuple[float, float], edges: list[tuple[float, float]]
+) -> Iterator[Sample]:
+    """A small sphere at each corner of an array in the garden. `edges` are as (north, up)."""
+    garden_photo = SAMPLES[0]
+    for side, (north, up) in zip("sn", edges, strict=True):
+        for end, x in zip("we", east, strict=True):
+            camera = replace(garden_photo.camera, width=1536, height=768, position=(x, north, up))
+            yield replace(garden_photo, name=f"survey/{array}-{side}{end}", camera=camera)
+
+
+#: The readings of survey.json.
+SURVEY = (
+    *_corners("roof", (-4.5, 3.5), [(9.3, 6.7), (11.8, 8.7)]),
+    *_corners("pergola", (-2.5, 2.5), [(1, 2.6), (4, 3.1)]),
 )

@@ -19,19 +19,20 @@ from samples.renderer.truth import true_profile
 
 def write_sample(sample: Sample, folder: Path) -> None:
     """Write NAME.jpg, NAME.truth.json and, unless it is a sphere, NAME.request.json."""
-    folder.mkdir(parents=True, exist_ok=True)
-    scene, camera = sample.scene(), sample.camera
-    sphere = camera.projection == "equirectangular"
-    Image.fromarray(render(scene, camera, antialias=True).rgb).save(
-        folder / f"{sample.name}.jpg",
-        quality=72,
-        optimize=True,
-        exif=exif(sample),
-        xmp=photo_sphere_xmp(camera) if sphere else None,
-    )
+    scene, camera = write_photo(sample, folder), sample.camera
     _write_json(folder / f"{sample.name}.truth.json", _truth(sample, scene))
-    if not sphere:
+    if camera.projection != "equirectangular":
         _write_json(folder / f"{sample.name}.request.json", _request(camera))
+
+
+def write_photo(sample: Sample, folder: Path) -> Scene:
+    """Write NAME.jpg with its tags, and return the scene that it shows."""
+    path, scene, camera = folder / f"{sample.name}.jpg", sample.scene(), sample.camera
+    path.parent.mkdir(parents=True, exist_ok=True)
+    xmp = photo_sphere_xmp(camera) if camera.projection == "equirectangular" else None
+    picture = Image.fromarray(render(scene, camera, antialias=True).rgb)
+    picture.save(path, quality=72, optimize=True, exif=exif(sample), xmp=xmp)
+    return scene
 
 
 def _request(camera: Camera) -> dict[str, Any]:

@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -102,6 +104,26 @@ def test_the_pages_open_a_stored_study(service, page):
     opened = service.visitor(STORED["key"]).open(REVISION.removeprefix("/v1") + page)
     assert opened.reply.status_code == 200
     assert "Mühlweg 3" in opened.reply.text
+
+
+def test_the_migration_keeps_every_row(service):
+    def rows(folder, table, columns="*"):
+        with closing(sqlite3.connect(f"file:{folder}/shadeline.db?{mode[folder]}", uri=True)) as db:
+            found = db.execute(f"SELECT {columns} FROM {table} ORDER BY 1, 2")
+            return ", ".join(each[0] for each in found.description), found.fetchall()
+
+    mode = {RELEASE / "data": "immutable=1", service.settings.data_dir: "mode=ro"}
+    for table in ("api_keys", "sessions", "studies", "jobs", "discards"):
+        columns, before = rows(RELEASE / "data", table)
+        assert rows(service.settings.data_dir, table, columns)[1] == before
+
+
+def test_a_stored_study_can_be_a_reading_and_be_deleted(service, client):
+    fields = {"arrays": [{"readings": [STUDY.rpartition("/")[2]]}]}
+    survey = client.post("/v1/surveys", json=fields).location
+    assert client.get(survey).json["result"]["arrays"][0]["worst_reading"] == "Mühlweg 3"
+    assert {client.delete(each).status_code for each in (*STORED["replies"], survey)} == {204}
+    assert (service.stored_files(), service.store.jobs.counts()) == ([], {})
 
 
 def test_files_are_drawn_from_the_releases_own_mask(client, monkeypatch):

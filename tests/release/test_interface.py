@@ -178,6 +178,8 @@ RANKED_NAME = r"(Obstacle|Overhang) \d+ \(.+\)"
 def differences(released, now, path):
     """Fields may be added. Figures may differ as much as one processor's do from another's."""
     released = CORRECTED.get(path, released)
+    if path.endswith("warnings"):  # Every code is still there, but the gravest now come first.
+        released, now = (sorted(each, key=lambda one: one["code"]) for each in (released, now))
     if isinstance(released, dict) and isinstance(now, dict):
         for name, part in released.items():
             if not (name == "name" and re.fullmatch(RANKED_NAME, part or "")):

@@ -17,6 +17,7 @@ from energy.sizing.resource import equator_azimuth
 from horizon.errors import ShadelineError
 from horizon.provenance import Source
 from horizon.scene.rays import Point
+from horizon.text import Text
 from worker.provenance import Provenance
 from worker.schemas.request import ArrayFields, Request
 from worker.schemas.roof_request import Racks, Roof
@@ -73,10 +74,19 @@ def read_array(request: Request, latitude: float, provenance: Provenance) -> Arr
         provenance.record(name, value, "derived")
         asked = getattr(request, name) if name in request.model_fields_set else None
         if asked is not None and not isclose(asked, value, rel_tol=0.01):
-            cause = "the `roof` makes" if name in from_roof else "the modules and the inverter make"
-            message = f"`{name}` was not used: {cause} it {value:g}."
+            cause = (
+                Text("the `roof` makes")
+                if name in from_roof
+                else Text("the modules and the inverter make")
+            )
+            message = Text(
+                "`{field}` was not used: {cause} it {value:g}.",
+                field=name,
+                cause=cause,
+                value=value,
+            )
             if name in from_roof.keys() & {"kwp", "module_count"}:
-                message += f" To fill less of the roof, give `roof.{name}`."
+                message += Text(" To fill less of the roof, give `roof.{name}`.", name=name)
             provenance.warn("field_unused", message)
     provenance.record("losses", array.system_losses, "default" if array.losses is None else "user")
     for name in ArrayFields.model_fields:
@@ -171,9 +181,13 @@ def _count(asked: Roof, places: int) -> int | None:
     count = round_up(1000 * asked.kwp / asked.module_watts) if asked.kwp else asked.module_count
     if count and count > places:
         field = "roof.kwp" if asked.kwp else "roof.module_count"
-        message = (
-            f"`{field}` takes {count} modules, but the roof holds {places}, or "
-            f"{places * asked.module_watts / 1000:g} kWp. Ask for less, or leave it out to fill it."
+        message = Text(
+            "`{field}` takes {count} modules, but the roof holds {places}, or {kwp:g} kWp. Ask "
+            "for less, or leave it out to fill it.",
+            field=field,
+            count=count,
+            places=places,
+            kwp=places * asked.module_watts / 1000,
         )
         raise ShadelineError("roof_too_small", message, field)
     return count or (places if asked.min_tsrf is None else None)

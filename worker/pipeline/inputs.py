@@ -21,6 +21,7 @@ from horizon.photo.metadata import Metadata, read_metadata
 from horizon.scene.rays import Point
 from horizon.segmentation.mask import Correction
 from horizon.skymap import SkyMap
+from horizon.text import Text
 from worker.pipeline.array import ArrayInputs, check_array, read_array
 from worker.pipeline.site import (
     WeatherLoader,
@@ -31,7 +32,9 @@ from worker.pipeline.site import (
     open_weather_file,
 )
 from worker.provenance import Provenance
+from worker.reports.logo import read_logo
 from worker.schemas.design_request import DesignRequest, parse_design
+from worker.schemas.report_request import ReportFields
 from worker.schemas.request import (
     MAX_PHOTOS,
     MAX_POSITIONS,
@@ -78,6 +81,8 @@ class Inputs:
     obstacles: ObstacleInputs
     system: ArrayInputs
     design: DesignRequest | None
+    report: ReportFields
+    logo: bytes | None
     provenance: Provenance
 
 
@@ -98,7 +103,7 @@ def read_inputs(request: Request, uploads: Uploads, weather: WeatherLoader) -> I
     """
     _check_files(request, uploads)
     provenance = Provenance()
-    design = _design(request)
+    design, logo = _design(request), read_logo(uploads.logo) if uploads.logo else None
     tags = [read_metadata(photo.data, photo.name) for photo in uploads.photos]
     weather_file = open_weather_file(request, uploads.weather, provenance)
     site = locate_site(request, tags, weather_file, provenance)
@@ -123,6 +128,8 @@ def read_inputs(request: Request, uploads: Uploads, weather: WeatherLoader) -> I
         obstacles=_obstacles(request, provenance),
         system=system,
         design=design,
+        report=request,
+        logo=logo,
         provenance=provenance,
     )
 
@@ -132,6 +139,8 @@ def check_study(request: Request, uploads: Uploads) -> None:
     _check_files(request, uploads)
     check_array(request)
     _design(request)
+    if uploads.logo:
+        read_logo(uploads.logo)
     for photo in uploads.photos:
         check_photo(photo.data, photo.name)
 
@@ -178,17 +187,24 @@ def _check_positions(request: Request) -> None:
     for index, position in enumerate(positions):
         field = f"photos.{index}.position"
         if position and not index:
-            message = f"{field} must be left out, since positions count from the first photo."
+            message = Text(
+                "{field} must be left out, since positions count from the first photo.", field=field
+            )
             raise ShadelineError("invalid_field", message, field)
         if position and not _BASELINES[0] <= hypot(*position) <= _BASELINES[1]:
-            message = (
-                f"{field} is {hypot(*position):g} m from the first photo. To measure distances, "
-                f"it must be {_BASELINES[0]:g} to {_BASELINES[1]:g} m away."
+            message = Text(
+                "{field} is {distance:g m} from the first photo. To measure distances, it must be "
+                "{least:g m} to {most:g m} away.",
+                field=field,
+                distance=hypot(*position),
+                least=_BASELINES[0],
+                most=_BASELINES[1],
             )
             raise ShadelineError("invalid_field", message, field)
     if len(set(positions) - {None}) > MAX_POSITIONS:
-        message = (
-            f"`photos` has too many positions. Give at most {MAX_POSITIONS} besides the first."
+        message = Text(
+            "`photos` has too many positions. Give at most {max_positions} besides the first.",
+            max_positions=MAX_POSITIONS,
         )
         raise ShadelineError("invalid_field", message, "photos")
 
@@ -207,32 +223,43 @@ def _check_files(request: Request, uploads: Uploads) -> None:
     """The request must speak only of files that came with it."""
     count = len(uploads.photos)
     if count > MAX_PHOTOS:
-        message = f"There are {count} photos. Give at most {MAX_PHOTOS}."
+        message = Text(
+            "There are {count} photos. Give at most {max_photos}.",
+            count=count,
+            max_photos=MAX_PHOTOS,
+        )
         raise ShadelineError("too_many_photos", message, "photo")
     if request.photos and len(request.photos) != count:
-        message = (
-            f"`photos` has {len(request.photos)} entries for {count} photos. Give one for each, in "
-            "the same order. An empty entry, {}, leaves a photo to its tags."
+        message = Text(
+            "`photos` has {entries} entries for {count} photos. Give one for each, in the same "
+            "order. An empty entry, {{}}, leaves a photo to its tags.",
+            entries=len(request.photos),
+            count=count,
         )
         raise ShadelineError("invalid_field", message, "photos")
     _check_positions(request)
-    if request.horizon and not uploads.horizon:
-        message = "`horizon` names a file that was not given."
-        raise ShadelineError("file_missing", message, "horizon")
+    for name in ("horizon", "logo"):
+        if getattr(request, name) and not getattr(uploads, name):
+            message = Text("`{field}` names a file that was not given.", field=name)
+            raise ShadelineError("file_missing", message, name)
     if not uploads.weather and request.weather not in (None, *WEATHER_SOURCES):
-        message = f"`weather` should be a file, or one of {', '.join(WEATHER_SOURCES)}."
+        message = Text(
+            "`weather` should be a file, or one of {names}.", names=", ".join(WEATHER_SOURCES)
+        )
         raise ShadelineError("file_missing", message, "weather")
     if request.monthly_ghi and request.weather:
-        message = "`monthly_ghi` and `weather` both give the weather. Leave one out."
+        message = Text("`monthly_ghi` and `weather` both give the weather. Leave one out.")
         raise ShadelineError("invalid_field", message, "monthly_ghi")
     numbers = {f"corrections.{i}": stroke.photo for i, stroke in enumerate(request.corrections)}
     if request.reference:
         numbers["reference"] = request.reference.photo
     for field, number in numbers.items():
         if number > count:
-            message = (
-                f"{field} has pixels of photo {number}, which was not given. Give that photo, or "
-                "correct `photo`."
+            message = Text(
+                "{field} has pixels of photo {number}, which was not given. Give that photo, or "
+                "correct `photo`.",
+                field=field,
+                number=number,
             )
             raise ShadelineError("mark_outside_photo", message, field)
 
@@ -274,6 +301,6 @@ def _design(request: Request) -> DesignRequest | None:
         return None
     with within_design():
         if request.design.get("study") is not None:
-            message = "A design within a study takes that study's light. Leave `study` out."
+            message = Text("A design within a study takes that study's light. Leave `study` out.")
             raise ShadelineError("invalid_field", message, "study")
         return parse_design(request.design)

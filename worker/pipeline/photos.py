@@ -24,6 +24,7 @@ from horizon.orientation.clues import SunPosition
 from horizon.panorama import OrientedPhoto, level_on_reference, orient_photo
 from horizon.segmentation.mask import SkyMask, correct_mask
 from horizon.skymap import SkyMap
+from horizon.text import Text
 from worker.pipeline.inputs import Inputs
 from worker.provenance import Provenance
 
@@ -66,7 +67,9 @@ def map_photos(inputs: Inputs, extract: Extractor, register: Registrar) -> Photo
     provenance = inputs.provenance.copy()
     if not inputs.photos:
         if inputs.terrain is None:
-            message = "With no photo or horizon file, the land around the site is taken as open."
+            message = Text(
+                "With no photo or horizon file, the land around the site is taken as open."
+            )
             provenance.warn("site_open", message)
         return Photos(inputs, (), inputs.terrain or SkyMap.open_site(), None, provenance)
 
@@ -109,7 +112,9 @@ def _map_sky(
         night = [n.message for photo in photos for n in photo.notices if n.code == "taken_at_night"]
         if error.code != "no_sky" or not night:
             raise
-        raise HorizonError(error.code, f"No sky was found. {night[0]}", error.field) from error
+        raise HorizonError(
+            error.code, Text("No sky was found. {night}", night=night[0]), error.field
+        ) from error
 
 
 def _corrected(photos: Iterable[OrientedPhoto], inputs: Inputs) -> tuple[OrientedPhoto, ...]:
@@ -157,8 +162,11 @@ def _with_other_point(
             raise lacks_north
         provenance.warn(
             "position_unmatched",
-            f"{files[0].name} shares too few features with the first photo for its `position` to "
-            "be checked. Its own north and level were used, so its distances are less exact.",
+            Text(
+                "{name} shares too few features with the first photo for its `position` to be "
+                "checked. Its own north and level were used, so its distances are less exact.",
+                name=files[0].name,
+            ),
         )
     photos = tuple(photo.turned(fit.rotation) for photo in photos)
     turned = Surroundings.of(
@@ -183,8 +191,12 @@ def _of_photos(inputs: Inputs, used: list[int]) -> Inputs:
             return replace(marks, photo=used.index(marks.photo))
         if any((marks.pixel, marks.foot, marks.top, marks.left, marks.right)):
             file = inputs.photos[marks.photo]
-            fault = "has a `position`" if file.position else "matches no other photo"
-            cause = f"is marked in {file.name}, which {fault}. Mark it in another."
+            fault = Text("has a `position`") if file.position else Text("matches no other photo")
+            cause = Text(
+                "is marked in {name}, which {fault}. Mark it in another.",
+                name=file.name,
+                fault=fault,
+            )
             raise marks.error("mark_outside_photo", "", cause)
         return replace(marks, photo=0)
 

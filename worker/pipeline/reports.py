@@ -9,6 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from energy.hourly import hourly_results
+from horizon.scene.rays import Point
+from horizon.scene.scene import CAMERA
 from horizon.skymap import SkyMap
 from worker.disk import write_files
 from worker.pipeline.yields import Yields
@@ -63,15 +65,31 @@ class Study:
 
         `result` is this study's result as it was stored earlier, for the files to quote.
         """
-        # Matplotlib and ReportLab are slow to import, and a caller may want only the result.
+        # Matplotlib and Typst are slow to import, and a caller may want only the result.
         from worker.reports.files import report_files
 
-        found = self.yields
-        sizes = [each.sizes for each in found.obstacles]
+        found, scenes = self.yields, self.yields.scenes
+        sizes = [each.sizes for each in scenes.obstacles]
         files = report_files(
-            result or found.result, found.sky, found.assessment, found.photos, sizes
+            result or found.result,
+            found.sky,
+            found.assessment,
+            scenes.photos,
+            sizes,
+            self.sky_picture,
+            scenes.inputs.logo,
         )
         return files | {HOURS_FILE: partial(write_hours, found.hours)}
+
+    def sky_picture(self) -> bytes:
+        """The JPEG that the report shows under the sun's paths."""
+        from worker.reports.sky_picture import draw_sky
+
+        scenes, at = self.yields.scenes, self.result.viewpoint
+        point = Point(**dict(at)) if at else CAMERA
+        today, proposed = (each.sky_at(point) for each in (scenes.today, scenes.proposed))
+        photo = None if at else scenes.surroundings
+        return draw_sky(today, proposed, photo, self.result.site.latitude)
 
     def __repr__(self) -> str:
         energy, shading = self.result.energy, self.result.shading

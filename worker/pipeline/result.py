@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 import shapely
 
-from energy.assessment import Assessment
+from energy.assessment import Assessment, annual_yields
 from energy.roof.layout import Racks
 from energy.uncertainty import p90_ghi
 from horizon.camera.model import Camera
@@ -16,10 +16,15 @@ from horizon.obstacles.measure import MeasuredObstacle
 from horizon.obstacles.metrology import Size
 from horizon.panorama import OrientedPhoto
 from horizon.scene.rays import Point
+from horizon.skymap import SkyMap
+from horizon.text import Text
+from worker.caveats import NARROW_RANGE, AccessRange, grade
+from worker.i18n.locale import Locale
 from worker.pipeline.roof import DesignedRoof
 from worker.pipeline.scene import Scenes
 from worker.provenance import Provenance
 from worker.schemas import result
+from worker.schemas.report_request import Criteria
 from worker.schemas.roof_request import Facing, Roof
 
 #: Square degrees. Smaller holes in an outline are gaps between leaves.
@@ -28,6 +33,13 @@ _LEAST_RING = 1.0
 _LOW = 2.8
 #: Modules whose solar access differs by less than this are alike, and none is the worst.
 _ALIKE = 0.001
+_PLANNED = {"building": Text("Planned building"), "tree": Text("Planned tree")}
+_ON_ROOF = {
+    "chimney": Text("Chimney"),
+    "dormer": Text("Dormer"),
+    "parapet": Text("Parapet"),
+    "other": Text("Obstruction"),
+}
 #: The parts that an assessment has under the same names, and with the same fields.
 _ASSESSED = (
     "array",
@@ -53,10 +65,13 @@ def build_result(
     provenance: Provenance,
 ) -> result.Result:
     """Join the parts of a result."""
-    weather, profile = assessment.light.weather, scenes.headline.sky_at(viewpoint).profile()
-    cameras = [_camera(photo) for photo in scenes.photos]
+    weather, sky = assessment.light.weather, scenes.headline.sky_at(viewpoint)
+    profile = sky.profile()
+    cameras, asked = [_camera(photo) for photo in scenes.photos], scenes.inputs.report
     parts = {
         "name": scenes.inputs.name,
+        **{name: getattr(asked, name) for name in ("language", "units", "report", "criteria")},
+        "passes": asked.criteria and asked.criteria.are_met(assessment.shading),
         "site": weather.site,
         "camera": cameras[0] if cameras else None,
         "cameras": cameras,
@@ -80,9 +95,18 @@ def build_result(
             hottest_c=weather.air_extremes[1],
         ),
         "inputs": provenance.inputs,
-        "warnings": provenance.warnings,
+        "warnings": grade(provenance.notices, asked.locale, _access_range(assessment, sky)),
     }
     return result.Result.model_validate(parts, from_attributes=True)
+
+
+def _access_range(assessment: Assessment, sky: SkyMap) -> AccessRange:
+    low, high = assessment.shading.solar_access_range
+    if high - low < NARROW_RANGE or sky.seen.all():
+        return AccessRange(low, high)
+    skies = sky.least_open, np.where(sky.seen, sky.least_open, sky.most_open), sky.most_open
+    least, unseen_open, most = annual_yields(assessment.light, assessment.array, skies)
+    return AccessRange(low, high, (unseen_open - least) / max(most - least, 1e-9))
 
 
 def _camera(photo: OrientedPhoto) -> result.Camera:
@@ -106,12 +130,12 @@ def name_obstacles(scenes: Scenes) -> list[str]:
 
     Those that would share a name are numbered clockwise, as "Tree 2 (SW)".
     """
-    given = scenes.inputs.obstacles
+    given, locale = scenes.inputs.obstacles, scenes.inputs.report.locale
     middles = [sum(each.obstacle.span) / 2 for each in scenes.obstacles]
     labels = [
         (
             _noun(each),
-            "all round" if np.ptp(each.obstacle.span) == 360 else result.compass_point(at),
+            Text("all round") if np.ptp(each.obstacle.span) == 360 else result.compass_point(at),
         )
         for each, at in zip(scenes.obstacles, middles, strict=True)
     ]
@@ -122,22 +146,25 @@ def name_obstacles(scenes: Scenes) -> list[str]:
         counts[label] += 1
         number = f" {counts[label]}" if labels.count(label) > 1 else ""
         own = given.entries[index].name if index < len(given.entries) else None
-        names[index] = own or f"{noun}{number} ({where})"
-    planned = (each.name or f"Planned {each.kind} {n}" for n, each in enumerate(given.planned, 1))
+        names[index] = own or f"{locale.render(noun)}{number} ({locale.render(where)})"
+    planned = (
+        each.name or f"{locale.render(_PLANNED[each.kind])} {number}"
+        for number, each in enumerate(given.planned, 1)
+    )
     return [*names, *planned]
 
 
-def _noun(measured: MeasuredObstacle) -> str:
+def _noun(measured: MeasuredObstacle) -> Text:
     obstacle, height = measured.obstacle, measured.sizes.height.metres
     is_low = bool(height and height < _LOW)
     if obstacle.kind == "tree":
-        return "Hedge" if is_low else "Tree" if obstacle.is_one_crown else "Trees"
+        return Text("Hedge") if is_low else Text("Tree") if obstacle.is_one_crown else Text("Trees")
     if obstacle.overhang:
-        return "Overhang"
+        return Text("Overhang")
     if obstacle.kind == "building":
         is_long = (measured.sizes.width.metres or 0) > 2 * _LOW
-        return "Wall" if is_low and is_long else "Building"
-    return "Terrain" if obstacle.kind == "terrain" else "Obstacle"
+        return Text("Wall") if is_low and is_long else Text("Building")
+    return Text("Terrain") if obstacle.kind == "terrain" else Text("Obstacle")
 
 
 def describe_obstacles(
@@ -146,13 +173,14 @@ def describe_obstacles(
     """The photographed obstacles, the costliest first."""
     camera = scenes.photos[0].camera if scenes.photos else None
     listed = [
-        _obstacle(*each, camera) for each in zip(scenes.obstacles, names, losses, strict=False)
+        _obstacle(*each, camera, scenes.inputs.report.locale)
+        for each in zip(scenes.obstacles, names, losses, strict=False)
     ]
     return sorted(listed, key=lambda obstacle: -obstacle.loss_kwh)
 
 
 def _obstacle(
-    measured: MeasuredObstacle, name: str, loss: float, camera: Camera | None
+    measured: MeasuredObstacle, name: str, loss: float, camera: Camera | None, locale: Locale
 ) -> result.Obstacle:
     obstacle, sizes = measured.obstacle, measured.sizes
     rings = shapely.get_rings(shapely.get_parts(obstacle.outline))
@@ -174,7 +202,7 @@ def _obstacle(
             field: result.Basis(
                 source=size.source,
                 uncertainty_m=_to_millimetres(size.uncertainty),
-                reason=size.reason,
+                reason=size.reason and locale.render(size.reason),
             )
             for field, size in named.items()
         },
@@ -193,8 +221,15 @@ def _to_millimetres(metres: float | None) -> float | None:
     return None if metres is None else round(metres, 3)
 
 
+def describe_scenario(assessment: Assessment, criteria: Criteria | None) -> result.Scenario:
+    """The main figures of one state of the site."""
+    energy, shading = assessment.energy, assessment.shading
+    passes = criteria and criteria.are_met(shading)
+    return result.Scenario.model_validate(vars(energy) | vars(shading) | {"passes": passes})
+
+
 def describe_roof(
-    roof: DesignedRoof, assessment: Assessment, losses: Sequence[float]
+    roof: DesignedRoof, assessment: Assessment, losses: Sequence[float], locale: Locale
 ) -> result.Roof:
     """The roof's part of the result. `losses` are for its obstructions and then its parapet."""
     year, limits = roof.year, roof.limits
@@ -220,7 +255,7 @@ def describe_roof(
     return result.Roof(
         outline=layout.roof.outline,
         keep_outs=layout.roof.keep_outs,
-        obstructions=_describe_obstructions(roof.inputs.asked, losses),
+        obstructions=_describe_obstructions(roof.inputs.asked, losses, locale),
         racks=_describe_racks(layout.racks, roof.row_loss) if layout.racks else None,
         mounting=layout.mounting,
         places=len(roof.inputs.places),
@@ -250,11 +285,13 @@ def describe_roof(
     )
 
 
-def _describe_obstructions(asked: Roof, losses: Sequence[float]) -> list[result.RoofObstruction]:
+def _describe_obstructions(
+    asked: Roof, losses: Sequence[float], locale: Locale
+) -> list[result.RoofObstruction]:
     listed = [each.model_dump() for each in asked.obstructions]
     if asked.parapet_m:
         listed.append({"kind": "parapet", "outline": asked.outline, "height_m": asked.parapet_m})
-    nouns = [each["kind"].replace("other", "obstruction").capitalize() for each in listed]
+    nouns = [locale.render(_ON_ROOF[each["kind"]]) for each in listed]
     names = [
         f"{n} {nouns[: i + 1].count(n)}" if nouns.count(n) > 1 else n for i, n in enumerate(nouns)
     ]

@@ -20,6 +20,7 @@ from horizon.provenance import Source
 from horizon.scene.occluders import Occluder, Walls
 from horizon.scene.rays import Point
 from horizon.scene.scene import Scene
+from horizon.text import Text
 from worker.pipeline.array import RoofInputs
 from worker.pipeline.inputs import Inputs
 from worker.provenance import Provenance
@@ -55,9 +56,9 @@ def design_roof(
     return DesignedRoof(roof, year, limits, _row_loss(year, scene) if roof.places.racks else 0.0)
 
 
-def total_kwh(system: RoofSystem, scene: Scene) -> float:
-    """The yield of the same modules and strings in another scene."""
-    return simulate_roof(system, next(_shade(system, [scene]))).annual_kwh
+def simulate_in(system: RoofSystem, scene: Scene) -> RoofYear:
+    """The year of the same modules and strings in another scene."""
+    return simulate_roof(system, next(_shade(system, [scene])))
 
 
 def estimate_kwh(system: RoofSystem, scenes: Sequence[Scene]) -> list[float]:
@@ -95,9 +96,14 @@ def _choose(system: RoofSystem, shade: CellShade, roof: RoofInputs) -> Integers:
     allowed = tsrf >= least
     if allowed.sum() < (roof.count or 1):
         wanted = np.sort(tsrf)[-(roof.count or 1)]
-        message = (
-            f"{allowed.sum()} of the roof's {len(tsrf)} places reach a TSRF of {least:g}. To keep "
-            f"{roof.count or 'any'}, lower `roof.min_tsrf` to {np.floor(100 * wanted) / 100:g}."
+        message = Text(
+            "{count} of the roof's {places} places reach a TSRF of {least:g}. To keep {wanted}, "
+            "lower `roof.min_tsrf` to {tsrf:g}.",
+            count=allowed.sum(),
+            places=len(tsrf),
+            least=least,
+            wanted=roof.count or Text("any"),
+            tsrf=np.floor(100 * wanted) / 100,
         )
         raise ShadelineError("roof_too_shaded", message, "roof.min_tsrf")
     return choose_modules(system.layout, year.tracked_kwh, allowed, roof.count)
@@ -124,8 +130,14 @@ def _limits(system: RoofSystem, roof: RoofInputs, provenance: Provenance) -> Str
         source: Source = assumed if given is None else "user"
         air.append(provenance.record(f"roof.{name}", value if given is None else given, source))
     if air[0] > air[1]:
-        message = f"`roof.coldest_c`, {air[0]:g} °C, is above `roof.hottest_c`, {air[1]:g} °C."
-        raise ShadelineError("invalid_field", f"{message} Check both.", "roof.coldest_c")
+        message = Text(
+            "`roof.coldest_c`, {coldest:g °C}, is above `roof.hottest_c`, {hottest:g °C}.",
+            coldest=air[0],
+            hottest=air[1],
+        )
+        raise ShadelineError(
+            "invalid_field", Text("{message} Check both.", message=message), "roof.coldest_c"
+        )
     fewest = min(map(len, system.layout.subarrays.values()))
     inverter = roof.inverter and replace(roof.inverter, rated_kw=None)
     module, mount = system.circuit.module, system.array.mount
@@ -152,21 +164,29 @@ def _wire(
     except InfeasibleError as reason:
         if system.electronics == "string":
             field = "roof.strings" if asked.strings else "inverter"
-            raise ShadelineError("no_string_fits", str(reason), field) from reason
-        provenance.warn("no_string_fits", f"A string inverter was not compared. {reason}")
+            raise ShadelineError("no_string_fits", reason.reason, field) from reason
+        provenance.warn(
+            "no_string_fits",
+            Text("A string inverter was not compared. {reason}", reason=reason.reason),
+        )
         return system
     known = {
-        "the data sheet of the `module`": system.array.module is not None,
-        "the `inverter`'s `max_voltage`": is_known,
-        "`roof.coldest_c`": asked.coldest_c is not None,
+        Text("the data sheet of the `module`"): system.array.module is not None,
+        Text("the `inverter`'s `max_voltage`"): is_known,
+        Text("`roof.coldest_c`"): asked.coldest_c is not None,
     }
-    missing = ", ".join(name for name, is_given in known.items() if not is_given)
+    missing = Text(", ").join(name for name, is_given in known.items() if not is_given)
     if system.electronics == "string" and missing:
         provenance.warn(
             "string_limits_assumed",
-            f"The longest string would reach {max(map(len, strings)) * limits.voc_cold:.0f} V at "
-            f"{limits.coldest:g} °C. That rests on typical figures, and too high a voltage "
-            f"destroys an inverter. Before wiring, give {missing}.",
+            Text(
+                "The longest string would reach {volts:.0f} V at {coldest:g °C}. That rests on "
+                "typical figures, and too high a voltage destroys an inverter. Before wiring, "
+                "give {missing}.",
+                volts=max(map(len, strings)) * limits.voc_cold,
+                coldest=limits.coldest,
+                missing=missing,
+            ),
         )
     return replace(system, strings=strings)
 

@@ -24,6 +24,7 @@ from horizon.scene.occluders import Block, Crown, Occluder, Shape, Walls
 from horizon.scene.scene import Scene
 from horizon.segmentation.mask import PixelClass
 from horizon.skymap import STEP
+from horizon.text import Text
 from worker.pipeline.inputs import Inputs, ObstacleInputs
 from worker.pipeline.photos import Photos
 from worker.provenance import Provenance
@@ -187,7 +188,7 @@ def _camera_height(
     if given.camera_height is not None:
         height = Sourced(given.camera_height, "user", _TAPE_ERROR)
     elif given.reference and not (height := shown_by(given.reference)):
-        message = (
+        message = Text(
             "The foot of the `reference` is not below the horizon, so it cannot give the camera's "
             "height. Give `camera_height` too, and it will give the horizon line instead."
         )
@@ -199,8 +200,13 @@ def _camera_height(
         if abs(other.value - height.value) > allowed:
             provenance.warn(
                 "sizes_disagree",
-                f"The marks and the size of {field} put the camera {other.value:.2f} m above the "
-                f"ground, not {height.value:.2f} m. Check them, or give its `foot_height_m`.",
+                Text(
+                    "The marks and the size of {field} put the camera {implied:.2f m} above the "
+                    "ground, not {used:.2f m}. Check them, or give its `foot_height_m`.",
+                    field=field,
+                    implied=other.value,
+                    used=height.value,
+                ),
             )
     return height
 
@@ -216,9 +222,12 @@ def _record_camera_height(
             return
         provenance.warn(
             "camera_height_assumed",
-            f"The camera was taken to be {height.value:g} m above the ground, and the obstacles' "
-            "sizes scale with that. Give `camera_height`, above all for a photo from a roof or a "
-            "pole. The shading at the camera does not depend on it.",
+            Text(
+                "The camera was taken to be {height:g m} above the ground, and the obstacles' "
+                "sizes scale with that. Give `camera_height`, above all for a photo from a roof "
+                "or a pole. The shading at the camera does not depend on it.",
+                height=height.value,
+            ),
         )
     if height:
         value = height.value if height.source == "user" else round(height.value, 3)
@@ -231,31 +240,42 @@ def _warn_about_sizes(
     given = photos.inputs.obstacles
     for marks, measured in zip(given.marks, obstacles, strict=False):
         if marks.measures and (reason := measured.sizes.distance.reason):
-            provenance.warn("obstacle_not_measured", f"{marks.field} has no distance. {reason}")
+            provenance.warn(
+                "obstacle_not_measured",
+                Text("{field} has no distance. {reason}", field=marks.field, reason=reason),
+            )
     if photos.views and not any(each.sizes.distance.source == "parallax" for each in obstacles):
         provenance.warn(
             "no_parallax",
-            "The photos from other points measured no obstacle. Check each `position`, which is "
-            "in metres east, north and up from the first photo.",
+            Text(
+                "The photos from other points measured no obstacle. Check each `position`, which "
+                "is in metres east, north and up from the first photo."
+            ),
         )
     elif given.camera_height and obstacles and not any(o.sizes.footprint for o in obstacles):
         provenance.warn(
             "no_foot_found",
-            "No obstacle's foot was clear enough to measure. Mark `foot`, or give `distance_m`, "
-            "in `obstacles`.",
+            Text(
+                "No obstacle's foot was clear enough to measure. Mark `foot`, or give "
+                "`distance_m`, in `obstacles`."
+            ),
         )
     if any(each.sizes.distance.source in ("marks", "picture") for each in obstacles):
         provenance.warn(
             "ground_level",
-            "Distances from an obstacle's foot assume level ground. On a slope they are off by "
-            "more than their stated uncertainty, so give `foot_height_m` or `distance_m` in "
-            "`obstacles`. Check the feet on the overlay.",
+            Text(
+                "Distances from an obstacle's foot assume level ground. On a slope they are off "
+                "by more than their stated uncertainty, so give `foot_height_m` or `distance_m` "
+                "in `obstacles`. Check the feet on the overlay."
+            ),
         )
     if any(each.sizes.height.source in ("marks", "known_distance") for each in obstacles):
         provenance.warn(
             "top_above_foot",
-            "A marked obstacle's height assumes that its top stands straight above its foot. A "
-            "ridge that lies further back is higher than that.",
+            Text(
+                "A marked obstacle's height assumes that its top stands straight above its foot. "
+                "A ridge that lies further back is higher than that."
+            ),
         )
 
 
@@ -292,8 +312,12 @@ def _cuts(
         elif entry.trim_to_m is not None:
             if sizes.footprint is None or sizes.foot_depth is None:
                 field = f"obstacles.{index}.trim_to_m"
-                reason = sizes.distance.reason or "Give `camera_height`, or mark its `foot`."
-                message = f"{field} needs the obstacle's distance and the ground's level. {reason}"
+                reason = sizes.distance.reason or Text("Give `camera_height`, or mark its `foot`.")
+                message = Text(
+                    "{field} needs the obstacle's distance and the ground's level. {reason}",
+                    field=field,
+                    reason=reason,
+                )
                 raise ShadelineError("size_unknown", message, field)
             billboard, top = scene.photographed[index].billboard, entry.trim_to_m - sizes.foot_depth
             yield Change("trim", index, _photographed(billboard, entry, latitude, top))
@@ -301,7 +325,7 @@ def _cuts(
 
 def _planned_shape(planned: Planned, station: Station) -> Block | Crown:
     if station.camera_height is None:
-        message = "`planned` gives heights above the ground. Give `camera_height` too."
+        message = Text("`planned` gives heights above the ground. Give `camera_height` too.")
         raise ShadelineError("size_unknown", message, "camera_height")
     place, width = (planned.east, planned.north), planned.width_m
     top = planned.foot_height_m + planned.height_m - station.camera_height.value

@@ -1,7 +1,7 @@
 """The site's part of stage 1: where the study is, its horizon file, and its weather."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -9,7 +9,7 @@ from energy.irradiance import IrradianceComponents, SkyModel, gather_light
 from energy.site import Site
 from energy.weather.estimate import estimate_weather
 from energy.weather.monthly import weather_from_monthly
-from energy.weather.online import default_source, fetch_weather
+from energy.weather.online import SERVICES, default_source, fetch_weather
 from energy.weather.read import WeatherFile, open_weather
 from energy.weather.series import Weather
 from horizon.errors import ShadelineError
@@ -17,6 +17,7 @@ from horizon.io.line import Convention, HorizonLine
 from horizon.io.read import read_horizon
 from horizon.photo.metadata import Metadata, Position
 from horizon.provenance import Source
+from horizon.text import Text, sentences
 from worker.provenance import Provenance
 from worker.schemas.request import SiteFields
 from worker.schemas.uploads import WEATHER_SOURCES, Upload
@@ -54,6 +55,36 @@ class WeatherQuery:
 WeatherLoader = Callable[[WeatherQuery], Weather]
 
 
+@dataclass
+class SharedWeather:
+    """Loads each year once for all the readings of a survey."""
+
+    _years: list[tuple[WeatherQuery, Weather]] = field(default_factory=list)
+
+    def load(self, query: WeatherQuery) -> Weather:
+        """As `load_weather`. One download serves the whole site, though each photo has its GPS."""
+        for earlier, year in self._years:
+            if (earlier.fields, earlier.file) == (query.fields, query.file):
+                is_near = earlier.with_terrain == query.with_terrain and is_one_site(
+                    earlier.site, query.site
+                )
+                if is_near if is_download(year) else earlier.site == query.site:
+                    return year
+        year = load_weather(query)
+        # Years that were made for one reading's own position would only fill the memory.
+        self._years = [*(each for each in self._years if is_download(each[1])), (query, year)]
+        return year
+
+
+def is_one_site(one: Site, other: Site) -> bool:
+    """Whether two positions are near enough to share a download of weather."""
+    return _distance_km(one, other) < _ELSEWHERE_KM
+
+
+def is_download(year: Weather) -> bool:
+    return year.source in (service.title for service in SERVICES.values())
+
+
 def locate_site(
     given: SiteFields, tags: Sequence[Metadata], file: WeatherFile | None, provenance: Provenance
 ) -> Site:
@@ -73,8 +104,10 @@ def locate_site(
         if positions:
             provenance.warn(
                 "site_from_weather",
-                "The photo has no usable position, so the site is the weather file's. Give "
-                "`lat` and `lon` if the photo was taken elsewhere.",
+                Text(
+                    "The photo has no usable position, so the site is the weather file's. Give "
+                    "`lat` and `lon` if the photo was taken elsewhere."
+                ),
             )
     if file and file.site:
         places.append(("weather", file.site))
@@ -92,8 +125,17 @@ def locate_site(
         if (distance := _distance_km(ground, position)) > _ELSEWHERE_KM:
             provenance.warn(
                 "site_differs",
-                f"A photo's GPS position is {distance:,.0f} km from the site that was used. Check "
-                "`lat` and `lon` (south and west are negative), and where each photo was taken.",
+                Text(
+                    "A photo's GPS position is {distance:,.0f km} from the site that was used. "
+                    "Check `lat` and `lon` (south and west are negative), and where each photo "
+                    "was taken.",
+                    distance=distance,
+                ),
+                Text(
+                    "Check `lat` and `lon`, since a photo was taken {distance:,.0f km} from that "
+                    "site.",
+                    distance=distance,
+                ),
             )
     return Site(latitude, longitude, elevation)
 
@@ -104,14 +146,17 @@ def _distance_km(site: Site, place: Position | Site) -> float:
     return float(site.distance_km(place.latitude, place.longitude))
 
 
-def _site_unknown(given: SiteFields, causes: list[str], has_photo: bool) -> ShadelineError:
+def _site_unknown(given: SiteFields, causes: list[Text], has_photo: bool) -> ShadelineError:
     missing = [name for name in ("lat", "lon") if getattr(given, name) is None]
-    names = " and ".join(f"`{name}`" for name in missing)
-    cause = "The photo has no GPS position. " if has_photo else ""
-    cure = f"{cause}Give {names} in degrees, or a `weather` file that names the site."
-    return ShadelineError(
-        "site_unknown", f"The site is unknown. {causes[0] if causes else cure}", missing[0]
+    cure = sentences(
+        Text("The photo has no GPS position.") if has_photo else None,
+        Text(
+            "Give {names} in degrees, or a `weather` file that names the site.",
+            names=Text(" and ").join(f"`{name}`" for name in missing),
+        ),
     )
+    message = sentences(Text("The site is unknown."), causes[0] if causes else cure)
+    return ShadelineError("site_unknown", message, missing[0])
 
 
 def load_horizon(
@@ -123,8 +168,16 @@ def load_horizon(
     provenance.record("horizon", f"{file.name} ({line.format})", "user")
     provenance.record("horizon_convention", line.convention, "user" if convention else "file")
     if line.site and (distance := float(site.distance_km(*line.site))) > _ELSEWHERE_KM:
-        message = f"{file.name} is for a place {distance:,.0f} km away. Check `lat` and `lon`."
-        provenance.warn("horizon_elsewhere", message)
+        message = Text(
+            "{name} is for a place {distance:,.0f km} away. Check `lat` and `lon`.",
+            name=file.name,
+            distance=distance,
+        )
+        action = Text(
+            "Check `lat` and `lon`, since the horizon file is for a place {distance:,.0f km} away.",
+            distance=distance,
+        )
+        provenance.warn("horizon_elsewhere", message, action)
     return line
 
 
@@ -133,7 +186,9 @@ def open_weather_file(
 ) -> WeatherFile | None:
     """Parse the weather file, unless the request names other weather, as a revision may."""
     if file and (given.monthly_ghi or given.weather in WEATHER_SOURCES):
-        message = f"{file.name} was not used, since the request asks for other weather."
+        message = Text(
+            "{name} was not used, since the request asks for other weather.", name=file.name
+        )
         provenance.warn("weather_file_unused", message)
         return None
     return _open_weather(file.data, file.name) if file else None
@@ -174,6 +229,9 @@ def load_light(
     for name in (name for name in _FILE_OPTIONS if name in given.model_fields_set):
         provenance.record_field(given, name)
         if not is_own:
-            message = f"`{name}` was not used: it applies to a weather file or to `monthly_ghi`."
+            message = Text(
+                "`{field}` was not used: it applies to a weather file or to `monthly_ghi`.",
+                field=name,
+            )
             provenance.warn("field_unused", message)
     return _gather_light(weather, query.site, sky_model=sky_model)

@@ -6,23 +6,29 @@ Every figure here is an array's yield in one scene, or the difference between tw
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from energy.assessment import Assessment, annual_yields, assess, for_whole_array
 from energy.pvsystem import Array
 from energy.roof.system import RoofYear
-from horizon.obstacles.measure import MeasuredObstacle
-from horizon.panorama import OrientedPhoto
 from horizon.scene.billboard import Billboard
 from horizon.scene.foliage import looks_bare, may_be_bare
 from horizon.scene.occluders import Block, Crown
 from horizon.scene.rays import Point
 from horizon.scene.scene import CAMERA, NEAREST_UNMEASURED, PatchCache, Scene
 from horizon.skymap import SkyMap
+from horizon.text import Text
 from worker.pipeline.inputs import Inputs, within_design
-from worker.pipeline.result import build_result, describe_obstacles, describe_roof, name_obstacles
-from worker.pipeline.roof import design_roof, estimate_kwh, total_kwh, typical_point
+from worker.pipeline.result import (
+    build_result,
+    describe_obstacles,
+    describe_roof,
+    describe_scenario,
+    name_obstacles,
+)
+from worker.pipeline.roof import design_roof, estimate_kwh, simulate_in, typical_point
 from worker.pipeline.scene import Change, Scenes, apply_changes, leafless_months
 from worker.provenance import Provenance
 from worker.schemas import result
@@ -47,8 +53,7 @@ class Yields:
     assessment: Assessment
     hours: StudyHours
     sky: SkyMap
-    photos: tuple[OrientedPhoto, ...]
-    obstacles: tuple[MeasuredObstacle, ...]
+    scenes: Scenes
 
 
 def compute_yields(scenes: Scenes) -> Yields:
@@ -67,14 +72,18 @@ def compute_yields(scenes: Scenes) -> Yields:
     The result, in AC kWh a year, with a sized system if the request has a design.
     """
     inputs, provenance, scene = scenes.inputs, scenes.provenance.copy(), scenes.headline
-    asked, point = inputs.system.roof, inputs.system.viewpoint
+    asked, point, locale = inputs.system.roof, inputs.system.viewpoint, inputs.report.locale
     roof = design_roof(inputs, asked, scene, provenance) if asked else None
     year = roof.year if roof else None
     if year and point is None:
         point = typical_point(year)
         provenance.record("viewpoint", point._asdict(), "derived")
     point = point or CAMERA
-    assessment = _assess(inputs, scene, point, year, provenance)
+    array = year.system.array if year else inputs.system.array
+    assessment = _assess(
+        inputs, scene, point, year, vars(array) | dict.fromkeys(inputs.system.optimize)
+    )
+    _record_plane(inputs, assessment, provenance)
     evaluate: Evaluate = partial(_annual_kwh, inputs, assessment.array, point)
     modules = []
     if year:
@@ -93,42 +102,42 @@ def compute_yields(scenes: Scenes) -> Yields:
     names, losses = name_obstacles(scenes), gains[:count]
     warn_about_viewpoint(scenes, [point, *modules], names, losses, assessment, provenance)
     warn_about_foliage(scenes, names, losses, assessment, provenance)
-    what_if = _what_if(scenes, assessment, year, evaluate, changed, names, provenance)
+    what_if = _what_if(scenes, assessment, point, year, changed, names, provenance)
     found = build_result(
         scenes,
         assessment,
         point,
         obstacles=describe_obstacles(scenes, names, losses),
         what_if=what_if,
-        roof=describe_roof(roof, assessment, gains[count:]) if roof else None,
+        roof=describe_roof(roof, assessment, gains[count:], locale) if roof else None,
         provenance=provenance,
     )
     hours = StudyHours(assessment.light, assessment.shade, assessment.array, year)
     if inputs.design:
         with within_design():
-            design = run_design(inputs.design, found, hours)
+            design = run_design(inputs.design, found, hours, locale)
         found = found.model_copy(update={"design": design.model_dump(mode="json")})
-    return Yields(found, assessment, hours, scene.sky_at(point), scenes.photos, scenes.obstacles)
+    return Yields(found, assessment, hours, scene.sky_at(point), scenes)
 
 
 def _assess(
-    inputs: Inputs, scene: Scene, point: Point, roof: RoofYear | None, provenance: Provenance
+    inputs: Inputs, scene: Scene, point: Point, roof: RoofYear | None, array: dict[str, Any]
 ) -> Assessment:
-    system = inputs.system
+    """`array` has the fields of an `Array`, with None for an angle that is to be the best."""
+    by_month = [scene.sky_at(point, month) for month in range(1, 13)]
     assessment = assess(
-        inputs.light,
-        scene.sky_at(point),
-        by_month=[scene.sky_at(point, month) for month in range(1, 13)],
-        shading=system.shading,
-        **vars(roof.system.array if roof else system.array) | dict.fromkeys(system.optimize),
+        inputs.light, scene.sky_at(point), by_month=by_month, shading=inputs.system.shading, **array
     )
+    if roof is None:
+        return assessment
+    return for_whole_array(assessment, roof.hours, with_light=inputs.system.viewpoint is None)
+
+
+def _record_plane(inputs: Inputs, assessment: Assessment, provenance: Provenance) -> None:
     provenance.extend(assessment.notices)
     for name in ("tilt", "azimuth"):
         value = getattr(assessment.array, name)
-        provenance.record(name, value, "best" if name in system.optimize else "user")
-    if roof is None:
-        return assessment
-    return for_whole_array(assessment, roof.hours, with_light=system.viewpoint is None)
+        provenance.record(name, value, "best" if name in inputs.system.optimize else "user")
 
 
 def _annual_kwh(inputs: Inputs, array: Array, point: Point, scenes: Sequence[Scene]) -> list[float]:
@@ -154,8 +163,8 @@ def _gains(
 def _what_if(
     scenes: Scenes,
     assessment: Assessment,
+    point: Point,
     roof: RoofYear | None,
-    evaluate: Evaluate,
     gains: list[list[float]],
     names: list[str],
     provenance: Provenance,
@@ -165,7 +174,7 @@ def _what_if(
     if scenes.uncorrected:
         pair = scenes.uncorrected, scenes.photographed
         before, after = _annual_kwh(inputs, assessment.array, CAMERA, pair)
-        name, kwh = "Mask corrections", after - before
+        name, kwh = inputs.report.locale.say("Corrections to the sky"), after - before
         changes.append(result.Change(kind="corrections", name=name, kwh=kwh, in_headline=True))
     for group, worth, in_headline in (
         (scenes.leaf_fall, gains[0], True),
@@ -181,17 +190,27 @@ def _what_if(
             )
             for change, kwh in zip(group, worth, strict=True)
         ]
-    if not changes:
-        return None
+    if not scenes.proposals:
+        kwh = assessment.energy.annual_kwh
+        totals = result.WhatIf(changes=changes, annual_kwh_without=kwh, annual_kwh_with=kwh)
+        return totals if changes else None
 
-    def total(scene: Scene) -> float:
-        if scene is scenes.headline:
-            return assessment.energy.annual_kwh
-        return total_kwh(roof.system, scene) if roof else evaluate([scene])[0]
+    def scenario(scene: Scene) -> result.Scenario:
+        found = assessment
+        if scene is not scenes.headline:
+            year = simulate_in(roof.system, scene) if roof else None
+            found = _assess(inputs, scene, point, year, vars(assessment.array))
+        return describe_scenario(found, inputs.report.criteria)
 
-    today, proposed = total(scenes.today), total(scenes.proposed)
-    _warn_about_changes(scenes, today, proposed, provenance)
-    return result.WhatIf(changes=changes, annual_kwh_without=today, annual_kwh_with=proposed)
+    today, proposed = scenario(scenes.today), scenario(scenes.proposed)
+    _warn_about_changes(scenes, today.annual_kwh, proposed.annual_kwh, provenance)
+    return result.WhatIf(
+        changes=changes,
+        annual_kwh_without=today.annual_kwh,
+        annual_kwh_with=proposed.annual_kwh,
+        today=today,
+        proposed=proposed,
+    )
 
 
 def _planned_footprint(change: Change) -> list[tuple[float, float]] | None:
@@ -206,14 +225,22 @@ def _warn_about_changes(
     given = scenes.inputs.obstacles
     if scenes.proposals:
         message = (
-            "The headline figures include removed, trimmed and planned obstacles, so they are not "
-            f"those of the site today, which yields {today:,.0f} kWh a year."
+            Text(
+                "The headline figures include removed, trimmed and planned obstacles, so they are "
+                "not those of the site today, which yields {today:,.0f} kWh a year.",
+                today=today,
+            )
             if given.apply_proposals
-            else "The headline figures are those of the site today. With the removed, trimmed and "
-            f"planned obstacles it would yield {proposed:,.0f} kWh a year."
+            else Text(
+                "The headline figures are those of the site today. With the removed, trimmed and "
+                "planned obstacles it would yield {proposed:,.0f} kWh a year.",
+                proposed=proposed,
+            )
         )
         if any(change.kind != "planned" for change in scenes.proposals):
-            message += " The photo cannot show what stands behind a cut, so the gain may be less."
+            message += Text(
+                " The photo cannot show what stands behind a cut, so the gain may be less."
+            )
         provenance.warn("what_if_applied" if given.apply_proposals else "what_if_compared", message)
 
 
@@ -230,8 +257,11 @@ def warn_about_foliage(
     if any(taken & set(leafless_months(e, latitude)) and not e.summer_crown for e in entries):
         provenance.warn(
             "photographed_leafless",
-            "The photo was taken in one of the `leafless_months`, so it lacks the summer's leaves "
-            "and their shade. Give the tree its `summer_crown`.",
+            Text(
+                "The photo was taken in one of the `leafless_months`, so it lacks the summer's "
+                "leaves and their shade."
+            ),
+            Text("Give the tree its `summer_crown`, since it was photographed without its leaves."),
         )
     if not (site := scenes.surroundings) or not may_be_bare(latitude, taken):
         return
@@ -246,8 +276,11 @@ def warn_about_foliage(
     if bare:
         provenance.warn(
             "trees_look_bare",
-            f"Some trees look bare: {', '.join(bare[:_NAMED_IN_WARNING])}. In leaf they will shade "
-            "more than these figures say. Give each its `summer_crown` in `obstacles`.",
+            Text(
+                "Some trees look bare: {names}. In leaf they will shade more than these figures "
+                "say. Give each its `summer_crown` in `obstacles`.",
+                names=", ".join(bare[:_NAMED_IN_WARNING]),
+            ),
         )
 
 
@@ -271,9 +304,12 @@ def warn_about_viewpoint(
     ]:
         provenance.warn(
             "distances_estimated",
-            f"The figures depend on distances that are only estimated, since the feet are hidden: "
-            f"{', '.join(estimated[:_NAMED_IN_WARNING])}. Give each its `distance_m` in "
-            "`obstacles`, or add a photo with a `position`.",
+            Text(
+                "The figures depend on distances that are only estimated, since the feet are "
+                "hidden: {names}. Give each its `distance_m` in `obstacles`, or add a photo with "
+                "a `position`.",
+                names=", ".join(estimated[:_NAMED_IN_WARNING]),
+            ),
         )
     if not is_moved:
         return
@@ -289,24 +325,41 @@ def warn_about_viewpoint(
     if any(each.footprint for each in billboards.values()):
         provenance.warn(
             "surfaces_unseen",
-            "The sky was worked out for a point where the camera did not stand. Buildings are "
-            "given a usual depth, crowns are taken as round, and the skyline behind them is like "
-            "that in the gaps. The range of solar access allows for more and for less. A photo "
-            "from that point settles it.",
+            Text(
+                "The sky was worked out for a point where the camera did not stand. Buildings are "
+                "given a usual depth, crowns are taken as round, and the skyline behind them is "
+                "like that in the gaps. The range of solar access allows for more and for less. A "
+                "photo from that point settles it."
+            ),
         )
     far = sorted((i for i, b in billboards.items() if not b.footprint), key=lambda i: -losses[i])
     if (kwh := sum(losses[i] for i in far)) > notable:
         provenance.warn(
             "obstacles_taken_as_far",
-            f"Obstacles with no distance count as far away, and so did not move. They cost "
-            f"{kwh:,.0f} kWh a year, most of all {listed(far)}. Give each its `foot` or "
-            f"`distance_m` in `obstacles`. The range allows for them at {NEAREST_UNMEASURED:g} m."
-            + " They shade every cell alike, so their mismatch is not counted."
-            * (len(points) > 1),
+            Text(
+                "Obstacles with no distance count as far away, and so did not move. They cost "
+                "{kwh:,.0f} kWh a year, most of all {names}. Give each its `foot` or `distance_m` "
+                "in `obstacles`. The range allows for them at {nearest:g m}.",
+                kwh=kwh,
+                names=listed(far),
+                nearest=NEAREST_UNMEASURED,
+            )
+            + (
+                Text(" They shade every cell alike, so their mismatch is not counted.")
+                if points[1:]
+                else ""
+            ),
         )
     if passed := [i for i, each in billboards.items() if any(map(each.hides, points))]:
         provenance.warn(
             "viewpoint_hidden",
-            f"The panels lie behind {listed(passed)}, where the photo shows nothing. Do not trust "
-            "the figures. If that is the building that they stand on, give it `remove`.",
+            Text(
+                "The photo shows nothing behind {names}, so the figures cannot be trusted.",
+                names=listed(passed),
+            ),
+            Text(
+                "Take the photo where the panels will go, or give `remove` to what they stand on, "
+                "since they lie behind {names}.",
+                names=listed(passed),
+            ),
         )

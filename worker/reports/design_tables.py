@@ -1,9 +1,13 @@
 """A design as titled tables of plain text, for the terminal, the page and the report."""
 
-from calendar import month_abbr, month_name
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
+from horizon.text import Text
+from worker.i18n.locale import ENGLISH, Locale
+from worker.i18n.units import conversion
+from worker.reports.roof_text import ELECTRONICS
 from worker.schemas.design_result import (
     FROM_THE_STUDY,
     MONEY,
@@ -17,14 +21,14 @@ from worker.schemas.design_result import (
 from worker.schemas.result import compass_point
 
 _TITLES = {
-    "grid": "Grid-connected system",
-    "off_grid": "Off-grid system",
-    "battery": "Battery",
-    "cables": "Cable",
-    "rows": "Rows",
-    "shadow": "Shadow",
-    "wind": "Wind",
-    "limits": "Limits",
+    "grid": Text("Grid-connected system"),
+    "off_grid": Text("Off-grid system"),
+    "battery": Text("Battery"),
+    "cables": Text("Cable"),
+    "rows": Text("Rows"),
+    "shadow": Text("Shadow"),
+    "wind": Text("Wind"),
+    "limits": Text("Limits"),
 }
 _DRAWN = {"footprint", "outline"}
 #: What a buyer looks for in each section. The other figures are shown as the working.
@@ -40,6 +44,17 @@ _MAIN = {
     "shadow": "date longest_m area_m2",
     "wind": "speed_kmh force_n",
     "limits": "orientation_loss_percent shading_loss_percent total_loss_percent ok",
+}
+
+#: The units that are words, and the values that are.
+_WORDS = {
+    "years": Text("years"),
+    "Wh/day": Text("Wh/day"),
+    "h/day": Text("h/day"),
+    "days/year": Text("days/year"),
+    "count": "",
+    "the study's": Text("the study's"),
+    "typical": Text("typical"),
 }
 
 Rows = list[tuple[str, str]]
@@ -59,14 +74,14 @@ class Table:
     #: Why the design is not feasible. It belongs above the rows.
     reason: str | None = None
 
-    @property
-    def own_notes(self) -> list[str]:
-        """The notes without the study's warnings, for a page that already shows those."""
-        return [note for note in self.notes if not note.startswith(FROM_THE_STUDY)]
 
+def design_tables(
+    result: DesignResult, locale: Locale = ENGLISH, *, with_study: bool = True
+) -> list[Table]:
+    """A table for each section and each cable, then one that holds only the warnings.
 
-def design_tables(result: DesignResult) -> list[Table]:
-    """A table for each section and each cable, then one that holds only the warnings."""
+    Without `with_study`, the study's own warnings are left out, for a page that shows those.
+    """
     tables = []
     for key, title in _TITLES.items():
         answer = getattr(result, key)
@@ -78,7 +93,8 @@ def design_tables(result: DesignResult) -> list[Table]:
             tables.append(Table(key, title, main, working, answer.notes, answer.reason))
     if result.warnings:
         messages = [warning.message for warning in result.warnings]
-        tables.append(Table("warnings", "Warnings", [], [], messages))
+        own = [each for each in messages if not each.startswith(locale.render(FROM_THE_STUDY))]
+        tables.append(Table("warnings", Text("Warnings"), [], [], messages if with_study else own))
     return tables
 
 
@@ -86,7 +102,7 @@ def _cable_tables(cables: list[CableDesign]) -> list[Table]:
     """A note that every cable has is shown once, under the last cable."""
     tables = []
     for number, cable in enumerate(cables, 1):
-        title = f"Cable {number}: {cable.name}" if cable.name else f"Cable {number}"
+        title = Text("Cable {number}", number=number) + (cable.name and f": {cable.name}")
         last = number == len(cables)
         notes = [n for n in cable.notes if last or not all(n in each.notes for each in cables)]
         tables.append(Table("cables", title, *_rows("cables", cable), notes, cable.reason))
@@ -98,14 +114,19 @@ def _rows(key: str, answer: Answer) -> tuple[Rows, Rows]:
     main: Rows = []
     working: Rows = []
     lengths = sorted(set(getattr(answer, "string_lengths", None) or ()))
-    uneven = {"modules_per_string": " or ".join(map(str, lengths))}
+    uneven = {"modules_per_string": Text(" or ").join(map(str, lengths))}
     for name, value in answer:
         if (label := model.model_fields[name].title) and value is not None and name not in _DRAWN:
             rows = main if name in _MAIN[key].split() else working
-            rows.append((label, uneven.get(name) or _text(value, unit_of(model, name), currency)))
+            rows.append(
+                (Text(label), uneven.get(name) or _text(value, unit_of(model, name), currency))
+            )
     if isinstance(answer, ShadowDesign):
         working += [
-            (f"At {hour.solar_hour}:00 solar time", _shadow(hour.length_m, hour.sun_azimuth))
+            (
+                Text("At {hour}:00 solar time", hour=hour.solar_hour),
+                _shadow(hour.length_m, hour.sun_azimuth),
+            )
             for hour in answer.hours
         ]
     return main, working
@@ -113,33 +134,47 @@ def _rows(key: str, answer: Answer) -> tuple[Rows, Rows]:
 
 def _shadow(length: float | None, sun_azimuth: float) -> str:
     if length is None:
-        return "no sun"
-    return f"{_number(length)} m to the {compass_point(sun_azimuth + 180)}"
+        return Text("no sun")
+    return Text(
+        "{length} to the {point}",
+        length=_number(length, "m"),
+        point=compass_point(sun_azimuth + 180),
+    )
 
 
 def _text(value: Any, unit: str, currency: str) -> str:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return Text("yes") if value else Text("no")
+    if isinstance(value, date):
+        return Text("{day:date}", day=value)
     if not unit:
-        return str(value)
+        return ELECTRONICS.get(value) or _WORDS.get(value, str(value))
     if unit == "month":
-        return month_name[value]
+        return Text("{first:month}", first=date(2001, value, 1))
     values = value if isinstance(value, list) else [value]
-    values = values if len(set(values)) > 1 else values[:1]
     if unit == RATIO:
         values, unit = [each and round(100 * each, 2) for each in values], "%"
-    figures = ["–" if each is None else _number(each) for each in values]
-    by_month = map(" ".join, zip(month_abbr[1:], figures, strict=False))
-    numbers = "; ".join(by_month if len(figures) == 12 else figures)
-    unit = {"count": "", f"{MONEY}/kWh": f"{currency} per kWh"}.get(unit, unit)
-    unit = (currency if unit == MONEY else unit).strip()
-    return f"{numbers}{'' if unit in ('', '°') else ' '}{unit}"
+    if len(set(values)) == 1 and conversion(unit, "us").unit != unit:
+        return _number(values[0], unit)
+    figures = [_number(each) for each in (values if len(set(values)) > 1 else values[:1])]
+    if len(figures) == 12:
+        firsts = (date(2001, month, 1) for month in range(1, 13))
+        figures = [
+            Text("{first:mon} {figure}", first=first, figure=figure)
+            for first, figure in zip(firsts, figures, strict=True)
+        ]
+    per_kwh = Text("{currency} per kWh", currency=currency) if currency else Text("per kWh")
+    name = (_WORDS | {MONEY: currency, f"{MONEY}/kWh": per_kwh}).get(unit, unit)
+    return Text("; ").join(figures) + ("" if name in ("", "°") else " ") + name
 
 
-def _number(value: float) -> str:
-    """Three significant digits, or the whole number from 100 up."""
+def _number(value: float | None, unit: str = "") -> str:
+    """Three significant digits, or the whole number from 100 up, with a unit that converts."""
+    if value is None:
+        return "–"
     value = round(value, 4) + 0.0
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    spec = f"{',.0f' if abs(value) >= 100 else '.3g'} {unit}".strip()
+    return Text(f"{{value:{spec}}}", value=value)
 
 
 def _defaults(result: DesignResult, key: str) -> Rows:
@@ -151,4 +186,4 @@ def _defaults(result: DesignResult, key: str) -> Rows:
         if name.startswith(f"{key}.") and used.source == "default"
         if used.value and not isinstance(used.value, dict)
     ]
-    return [("Defaults", ", ".join(taken))] if taken else []
+    return [(Text("Defaults"), ", ".join(taken))] if taken else []

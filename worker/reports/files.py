@@ -16,7 +16,7 @@ from horizon.skymap import SkyMap
 from worker.reports import charts, plans
 from worker.reports.geography import site_features, site_geojson
 from worker.reports.overlay import draw_overlay, draw_panorama
-from worker.reports.pdf.pages import write_report
+from worker.reports.pdf import write_study_report
 from worker.schemas.design_result import DesignResult
 from worker.schemas.result import Result
 
@@ -43,6 +43,8 @@ def report_files(
     assessment: Assessment,
     photos: Sequence[OrientedPhoto],
     sizes: Sequence[Sizes],
+    draw_sky: Callable[[], bytes],
+    logo: bytes | None,
 ) -> dict[str, Callable[[], bytes]]:
     """List a study's files. Nothing is drawn until its function is called.
 
@@ -54,6 +56,8 @@ def report_files(
         The sky where the panels are, and the year under it.
     photos, sizes
         The photos, and the sizes of the obstacles whose feet are drawn on them.
+    draw_sky, logo
+        What the report needs besides: the picture under its sun paths, and the company's logo.
 
     Returns
     -------
@@ -62,12 +66,12 @@ def report_files(
     site = assessment.light.weather.site
     overlays = {
         f"overlay-{photo.file.number}.jpg" if index else "overlay.jpg": partial(
-            draw_overlay, photo, site, () if photo.file.position else sizes
+            draw_overlay, photo, site, () if photo.file.position else sizes, result.locale
         )
         for index, photo in enumerate(photos)
     }
     if joined := [photo for photo in photos if photo.registered and not photo.file.position]:
-        overlays["panorama.jpg"] = partial(draw_panorama, joined, site, sizes)
+        overlays["panorama.jpg"] = partial(draw_panorama, joined, site, sizes, result.locale)
     files: dict[str, Callable[[], bytes]] = {
         "result.json": lambda: result.model_dump_json().encode(),
         "profile.csv": lambda: write_profile_csv(sky.profile()).encode(),
@@ -82,7 +86,7 @@ def report_files(
     }
     # The report holds the pictures, which are drawn once for both.
     files = {name: cache(make) for name, make in files.items()}
-    return files | {"report.pdf": partial(write_report, result, files)}
+    return files | {"report.pdf": lambda: write_study_report(result, draw_sky(), logo, files)}
 
 
 def _plans(result: Result) -> dict[str, Callable[[], bytes]]:
@@ -98,7 +102,7 @@ def _plans(result: Result) -> dict[str, Callable[[], bytes]]:
 
 
 def _shadow(result: Result) -> bytes:
-    picture = plans.shadow_png(DesignResult.model_validate(result.design))
+    picture = plans.shadow_png(DesignResult.model_validate(result.design), result.locale)
     assert picture is not None
     return picture
 

@@ -27,6 +27,7 @@ from horizon.photo.decode import decode_photo
 from horizon.segmentation.mask import SkyMask
 from horizon.skymap import STEP
 from horizon.stitching import stitch
+from worker.i18n.locale import Locale
 from worker.reports import style
 from worker.reports.sun_paths import DASHES, SEASONS, Path, broken_at_jumps, path_on
 from worker.schemas.result import POINTS
@@ -38,14 +39,14 @@ _SKYLINE, _SEASON, _FOOT = "#00d5ff", "#ffd23f", "#3ddc97"
 _HALO = [withStroke(linewidth=3, foreground="black", alpha=0.6)]
 
 
-def draw_overlay(photo: OrientedPhoto, site: Site, sizes: Sequence[Sizes] = ()) -> bytes:
+def draw_overlay(photo: OrientedPhoto, site: Site, sizes: Sequence[Sizes], locale: Locale) -> bytes:
     """A JPEG of the photo with all this on it, and with the key in a strip below."""
     rgb = decode_photo(photo.file.data, photo.file.name, long_side=_LONG_SIDE).rgb
-    return _draw(rgb, photo.mask, photo.camera, photo.taken_at, site, sizes)
+    return _draw(rgb, photo.mask, photo.camera, photo.taken_at, site, sizes, locale)
 
 
 def draw_panorama(
-    photos: Sequence[OrientedPhoto], site: Site, sizes: Sequence[Sizes] = ()
+    photos: Sequence[OrientedPhoto], site: Site, sizes: Sequence[Sizes], locale: Locale
 ) -> bytes:
     """The same for overlapping photos, as one panorama with their merged sky."""
     heading = 180 if site.latitude >= 0 else 0
@@ -64,7 +65,7 @@ def draw_panorama(
     open_share = (255 * sky.openness).astype(np.uint8)
     mask = SkyMask(as_rows(open_share), as_rows(doubtful), as_rows(sky.seen))
     when = next((p.taken_at for p in photos if p.sun_pixel), photos[0].taken_at)
-    return _draw(rgb, mask, camera, when, site, sizes)
+    return _draw(rgb, mask, camera, when, site, sizes, locale)
 
 
 def _draw(
@@ -74,8 +75,9 @@ def _draw(
     taken_at: datetime | None,
     site: Site,
     sizes: Sequence[Sizes],
+    locale: Locale,
 ) -> bytes:
-    lens = camera.lens
+    lens, say = camera.lens, locale.say
     scale = _LONG_SIDE / max(lens.width, lens.height)
     width, height = max(round(lens.width * scale), 1), max(round(lens.height * scale), 1)
     page = max(width, _LEAST_WIDTH), height + _LEGEND_HEIGHT
@@ -88,21 +90,22 @@ def _draw(
     axes.set_axis_off()
     axes.autoscale(False)
 
-    axes.plot([], [], color=_SKYLINE, label="Skyline")
+    axes.plot([], [], color=_SKYLINE, label=say("Skyline"))
     if mask.doubtful.any():
-        axes.plot([], [], "s", color=style.DOUBT, markersize=9, label="Doubtful")
-    _draw_compass(axes, camera)
-    _draw_feet(axes, camera, sizes)
+        axes.plot([], [], "s", color=style.DOUBT, markersize=9, label=say("Doubtful"))
+    _draw_compass(axes, camera, locale)
+    _draw_feet(axes, camera, sizes, locale)
     for name, day in SEASONS.items():
-        _draw_path(axes, camera, path_on(site, day), name, _SEASON, DASHES[name])
+        _draw_path(axes, camera, path_on(site, day), locale.render(name), _SEASON, DASHES[name])
     if taken_at:
         day = taken_at.date()
-        _draw_path(axes, camera, path_on(site, day), f"{day.day} {day:%B %Y}", style.TODAY, "-")
+        _draw_path(axes, camera, path_on(site, day), say("{day:date}", day=day), style.TODAY, "-")
         sun = sun_position(site, [taken_at])
         x, y = camera.to_pixels(sun.azimuth, sun.altitude)
-        axes.plot(x, y, "o", ms=20, mfc="none", mec=style.TODAY, mew=2.2, label="Sun")
+        axes.plot(x, y, "o", ms=20, mfc="none", mec=style.TODAY, mew=2.2, label=say("Sun"))
     key = figure.legend(loc="lower center", ncols=9, frameon=False, fontsize=12, columnspacing=1)
-    key.set_title(f"Hours are standard time, UTC{site.utc_offset:+g}", prop=FontProperties(size=11))
+    hours = say("Hours are standard time, UTC{offset:+g}", offset=site.utc_offset)
+    key.set_title(hours, prop=FontProperties(size=11))
     return _composite(_with_skyline(rgb, mask, (width, height)), left, figure)
 
 
@@ -131,24 +134,25 @@ def _with_skyline(picture: np.ndarray, mask: SkyMask, size: tuple[int, int]) -> 
     return rgb
 
 
-def _draw_compass(axes: Axes, camera: Camera) -> None:
+def _draw_compass(axes: Axes, camera: Camera, locale: Locale) -> None:
     # Just above the horizontal, which is the very rim of a fisheye.
     x, y = camera.to_pixels(np.arange(0, 360.5, 0.5), 0.05)
     axes.plot(broken_at_jumps(x, span=camera.lens.width), y, color="white", lw=0.7, alpha=0.8)
     lift = 4 if camera.lens.projection == "fisheye" else 0
     for point, x, y in zip(POINTS, *camera.to_pixels(np.arange(0, 360, 45), lift), strict=True):
-        _label(axes, point, x, y, size=17 if len(point) == 1 else 12, offset=0)
+        _label(axes, locale.render(point), x, y, size=17 if len(point) == 1 else 12, offset=0)
 
 
-def _draw_feet(axes: Axes, camera: Camera, sizes: Sequence[Sizes]) -> None:
-    label: str | None = "Foot"
+def _draw_feet(axes: Axes, camera: Camera, sizes: Sequence[Sizes], locale: Locale) -> None:
+    label: str | None = locale.say("Foot")
     for each in sizes:
         x, y = foot_pixels(each, camera).T
         if len(x) and each.distance.source != "usual_height":
             line = broken_at_jumps(x, span=camera.lens.width)
             axes.plot(line, y, color=_FOOT, lw=1.8, label=label, path_effects=_HALO)
             middle, label = len(x) // 2, None
-            _label(axes, f"{each.distance.metres:.1f} m", x[middle], y[middle], size=11, offset=-11)
+            distance = locale.number(each.distance.metres or 0, ".1f m")
+            _label(axes, distance, x[middle], y[middle], size=11, offset=-11)
 
 
 def _draw_path(axes: Axes, camera: Camera, path: Path, name: str, colour: str, dash: str) -> None:
@@ -157,7 +161,7 @@ def _draw_path(axes: Axes, camera: Camera, path: Path, name: str, colour: str, d
     axes.plot(line, y, dash, color=colour, lw=2, label=name, path_effects=_HALO)
     marks = list(path.hours)
     axes.plot(x[marks], y[marks], "o", color=colour, ms=4.5, mec="black", mew=0.4)
-    if name in SEASONS:
+    if colour == _SEASON:
         for index, hour in path.hours.items():
             _label(axes, str(hour), x[index], y[index], size=10.5, offset=10)
 

@@ -7,11 +7,13 @@ import numpy as np
 
 from energy.site import REFERENCE_YEAR, Site, duration
 from energy.solarposition import sun_path
+from horizon.text import Text
 
+_JUNE, _DECEMBER = date(REFERENCE_YEAR, 6, 21), date(REFERENCE_YEAR, 12, 21)
 SEASONS = {
-    "21 June": date(REFERENCE_YEAR, 6, 21),
-    "Equinox": date(REFERENCE_YEAR, 3, 20),
-    "21 December": date(REFERENCE_YEAR, 12, 21),
+    Text("{day:day}", day=_JUNE): _JUNE,
+    Text("Equinox"): date(REFERENCE_YEAR, 3, 20),
+    Text("{day:day}", day=_DECEMBER): _DECEMBER,
 }
 DASHES = dict(zip(SEASONS, ("-", "--", ":"), strict=True))
 
@@ -23,6 +25,11 @@ class Path:
     azimuth: np.ndarray
     altitude: np.ndarray
     hours: dict[int, int]
+
+
+def left_azimuth(latitude: float) -> int:
+    """Where a chart of the sky starts, so that noon is in its middle and the paths are unbroken."""
+    return 0 if latitude >= 0 else 180
 
 
 def path_on(site: Site, day: date) -> Path:

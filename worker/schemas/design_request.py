@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, field_validator
 from energy.equipment import INVERTER_RANGES, MODULE_RANGES
 from energy.sizing.cables import Run
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.schemas.fields import AnyCase, Bearing, Label, Months, Number, Section, Whole, listed
 from worker.schemas.parsing import parse_fields
 from worker.schemas.request import Mount
@@ -47,9 +48,9 @@ class DesignModule(Section):
     imp: Number | None = _in_range("imp")
     """Amperes at peak power."""
     length: Number | None = _in_range("length")
-    """Metres."""
+    """The long side, which is in metres in JSON."""
     width: Number | None = _in_range("width")
-    """Metres."""
+    """The short side, which is in metres in JSON."""
     voc_coefficient: Number | None = _in_range("voc_coefficient")
     """Per cent of voc for each °C, such as -0.28. Default: a cautious -0.36."""
     power_coefficient: Number | None = _in_range("power_coefficient")
@@ -124,7 +125,7 @@ class CableRequest(Section):
     name: Label = ""
     """A label."""
     length_m: Number = Field(ge=0, le=100_000)
-    """Metres, one way."""
+    """One way."""
     current_a: Number = Field(ge=0, le=100_000)
     """The most amperes that it carries."""
     voltage: Number = Field(ge=1, le=100_000)
@@ -141,15 +142,15 @@ class RowsRequest(Section):
     """Rows of modules, one behind another. The yearly figures need the site's light."""
 
     length_m: Number = Field(ge=0.05, le=100)
-    """Metres up the modules' slope."""
+    """Measured up the modules' slope."""
     tilt: Number = Field(ge=0, le=90)
     """Degrees from the horizontal."""
     pitch_m: Number | None = Field(None, ge=0.05, le=1000)
-    """Level metres from one row's foot to the next. Default: the least without shade."""
+    """The level distance from one row's foot to the next. Default: the least without shade."""
     sun_altitude: Number | None = Field(None, ge=0, le=90)
     """Degrees, with the sun straight ahead. Default: at noon on the site's shortest day."""
     row_width_m: Number | None = Field(None, ge=0.05, le=10_000)
-    """Metres from one end of a row to the other."""
+    """From one end of a row to the other."""
     offset_m: Metres = 0.0
     """How far each row is shifted sideways from the one in front."""
     step_m: Metres = 0.0
@@ -161,7 +162,7 @@ class RowsRequest(Section):
     azimuth: Bearing | None = None
     """Where the rows face, in degrees from true north. Default: towards the equator."""
     clearance_m: Number = Field(0.5, ge=0, le=20)
-    """Metres from the ground to the lower edge."""
+    """From the ground to the lower edge."""
     bifaciality: Number = Field(0.7, ge=0, le=1)
     """The back's efficiency over the front's, for the bifacial gain."""
 
@@ -170,11 +171,11 @@ class ShadowRequest(Section):
     """An upright object on level ground: a box, or any footprint. Needs the site."""
 
     height_m: Number = Field(ge=0.01, le=1000)
-    """Metres above the level of the modules."""
+    """Above the level of the modules."""
     width_m: Number = Field(1.0, ge=0.01, le=1000)
-    """The box's size from west to east, in metres."""
+    """The box's size from west to east."""
     depth_m: Number = Field(1.0, ge=0.01, le=1000)
-    """The box's size from south to north, in metres."""
+    """The box's size from south to north."""
     rotation: Bearing = 0.0
     """Degrees that the box is turned clockwise."""
     footprint: list[tuple[Metres, Metres]] | None = Field(None, min_length=3, max_length=40)
@@ -189,14 +190,14 @@ class ShadowRequest(Section):
             day = dt.date.fromisoformat(str(value).strip())
             if 1900 <= day.year <= 2100:
                 return day
-        raise ValueError("should be a date from 1900 to 2100, like 2026-12-21")
+        raise ValueError(Text("should be a date from 1900 to 2100, like 2026-12-21"))
 
 
 class WindRequest(Section):
     """The wind's force on one module."""
 
     speed_kmh: Number = Field(150.0, ge=0, le=500)
-    """Kilometres an hour."""
+    """The speed of the wind."""
     tilt: Number | None = Field(None, ge=0, le=90)
     """Degrees. Default: the design's, else 90, where the force is greatest."""
     area_m2: Number | None = Field(None, ge=0.001, le=10_000)
@@ -307,7 +308,7 @@ class GridRequest(Section):
     given with either of the others limits the size. With none, it has the study's size."""
 
     roof_area_m2: Number | None = Field(None, ge=0, le=1e6)
-    """Square metres that modules can cover, along the roof's slope."""
+    """The area that modules can cover, along the roof's slope."""
     target_kwp: Number | None = Field(None, gt=0, le=1e5)
     """The peak DC power to reach, in kW."""
     annual_use_kwh: Number | None = Field(None, gt=0, le=1e9)
@@ -399,9 +400,9 @@ class DesignRequest(Section):
     mount: Mount | None = None
     """Modules close to a roof run hotter. Default: the study's, else open_rack."""
     coldest_c: Number | None = Field(None, ge=-90, le=40)
-    """The coldest air that the site ever has, in °C. Default: its climate's, with a margin."""
+    """The coldest air that the site ever has. Default: its climate's, with a margin."""
     hottest_c: Number | None = Field(None, ge=-20, le=60)
-    """The hottest air that the site ever has, in °C. Default: its climate's, with a margin."""
+    """The hottest air that the site ever has. Default: its climate's, with a margin."""
     grid: GridRequest | None = None
     off_grid: OffGridRequest | None = None
     battery: BatteryRequest | None = None
@@ -417,7 +418,7 @@ class DesignRequest(Section):
     def _id_or_result(cls, value: Any) -> Any:
         if isinstance(value, dict) or (isinstance(value, str) and 0 < len(value) <= 4096):
             return value
-        raise ValueError("should be a study's id, or its result.json as an object")
+        raise ValueError(Text("should be a study's id, or its result.json as an object"))
 
     @field_validator("cables", mode="before")
     @classmethod
@@ -429,6 +430,8 @@ def parse_design(fields: Mapping[str, Any]) -> DesignRequest:
     """Check plain data, where null stands for a field's default. Raises `ShadelineError`."""
     request = parse_fields(DesignRequest, fields)
     if all(getattr(request, name) is None for name in SECTIONS):
-        message = f"The design asks for nothing. Give one or more of {', '.join(SECTIONS)}."
+        message = Text(
+            "The design asks for nothing. Give one or more of {names}.", names=", ".join(SECTIONS)
+        )
         raise ShadelineError("design_empty", message, "request")
     return request

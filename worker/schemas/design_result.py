@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from horizon.text import Text
 from worker.schemas.result import Caveat, Input, ResultModel, Site
 from worker.schemas.roof_request import Electronics
 
@@ -67,7 +68,7 @@ class RowsDesign(Answer):
     least_pitch_m: float | None = figure("Least pitch, level ground", "m")
     least_pitch_stepped_m: float | None = figure("Least pitch, with the step", "m")
     least_pitch_sloping_m: float | None = figure("Least pitch, on the slope", "m")
-    pitch_m: float | None = figure("Pitch", "m")
+    pitch_m: float | None = figure("Row pitch", "m")
     shaded_length_m: float | None = figure(
         "Shaded length", "m", "How far the shadow climbs the next row, with any step and slope."
     )
@@ -222,7 +223,7 @@ class OffGridDesign(Answer):
 
 
 #: Starts each warning that a design passes on from its study.
-FROM_THE_STUDY = "From the study: "
+FROM_THE_STUDY = Text("From the study: ")
 
 
 class DesignResult(ResultModel):

@@ -14,14 +14,21 @@ from pydantic import (
     model_validator,
 )
 
-_TWO_READINGS = "the comma could mark thousands or decimals; write it without one"
+from horizon.text import Text
+
+TWO_READINGS = Text("the comma could mark thousands or decimals; write it without one")
+
+
+def is_ambiguous_number(value: Any) -> bool:
+    """Whether it is text like 4,250, whose comma could mark thousands or decimals."""
+    return isinstance(value, str) and bool(re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", value))
 
 
 def _typed_number(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("should be a number")
+        raise ValueError(Text("should be a number"))
     if isinstance(value, str) and re.fullmatch(r"\s*[1-9]\d{0,2},\d00\s*", value):
-        raise ValueError(_TWO_READINGS)
+        raise ValueError(TWO_READINGS)
     return value.replace(",", ".").replace("−", "-") if isinstance(value, str) else value
 
 
@@ -78,16 +85,16 @@ class RequestModel(BaseModel):
     @classmethod
     def _check_comma(cls, value: Any, info: ValidationInfo) -> Any:
         """Refuse text like 4,250 where the field's bounds allow 4250 as well as 4.25."""
-        if isinstance(value, str) and re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", value):
+        if is_ambiguous_number(value):
             bounds = cls.model_fields[str(info.field_name)].metadata
             if any(int(value.replace(",", "")) <= getattr(bound, "le", 0) for bound in bounds):
-                raise ValueError(_TWO_READINGS)
+                raise ValueError(TWO_READINGS)
         return value
 
 
 def _not_a_boolean(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("should be a whole number")
+        raise ValueError(Text("should be a whole number"))
     return value
 
 
@@ -103,7 +110,7 @@ class Section(RequestModel):
     @classmethod
     def _without_nulls(cls, given: Any) -> Any:
         if not isinstance(given, dict | cls):
-            raise ValueError("should be an object of named fields")
+            raise ValueError(Text("should be an object of named fields"))
         if not isinstance(given, dict):
             return given
         known = cls.model_fields

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.schemas.request import Request
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -29,7 +30,9 @@ def read_json_object(document: str | bytes, name: str, *, field: str = "request"
     def unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         content = dict(pairs)
         if repeated := next((key for key, value in pairs if content[key] is not value), None):
-            raise ValueError(f"{repeated[:80]!r} stands twice in one object")
+            raise ValueError(
+                Text("{repeated!r} stands twice in one object", repeated=repeated[:80])
+            )
         return content
 
     try:
@@ -38,13 +41,21 @@ def read_json_object(document: str | bytes, name: str, *, field: str = "request"
                 document = document.decode(json.detect_encoding(document))
             except UnicodeDecodeError as error:
                 if _NOT_WESTERN.search(error.object):
-                    raise ValueError("its encoding is unknown. Save it as UTF-8") from None
+                    raise ValueError(Text("its encoding is unknown. Save it as UTF-8")) from None
                 document = error.object.decode("cp1252")
         content = json.loads(document.lstrip("\ufeff"), object_pairs_hook=unrepeated)
     except (ValueError, RecursionError) as error:
-        raise ShadelineError("invalid_json", f"{name} is not valid JSON: {error}.", field) from None
+        raise ShadelineError(
+            "invalid_json",
+            Text(
+                "{name} is not valid JSON: {error}.",
+                name=name,
+                error=next(iter(error.args), "") if type(error) is ValueError else error,
+            ),
+            field,
+        ) from None
     if not isinstance(content, dict):
-        message = f'{name} should hold one JSON object, like {{"tilt": 30}}.'
+        message = Text('{name} should hold one JSON object, like {{"tilt": 30}}.', name=name)
         raise ShadelineError("invalid_json", message, field)
     return content
 
@@ -52,6 +63,15 @@ def read_json_object(document: str | bytes, name: str, *, field: str = "request"
 def parse_request(fields: Mapping[str, Any]) -> Request:
     """Check plain data, where null stands for a field's default. Raises `ShadelineError`."""
     return parse_fields(Request, fields)
+
+
+def with_logo_outside(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """A logo is a file like `weather`, so one that is named in `report` is moved beside that."""
+    report = fields.get("report")
+    if not (isinstance(report, Mapping) and "logo" in report) or fields.get("logo") is not None:
+        return dict(fields)
+    rest = {name: value for name, value in report.items() if name != "logo"}
+    return {**fields, "report": rest, "logo": report["logo"]}
 
 
 def parse_fields(model: type[Model], fields: Mapping[str, Any]) -> Model:
@@ -76,15 +96,45 @@ def _explain(model: type[BaseModel], problem: ErrorDetails) -> ShadelineError:
         owners = schema.get("$defs", {}).values() if len(path) > 1 else [schema]
         names = {name for owner in owners for name in owner.get("properties", ())} - {path[-1]}
         close = get_close_matches(path[-1].lower(), names, n=3, cutoff=0.7)
-        cure = f"Did you mean {' or '.join(close)}?" if close else "Remove it."
-        return ShadelineError("unknown_field", f"There is no field {field!r}. {cure}", field)
+        cure = (
+            Text("Did you mean {names}?", names=Text(" or ").join(close))
+            if close
+            else Text("Remove it.")
+        )
+        return ShadelineError(
+            "unknown_field",
+            Text("There is no field {field!r}. {cure}", field=field, cure=cure),
+            field,
+        )
     if problem["type"] == "missing":
-        return ShadelineError("invalid_field", f"{field} is missing. Give it too.", field)
-    cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        return ShadelineError(
+            "invalid_field", Text("{field} is missing. Give it too.", field=field), field
+        )
     given = repr(problem["input"])[:80]
-    return ShadelineError(
-        "invalid_field", f"{field} is {given}: {cause[0].lower()}{cause[1:]}.", field
-    )
+    message = Text("{field} is {given}: {cause}.", field=field, given=given, cause=_cause(problem))
+    return ShadelineError("invalid_field", message, field)
+
+
+def _cause(problem: ErrorDetails) -> str:
+    """Pydantic's complaint, in words that can be translated where a form may meet it."""
+    facts = problem.get("ctx", {})
+    if own := getattr(facts.get("error"), "args", None):
+        return own[0]
+    causes = {
+        "float_parsing": Text("should be a number"),
+        "finite_number": Text("should be a finite number"),
+        "int_parsing": Text("should be a whole number"),
+        "int_from_float": Text("should be a whole number"),
+        "greater_than": Text("should be greater than {bound:.15g}", bound=facts.get("gt", 0)),
+        "greater_than_equal": Text("should be at least {bound:.15g}", bound=facts.get("ge", 0)),
+        "less_than": Text("should be less than {bound:.15g}", bound=facts.get("lt", 0)),
+        "less_than_equal": Text("should be at most {bound:.15g}", bound=facts.get("le", 0)),
+        "string_too_long": Text(
+            "should have at most {count} characters", count=facts.get("max_length", 0)
+        ),
+    }
+    said = problem["msg"].removeprefix("Input ")
+    return causes.get(problem["type"], said[0].lower() + said[1:])
 
 
 @cache

@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from horizon.text import Text
 from worker.schemas.fields import (
     AnyCase,
     Bearing,
@@ -25,6 +26,7 @@ from worker.schemas.fields import (
     RequestModel,
     listed,
 )
+from worker.schemas.report_request import ReportFields
 from worker.schemas.roof_request import Roof
 
 HorizonConvention = Annotated[Literal["north", "south", "equator"], AnyCase]
@@ -124,7 +126,9 @@ class CameraOptions(RequestModel):
                     return when
         except ValueError:
             pass
-        raise ValueError("should be a date and a time from 1900 to 2100, like 2026-06-21T14:30")
+        raise ValueError(
+            Text("should be a date and a time from 1900 to 2100, like 2026-06-21T14:30")
+        )
 
     @field_validator("lens", mode="before")
     @classmethod
@@ -137,9 +141,11 @@ class CameraOptions(RequestModel):
         try:
             radii = _RADII.validate_python(listed(value))
         except ValueError:
-            raise ValueError(f"should be {', '.join(names)} or a list of radii") from None
+            raise ValueError(
+                Text("should be {names} or a list of radii", names=", ".join(names))
+            ) from None
         if radii[:1] != [0] or radii[-1] != 1 or not all(a < b for a, b in pairwise(radii)):
-            raise ValueError("the radii should rise from 0 at the centre to 1 at the rim")
+            raise ValueError(Text("the radii should rise from 0 at the centre to 1 at the rim"))
         return radii
 
     @field_validator("circle", mode="wrap")
@@ -148,7 +154,7 @@ class CameraOptions(RequestModel):
         with suppress(ValueError):
             if (circle := read(value)) is None or circle[2] > 0:
                 return circle
-        raise ValueError("should be [x, y, radius] in pixels, with a radius above 0")
+        raise ValueError(Text("should be [x, y, radius] in pixels, with a radius above 0"))
 
 
 class ModuleSheet(RequestModel):
@@ -236,7 +242,7 @@ class ArrayFields(RequestModel):
         if not isinstance(value, list):
             return _number_or_name(value)
         if len(value) != 12:
-            raise ValueError("should be one value, or twelve from January to December")
+            raise ValueError(Text("should be one value, or twelve from January to December"))
         return [_number_or_name(month) for month in value]
 
 
@@ -272,7 +278,9 @@ class Foliage(RequestModel):
     @model_validator(mode="after")
     def _check_months(self) -> Self:
         if "transmittance" in self.model_fields_set and not self.loses_leaves:
-            raise ValueError("`transmittance` needs `leafless_months`, such as [11, 12, 1, 2, 3]")
+            raise ValueError(
+                Text("`transmittance` needs `leafless_months`, such as [11, 12, 1, 2, 3]")
+            )
         return self
 
 
@@ -313,7 +321,9 @@ class ObstacleEntry(Standing, Foliage):
     @model_validator(mode="after")
     def _check_remove(self) -> Self:
         if self.remove and (self.trim_to_m is not None or self.loses_leaves):
-            raise ValueError("`remove` leaves nothing to trim or to lose leaves; give one of them")
+            raise ValueError(
+                Text("`remove` leaves nothing to trim or to lose leaves; give one of them")
+            )
         return self
 
 
@@ -326,7 +336,7 @@ class Cut(InPhoto):
     @model_validator(mode="after")
     def _check_place(self) -> Self:
         if (self.pixel is None) == (self.azimuth is None):
-            raise ValueError("should have either `pixel` or `azimuth`")
+            raise ValueError(Text("should have either `pixel` or `azimuth`"))
         return self
 
 
@@ -406,7 +416,7 @@ class ObstacleFields(RequestModel):
 
 
 # Fields are listed from the last base to the first.
-class Request(ObstacleFields, ArrayFields, CameraOptions, SiteFields):
+class Request(ReportFields, ObstacleFields, ArrayFields, CameraOptions, SiteFields):
     """Everything that a study can be told. All of it is optional."""
 
     roof: Roof | None = None

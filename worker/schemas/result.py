@@ -1,15 +1,28 @@
 """A study's result. Ratios run from 0 to 1, and what was not measured is null."""
 
-from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from horizon.provenance import Source
+from horizon.text import Text
+from worker.i18n.locale import Locale
+from worker.i18n.units import Units
+from worker.schemas.report_request import Criteria, ReportDetails
 from worker.schemas.roof_request import Electronics, Facing, ObstructionKind
 
-POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+POINTS = (
+    Text("N"),
+    Text("NE"),
+    Text("E"),
+    Text("SE"),
+    Text("S"),
+    Text("SW"),
+    Text("W"),
+    Text("NW"),
+)
+Severity = Literal["action", "caution", "note"]
 SizeName = Literal["distance_m", "height_m", "width_m"]
 ChangeKind = Literal["corrections", "leafless", "summer_crown", "remove", "trim", "planned"]
 #: Rows of [east, north], in metres from the camera.
@@ -87,6 +100,19 @@ class Change(ResultModel):
     """A planned obstacle's closed outline."""
 
 
+class Scenario(ResultModel):
+    """The main figures in one state of the site."""
+
+    annual_kwh: float
+    p90_kwh: float
+    solar_access: float
+    tsrf: float
+    monthly_kwh: list[float]
+    monthly_solar_access: list[float | None]
+    passes: bool | None
+    """Whether the criteria are met. Null without any."""
+
+
 class WhatIf(ResultModel):
     """What each change is worth. Both totals include mask corrections and leaf fall."""
 
@@ -95,6 +121,21 @@ class WhatIf(ResultModel):
     """The yield with no obstacle removed, trimmed or planned."""
     annual_kwh_with: float
     """The yield with every removed, trimmed and planned obstacle, on the same plane."""
+    today: Scenario | None = None
+    """The site as it stands. Null if nothing is removed, trimmed or planned."""
+    proposed: Scenario | None = None
+    """The site with all of that done, on the same plane."""
+
+    @property
+    def is_applied(self) -> bool:
+        """Whether the result's other figures are not those of the site as it stands."""
+        return any(each.in_headline for each in self.proposals)
+
+    @property
+    def proposals(self) -> list[Change]:
+        """The removed, trimmed and planned obstacles, the weightiest first."""
+        found = (each for each in self.changes if each.kind in ("remove", "trim", "planned"))
+        return sorted(found, key=lambda each: -abs(each.kwh))
 
 
 class RoofModule(ResultModel):
@@ -341,12 +382,26 @@ class Input(ResultModel):
 
 class Caveat(ResultModel):
     code: str
+    severity: Severity = "caution"
+    """With an `action`, the figures cannot be relied on until it is dealt with. A `caution` may
+    matter, and a `note` says what was done."""
     message: str
+    """For an action, one sentence that says what to do."""
+    detail: str | None = None
+    """What led to an action."""
 
 
 class Result(ResultModel):
     schema_version: Literal[1] = 1
     name: str | None = None
+    language: str = "en"
+    """The language of the names, warnings and notes."""
+    units: Units = "metric"
+    """The units within those texts. Figures are always metric."""
+    report: ReportDetails | None = None
+    criteria: Criteria | None = None
+    passes: bool | None = None
+    """Whether `shading` meets the criteria. Null without any."""
     site: Site
     camera: Camera | None
     """The first photo's camera."""
@@ -374,25 +429,13 @@ class Result(ResultModel):
     inputs: dict[str, Input]
     """Each value that was used, by its request field. Camera fields are the first photo's."""
     warnings: list[Caveat]
+    """Actions first, then cautions, then notes."""
+
+    @property
+    def locale(self) -> Locale:
+        return Locale(self.language, self.units)
 
 
-def format_size(obstacle: Mapping[str, Any], name: SizeName) -> str | None:
-    """One of an obstacle's sizes in words, with no more digits than an estimate deserves."""
-    if not (metres := obstacle[name]):
-        return None
-    is_estimate = obstacle["sizes"][name]["source"] == "usual_height"
-    return f"roughly {max(metres, 1):.0f} m" if is_estimate else f"{metres:.1f} m"
-
-
-def describe_sizes(obstacle: Mapping[str, Any]) -> str:
-    """An obstacle's known sizes, as "12.0 m away, 7.5 m high, 9.0 m wide"."""
-    words: dict[SizeName, str] = {"distance_m": "away", "height_m": "high", "width_m": "wide"}
-    sizes = [
-        f"{text} {word}" for name, word in words.items() if (text := format_size(obstacle, name))
-    ]
-    return ", ".join(sizes).replace(", roughly", ",")
-
-
-def compass_point(azimuth: float) -> str:
+def compass_point(azimuth: float) -> Text:
     """The nearest of the eight compass points to an azimuth in degrees."""
     return POINTS[round(azimuth / 45) % len(POINTS)]

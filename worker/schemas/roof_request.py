@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from horizon.text import Text
 from worker.schemas.fields import AnyCase, Bearing, Name, Number, Offset, Section, Whole
 
 Outline = Annotated[list[tuple[Offset, Offset]], Field(min_length=3, max_length=50)]
@@ -96,5 +97,5 @@ class Roof(Section):
     @model_validator(mode="after")
     def _check_size(self) -> Self:
         if self.module_count and self.kwp:
-            raise ValueError("`module_count` and `kwp` both set its size; give one of them")
+            raise ValueError(Text("`module_count` and `kwp` both set its size; give one of them"))
         return self

@@ -12,6 +12,7 @@ from energy.sizing.battery import capacity_ah
 from energy.sizing.cables import RUN_LIMITS, size_cable
 from energy.sizing.catalogue import TYPICAL_MODULE, find_inverter, find_module, typical_module
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.schemas.design_request import (
     BatteryRequest,
     CableRequest,
@@ -40,16 +41,27 @@ def choose_module(
     if sheet is None and (module := _roof_module(context)):
         record(field, _figures_used(module), "file")
         notes.append(
-            f"The module is the roof's, of {module.pmax:g} W. Its volts are a typical one's: "
-            f"{module.voc:.3g} in open circuit and {module.vmp:.3g} at peak power."
+            Text(
+                "The module is the roof's, of {pmax:g} W. Its volts are a typical one's: "
+                "{voc:.3g} in open circuit and {vmp:.3g} at peak power.",
+                pmax=module.pmax,
+                voc=module.voc,
+                vmp=module.vmp,
+            )
         )
         return module
     if sheet is None:
         module = TYPICAL_MODULE
         record(field, _figures_used(module), "default")
         notes.append(
-            f"No module was given, so a typical one was taken: {module.pmax:g} W, {module.voc:g} V "
-            f"in open circuit, {module.vmp:g} V at peak power, {module.area_m2:.2f} m²."
+            Text(
+                "No module was given, so a typical one was taken: {pmax:g} W, {voc:g} V in open "
+                "circuit, {vmp:g} V at peak power, {area_m2:.2f m²}.",
+                pmax=module.pmax,
+                voc=module.voc,
+                vmp=module.vmp,
+                area_m2=module.area_m2,
+            )
         )
         return replace(module, name="typical")
     given = sheet.model_dump(exclude_none=True)
@@ -59,11 +71,17 @@ def choose_module(
             for name in ("voc_coefficient", "power_coefficient"):
                 if name not in given:
                     value = record(f"{field}.{name}", getattr(module, name), "default")
-                    notes.append(f"The module's `{name}` was taken as a cautious {value:g} %/°C.")
+                    notes.append(
+                        Text(
+                            "The module's `{name}` was taken as a cautious {value:g} %/°C.",
+                            name=name,
+                            value=value,
+                        )
+                    )
         else:
             module = replace(find_module(given.pop("name")), **given)
             record(field, _figures_used(module), "file")
-            notes.append(f"The module is the CEC table's {module.name}.")
+            notes.append(Text("The module is the CEC table's {name}.", name=module.name))
     for name in ("noct", "max_system_voltage"):
         if name not in given and getattr(module, name) == getattr(Module, name):
             record(f"{field}.{name}", getattr(module, name), "default")
@@ -80,9 +98,12 @@ def choose_inverter(sheet: DesignInverter, section: str, notes: list[str]) -> In
             return Inverter(**{"mppt_max": given["max_voltage"]} | given)
         inverter = replace(find_inverter(given.pop("name")), **given)
     notes.append(
-        f"The inverter is the CEC table's {inverter.name}. The table has the voltages at which it "
-        "was tested, which can be narrower than its data sheet's. Figures given beside its name "
-        "replace the table's."
+        Text(
+            "The inverter is the CEC table's {name}. The table has the voltages at which it was "
+            "tested, which can be narrower than its data sheet's. Figures given beside its name "
+            "replace the table's.",
+            name=inverter.name,
+        )
     )
     return inverter
 
@@ -115,7 +136,11 @@ def _is_complete(given: dict[str, Any], needed: Sequence[str], field: str) -> bo
     """Whether this is a whole data sheet. If it is not, it must have a name to look up."""
     missing = [name for name in needed if name not in given]
     if missing and "name" not in given:
-        message = f"{field} lacks {', '.join(missing)}. Give that too, or a name in the CEC table."
+        message = Text(
+            "{field} lacks {names}. Give that too, or a name in the CEC table.",
+            field=field,
+            names=", ".join(missing),
+        )
         raise EnergyError("invalid_field", message, f"{field}.{missing[0]}")
     return not missing
 
@@ -126,7 +151,7 @@ def _errors_in(section: str) -> Iterator[None]:
     try:
         yield
     except EnergyError as error:
-        message, field = f"{section}.{error.message}", f"{section}.{error.field}"
+        message, field = f"{section}." + error.message, f"{section}.{error.field}"
         raise EnergyError(error.code, message, field) from error
 
 
@@ -135,7 +160,7 @@ def answer_battery(request: BatteryRequest, context: DesignContext, answer: Part
     capacity = capacity_ah(**request.model_dump())
     answer.add(capacity_ah=capacity, usable_ah=capacity * request.depth_of_discharge)
     answer.add(capacity_kwh=capacity * request.voltage / 1000)
-    answer.notes.append("The capacity includes a margin of 10 %.")
+    answer.notes.append(Text("The capacity includes a margin of 10 %."))
 
 
 def answer_cable(request: CableRequest, context: DesignContext, answer: PartialAnswer) -> None:
@@ -144,15 +169,24 @@ def answer_cable(request: CableRequest, context: DesignContext, answer: PartialA
     max_drop, min_section = request.max_drop_percent, request.min_section_mm2
     if max_drop is None:
         max_drop = usual_drop
-        assumed.append(f"a drop of at most {max_drop:g} %")
+        assumed.append(Text("a drop of at most {max_drop:g} %", max_drop=max_drop))
     if min_section is None:
         min_section = usual_section
-        assumed.append(f"at least {min_section:g} mm²")
+        assumed.append(Text("at least {min_section:g} mm²", min_section=min_section))
     if assumed:
-        answer.notes.append(f"The default for {request.run} cables is {' and '.join(assumed)}.")
+        answer.notes.append(
+            Text(
+                "The default for `{run}` cables is {assumptions}.",
+                run=request.run,
+                assumptions=Text(" and ").join(assumed),
+            )
+        )
     answer.notes.append(
-        "Local wiring rules still apply: they set the current that a cable may carry as it is "
-        "laid, and its fuse. The drop is that of copper at 20 °C, there and back."
+        Text(
+            "Local wiring rules still apply: they set the current that a cable may carry as it is "
+            "laid, and its fuse. The drop is that of copper at {copper:g °C}, there and back.",
+            copper=20,
+        )
     )
     answer.add(name=request.name, max_drop_percent=max_drop)
     cable = size_cable(request.length_m, request.current_a, request.voltage, max_drop, min_section)
@@ -160,8 +194,17 @@ def answer_cable(request: CableRequest, context: DesignContext, answer: PartialA
     carries = for_heat is not None and for_heat <= cable.section_mm2
     answer.add(**vars(cable), carries_current=carries)
     if not carries:
-        cure = f"Use {for_heat:g} mm² or more" if for_heat else "Share it between several cables"
-        warning = f"{request.current_a:g} A would overheat {cable.section_mm2:g} mm². {cure}."
+        cure = (
+            Text("Use {for_heat:g} mm² or more", for_heat=for_heat)
+            if for_heat
+            else Text("Share it between several cables")
+        )
+        warning = Text(
+            "{current_a:g} A would overheat {section_mm2:g} mm². {cure}.",
+            current_a=request.current_a,
+            section_mm2=cable.section_mm2,
+            cure=cure,
+        )
         answer.notes.insert(0, warning)
 
 
@@ -178,24 +221,34 @@ def answer_wind(request: WindRequest, context: DesignContext, answer: PartialAns
         tilt = record("wind.tilt", context.study.array.tilt, "file")
     if tilt is None:
         tilt = record("wind.tilt", 90.0, "default")
-        answer.notes.append("No tilt was given, so the module stands upright: the worst case.")
+        answer.notes.append(
+            Text("No tilt was given, so the module stands upright: the worst case.")
+        )
     pressure = _AIR_DENSITY * (request.speed_kmh / 3.6) ** 2 / 2
     answer.add(speed_kmh=request.speed_kmh, area_m2=area, tilt=tilt, pressure_pa=pressure)
     answer.add(force_n=pressure * area * sin(radians(tilt)), head_on_force_n=pressure * area)
     answer.notes.append(
-        "This leaves out gusts and lift, which can pull harder than this even on a flat module. "
-        "Fixings must be designed to the local building code."
+        Text(
+            "This leaves out gusts and lift, which can pull harder than this even on a flat "
+            "module. Fixings must be designed to the local building code."
+        )
     )
 
 
 def _wind_area(request: WindRequest, context: DesignContext, answer: PartialAnswer) -> float:
     sides = [side for side in (request.length_m, request.width_m) if side]
     if len(sides) == 1 or (sides and request.area_m2):
-        message = "Give the module's size as `area_m2`, or as both `length_m` and `width_m`."
+        message = Text("Give the module's size as `area_m2`, or as both `length_m` and `width_m`.")
         raise ShadelineError("invalid_field", message, "wind.area_m2")
     if request.area_m2:
         return request.area_m2
     if area := sides[0] * sides[1] if sides else context.module_area_m2:
         return context.provenance.record("wind.area_m2", area, "derived")
-    answer.notes.append("No size was given, so a typical module of 1.722 × 1.134 m was taken.")
+    answer.notes.append(
+        Text(
+            "No size was given, so a typical module of {length:g m} × {width:g m} was taken.",
+            length=1.722,
+            width=1.134,
+        )
+    )
     return context.provenance.record("wind.area_m2", TYPICAL_MODULE.area_m2 or 0.0, "default")

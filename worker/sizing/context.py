@@ -16,17 +16,22 @@ from energy.sizing.strings import COLD_MARGIN, HEAT_MARGIN, assumed_air
 from energy.weather import climate
 from energy.weather.monthly import weather_from_monthly
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.provenance import Provenance
 from worker.schemas.design_request import DesignRequest
-from worker.schemas.design_result import FROM_THE_STUDY
 from worker.schemas.result import Source
 from worker.sizing.hours import HOURS_FILE, StudyHours
 from worker.sizing.stored_study import StoredStudy, rebuild_hours
 
 _SET_BY_STUDY = ("monthly_ghi", "monthly_unit", "monthly_solar_access", "lat", "lon", "elevation")
+_AIR = {"coldest": Text("The site's coldest air"), "hottest": Text("The site's hottest air")}
 _CLIMATE_BASIS = {
-    "coldest": f"{climate.COLD_MARGIN:g} °C below the lowest of an ordinary year",
-    "hottest": f"{climate.HEAT_MARGIN:g} °C above an afternoon of the warmest month",
+    "coldest": Text(
+        "{margin:g Δ°C} below the lowest of an ordinary year", margin=climate.COLD_MARGIN
+    ),
+    "hottest": Text(
+        "{margin:g Δ°C} above an afternoon of the warmest month", margin=climate.HEAT_MARGIN
+    ),
 }
 
 
@@ -57,7 +62,9 @@ class DesignContext:
     def __post_init__(self) -> None:
         for name in _SET_BY_STUDY:
             if self.study and getattr(self.request, name) is not None:
-                message = f"A study brings its own site and light. Leave out {name}, or study."
+                message = Text(
+                    "A study brings its own site and light. Leave out {name}, or study.", name=name
+                )
                 raise ShadelineError("invalid_field", message, name)
 
     @property
@@ -70,7 +77,7 @@ class DesignContext:
         if self.study:
             return Site(**self.study.site.model_dump())
         if request.lat is None or request.lon is None:
-            message = "The site is unknown. Give `lat` and `lon` in degrees, or a `study`."
+            message = Text("The site is unknown. Give `lat` and `lon` in degrees, or a `study`.")
             raise ShadelineError("site_unknown", message, "lat" if request.lat is None else "lon")
         if request.elevation is not None:
             return Site(request.lat, request.lon, request.elevation)
@@ -115,9 +122,11 @@ class DesignContext:
         coldest = self._extreme("coldest", usual[0], seen[0], -COLD_MARGIN)
         hottest = self._extreme("hottest", usual[1], seen[1], HEAT_MARGIN)
         if coldest > hottest:
-            message = (
-                f"The coldest air, {coldest:g} °C, is above the hottest, {hottest:g} °C. Check "
-                "`coldest_c` and `hottest_c`."
+            message = Text(
+                "The coldest air, {coldest:g °C}, is above the hottest, {hottest:g °C}. Check "
+                "`coldest_c` and `hottest_c`.",
+                coldest=coldest,
+                hottest=hottest,
             )
             raise ShadelineError("invalid_field", message, "coldest_c")
         return coldest, hottest
@@ -144,10 +153,14 @@ class DesignContext:
         if self.study and not self.hours and plane != self.study.plane:
             self.provenance.warn(
                 "other_plane",
-                f"The study was made for a tilt of {self.study.array.tilt:g}° and an azimuth of "
-                f"{self.study.array.azimuth:g}°. The light on any other plane is modelled from "
-                "its skyline, sunlit hours and monthly sums, and can be several per cent off, "
-                "most of all in deep shade. To be sure, run the study on the plane you choose.",
+                Text(
+                    "The study was made for a tilt of {tilt:g}° and an azimuth of {azimuth:g}°. "
+                    "The light on any other plane is modelled from its skyline, sunlit hours and "
+                    "monthly sums, and can be several per cent off, most of all in deep shade. To "
+                    "be sure, run the study on the plane you choose.",
+                    tilt=self.study.array.tilt,
+                    azimuth=self.study.array.azimuth,
+                ),
             )
         return plane
 
@@ -159,14 +172,26 @@ class DesignContext:
             return record(field, float(np.clip(given, -90, 60)), "file")
         record(field, value, "default" if seen is None else "weather")
         if seen is None:
-            basis = f"{_CLIMATE_BASIS[name]}, by the offline climate"
+            basis = Text("{basis}, by the offline climate", basis=_CLIMATE_BASIS[name])
         else:
-            basis = f"{abs(margin):g} °C beyond the study's weather, which lacks rare extremes"
-        risk = " A string over the voltage limit destroys the equipment." if margin < 0 else ""
+            basis = Text(
+                "{margin:g Δ°C} beyond the study's weather, which lacks rare extremes",
+                margin=abs(margin),
+            )
+        risk = (
+            Text(" A string over the voltage limit destroys the equipment.") if margin < 0 else ""
+        )
         self.provenance.warn(
             f"{name}_assumed",
-            f"The site's {name} air was taken as {value:g} °C: {basis}. Give the local record as "
-            f"`{field}`.{risk}",
+            Text(
+                "{air} was taken as {value:g °C}: {basis}. Give the local record as "
+                "`{field}`.{risk}",
+                air=_AIR[name],
+                value=value,
+                basis=basis,
+                field=field,
+                risk=risk,
+            ),
         )
         return value
 
@@ -177,18 +202,19 @@ class DesignContext:
             resource = rebuild_hours(study)
             self.provenance.warn(
                 "hours_rebuilt",
-                f"The study's own hours, {HOURS_FILE}, were not with its result or did not match "
-                "it. So hours were modelled, in the offline climate's air, and scaled to give the "
-                "study's shaded light and yield on its plane in every month.",
+                Text(
+                    "The study's own hours, {hours_file}, were not with its result or did not "
+                    "match it. So hours were modelled, in the offline climate's air, and scaled "
+                    "to give the study's shaded light and yield on its plane in every month.",
+                    hours_file=HOURS_FILE,
+                ),
             )
-        for warning in study.warnings:
-            self.provenance.warn(warning.code, FROM_THE_STUDY + warning.message)
         return resource
 
     def _monthly_resource(self) -> SolarResource:
         request = self.request
         if not request.monthly_ghi:
-            message = (
+            message = Text(
                 "The design needs the site's light. Give a `study`, or `monthly_ghi` with `lat` "
                 "and `lon`."
             )
@@ -196,10 +222,12 @@ class DesignContext:
         weather = weather_from_monthly(self.site, request.monthly_ghi, unit=request.monthly_unit)
         self.provenance.extend(weather.notices)
         if request.monthly_solar_access:
-            message = "Each month's solar access was applied to all its hours, on every plane."
+            message = Text(
+                "Each month's solar access was applied to all its hours, on every plane."
+            )
             self.provenance.warn("shade_from_monthly", message)
         else:
-            message = (
+            message = Text(
                 "Nothing is known of the site's shade, so none was counted. Give a `study`, or "
                 "`monthly_solar_access`."
             )

@@ -10,6 +10,7 @@ from energy.sizing.grid import GridSystem, lcoe, size_system, wire_system
 from energy.sizing.selfuse import SelfUse
 from energy.sizing.strings import StringLimits, string_limits
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.schemas.design_request import GridRequest, Prices
 from worker.sizing.components import choose_inverter, choose_module, studied_inverter
 from worker.sizing.context import DesignContext, PartialAnswer
@@ -39,7 +40,9 @@ def answer_grid(request: GridRequest, context: DesignContext, answer: PartialAns
     ratio = request.dc_ac_ratio or _default_ratio(context)
 
     if resource.monthly_kwh(ac_power(ratio)).sum() < _MIN_SPECIFIC_YIELD:
-        raise InfeasibleError("Almost no light reaches this plane. Choose another plane or place.")
+        raise InfeasibleError(
+            Text("Almost no light reaches this plane. Choose another plane or place.")
+        )
     limits_for = partial(
         string_limits,
         module,
@@ -77,20 +80,22 @@ def _with_goal(
 ) -> tuple[GridRequest, int | None]:
     """The request with a goal, or else the count of the study's modules that stands for one."""
     if request.target_kwp and request.annual_use_kwh:
-        message = "grid has two goals. Give `target_kwp` or `annual_use_kwh`, not both."
+        message = Text("grid has two goals. Give `target_kwp` or `annual_use_kwh`, not both.")
         raise ShadelineError("invalid_field", message, "grid.target_kwp")
     if request.roof_area_m2 is not None and not module.area_m2:
-        message = "A roof area needs the module's size. Give its `length` and `width` in metres."
+        message = Text(
+            "A roof area needs the module's size. Give its `length` and `width` in metres."
+        )
         raise ShadelineError("invalid_field", message, "grid.module.length")
     if request.target_kwp or request.annual_use_kwh or request.roof_area_m2 is not None:
         return request, None
     if (study := context.study) and (study.roof or study.given("kwp") or study.given("module")):
-        answer.notes.append("No goal was given, so the system has the study's size.")
+        answer.notes.append(Text("No goal was given, so the system has the study's size."))
         return request, modules_needed(1000 * study.array.kwp, module.pmax)
     if use_kwh:
-        answer.notes.append("No goal was given, so the system yields the site's yearly use.")
+        answer.notes.append(Text("No goal was given, so the system yields the site's yearly use."))
         return request.model_copy(update={"annual_use_kwh": use_kwh}), None
-    message = "grid has no goal. Give `roof_area_m2`, `target_kwp` or `annual_use_kwh`."
+    message = Text("grid has no goal. Give `roof_area_m2`, `target_kwp` or `annual_use_kwh`.")
     raise ShadelineError("invalid_field", message, "grid")
 
 
@@ -118,11 +123,13 @@ def _size(
     limits = limits_for(modules=size(limits_for(modules=0)).modules)
     system = size(limits)
     answer.notes.append(
-        "The data sheets set the counts, the voltages and the clipping. The yield of each kWp "
-        "comes from the study, or without a study from ordinary modules and a 96 % inverter."
+        Text(
+            "The data sheets set the counts, the voltages and the clipping. The yield of each kWp "
+            "comes from the study, or without a study from ordinary modules and a 96 % inverter."
+        )
     )
     if request.roof_area_m2 is not None:
-        answer.notes.append("The modules were laid edge to edge, with no margins or gaps.")
+        answer.notes.append(Text("The modules were laid edge to edge, with no margins or gaps."))
     return system, limits
 
 
@@ -154,15 +161,19 @@ def _add_system(
     )
     if inverter.rated_kw and system.dc_ac_ratio < _LOW_DC_AC_RATIO:
         answer.notes.append(
-            f"An inverter rating of {system.inverter_kw:g} kW is more than {system.kwp:.3g} kWp "
-            "needs. A smaller one would cost less."
+            Text(
+                "An inverter rating of {inverter_kw:g} kW is more than {kwp:.3g} kWp needs. A "
+                "smaller one would cost less.",
+                inverter_kw=system.inverter_kw,
+                kwp=system.kwp,
+            )
         )
     if not lengths:
         return
     answer.add(modules_per_string=max(lengths), strings=len(lengths), string_lengths=lengths)
     if answer.figures.get("electronics") == "optimizers":
         answer.notes.append(
-            "Optimisers set a string's voltage. Check its length by their maker's rules."
+            Text("Optimisers set a string's voltage. Check its length by their maker's rules.")
         )
         return
     allowed = limits.lengths()
@@ -178,19 +189,24 @@ def _add_system(
     )
     if given is None:
         answer.notes.append(
-            "No inverter was given, so the voltage limits are a typical one's. Choose one that "
-            "takes the string's three voltages, and give it here to have it checked."
+            Text(
+                "No inverter was given, so the voltage limits are a typical one's. Choose one "
+                "that takes the string's three voltages, and give it here to have it checked."
+            )
         )
         if not inverter.mppt_min:
             answer.notes.append(
-                "An array this small needs microinverters, or a low-voltage inverter."
+                Text("An array this small needs microinverters, or a low-voltage inverter.")
             )
     if len(set(lengths)) > 1 or (len(lengths) > 1 and "electronics" in answer.figures):
-        answer.notes.append("Each string needs a tracker (an MPPT input) of its own.")
+        answer.notes.append(Text("Each string needs a tracker (an MPPT input) of its own."))
     if len(lengths) > system.inverters and not inverter.max_current:
         answer.notes.append(
-            f"The DC current was not checked: each string gives up to {module.isc:.3g} A. Give the "
-            "inverter's `max_current`."
+            Text(
+                "The DC current was not checked: each string gives up to {isc:.3g} A. Give the "
+                "inverter's `max_current`.",
+                isc=module.isc,
+            )
         )
 
 
@@ -205,10 +221,10 @@ def _add_costs(
     cost = prices.fixed + prices.per_module * system.modules + prices.per_battery_kwh * battery_kwh
     cost += prices.per_kwp * system.kwp + prices.per_inverter_kw * system.inverter_kw
     if battery_kwh and not prices.per_battery_kwh:
-        answer.notes.append("The battery has no price of its own. Give `per_battery_kwh`.")
+        answer.notes.append(Text("The battery has no price of its own. Give `per_battery_kwh`."))
     answer.add(currency=prices.currency or None)
     if not cost:
-        answer.notes.append("No cost was given. Give `per_kwp`, `per_module` or `fixed`.")
+        answer.notes.append(Text("No cost was given. Give `per_kwp`, `per_module` or `fixed`."))
         return
     answer.add(cost=cost)
     years = prices.lifetime_years
@@ -216,11 +232,13 @@ def _add_costs(
         rates = prices.model_dump(include={"discount_percent", "degradation_percent"})
         answer.add(lcoe_per_kwh=lcoe(cost, annual, upkeep=upkeep, years=years, **rates))
     if prices.electricity_per_kwh is None or balance is None:
-        answer.notes.append("For the payback, give `electricity_per_kwh`.")
+        answer.notes.append(Text("For the payback, give `electricity_per_kwh`."))
         return
     saving = balance.self_used_kwh * prices.electricity_per_kwh - upkeep
     saving += balance.exported_kwh * prices.export_per_kwh
     payback = cost / saving if saving > 1e-9 else None
     answer.add(annual_saving=saving, payback_years=payback)
     if payback is None or payback > years:
-        answer.notes.append(f"At these prices the system does not pay back in {years} years.")
+        answer.notes.append(
+            Text("At these prices the system does not pay back in {years} years.", years=years)
+        )

@@ -4,6 +4,7 @@ from energy.errors import EnergyError
 from energy.sizing.loads import EVENING, Load, loads_error, read_loads
 from horizon.errors import ShadelineError
 from horizon.tables import TableError, read_texts
+from horizon.text import Text
 from worker.schemas.design_request import MAX_LOADS, Consumption, LoadRequest, OffGridRequest
 from worker.schemas.parsing import parse_fields
 
@@ -14,7 +15,9 @@ _LOADS_ROWS, _PROFILE_ROWS = 4000, 110_000
 def table_text(data: bytes, field: str) -> str:
     """The text for a field such as `loads_csv`, from a CSV or a workbook's first full sheet."""
     is_profile = field.endswith("profile_csv")
-    name, code = ("the load profile", "profile") if is_profile else ("the loads file", "loads")
+    name, code = (
+        (Text("the load profile"), "profile") if is_profile else (Text("the loads file"), "loads")
+    )
     try:
         texts = list(read_texts(data, name, max_rows=_PROFILE_ROWS if is_profile else _LOADS_ROWS))
     except TableError as error:
@@ -31,14 +34,27 @@ def read_request_loads(
     except EnergyError as error:
         raise EnergyError(error.code, error.message, f"{section}.loads_csv") from error
     if not listed:
-        message = f"{section} has no loads. Give `loads`, or a `loads_csv` with rows."
+        message = Text(
+            "{section} has no loads. Give `loads`, or a `loads_csv` with rows.", section=section
+        )
         raise ShadelineError("invalid_field", message, f"{section}.loads")
-    defaults, season = {"start_hour": f"to run about {EVENING}:00"}, set(range(1, 13))
+    defaults, season = (
+        {"start_hour": Text("to run about {evening}:00", evening=EVENING)},
+        set(range(1, 13)),
+    )
     if isinstance(asked, OffGridRequest):
-        defaults, season = {"type": "as AC"} | defaults, set(asked.months or season)
+        defaults, season = {"type": Text("as AC")} | defaults, set(asked.months or season)
     for name, taken in defaults.items():
         if lacking := sum(name not in load.model_fields_set for load in listed):
-            notes.append(f"Loads with no `{name}` ({lacking} of {len(listed)}) were taken {taken}.")
+            notes.append(
+                Text(
+                    "Loads with no `{name}` ({lacking} of {count}) were taken {taken}.",
+                    name=name,
+                    lacking=lacking,
+                    count=len(listed),
+                    taken=taken,
+                )
+            )
     return [
         Load(**load.model_dump(exclude={"name", "months"}), months=months)
         for load in listed
@@ -49,15 +65,20 @@ def read_request_loads(
 def _from_csv(text: str, notes: list[str]) -> list[LoadRequest]:
     rows, ignored = read_loads(text)
     if len(rows) > MAX_LOADS:
-        message = f"The CSV has over {MAX_LOADS} loads. Join those that are alike, with a count."
+        message = Text(
+            "The CSV has over {max_loads} loads. Join those that are alike, with a count.",
+            max_loads=MAX_LOADS,
+        )
         raise loads_error(message)
     if ignored:
         unused = ", ".join(heading[:40] for heading in ignored[:10])
-        notes.append(f"These columns of the loads were not used: {unused}.")
+        notes.append(Text("These columns of the loads were not used: {unused}.", unused=unused))
     loads = []
     for line, row in rows.items():
         try:
             loads.append(parse_fields(LoadRequest, row))
         except ShadelineError as error:
-            raise loads_error(f"Line {line} of the loads: {error.message}") from error
+            raise loads_error(
+                Text("Line {line} of the loads: {message}", line=line, message=error.message)
+            ) from error
     return loads

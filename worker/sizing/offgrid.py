@@ -10,6 +10,7 @@ from energy.sizing.battery import EnergyBalance
 from energy.sizing.feasibility import InfeasibleError
 from energy.sizing.offgrid import OffGridArray
 from energy.sizing.resource import Plane, search_plane
+from horizon.text import Text, sentences
 from worker.schemas.design_request import OffGridRequest
 from worker.sizing.components import choose_module
 from worker.sizing.context import DesignContext, PartialAnswer
@@ -21,12 +22,18 @@ _MIN_DAILY_WH = 1e-6
 _MIN_CHARGE_HOURS, _MAX_CHARGE_HOURS = 5, 25
 _MAX_PARALLEL_BATTERIES, _NOTABLE_UNMET_SHARE = 2, 0.01
 _WEATHER_NOTES = {
-    "mean": "The study's weather has no dull days, so real weather leaves more demand unmet. Run "
-    "the study without `monthly_model`.",
-    "varied": "The study's weather was modelled, with its clear and dull days evenly mixed. Real "
-    "dull days come in runs, so plan for the demand that is unmet with those.",
-    "recorded": "The battery was followed through the days of the study's weather, in their order. "
-    "A duller year leaves more demand unmet.",
+    "mean": Text(
+        "The study's weather has no dull days, so real weather leaves more demand unmet. Run the "
+        "study without `monthly_model`."
+    ),
+    "varied": Text(
+        "The study's weather was modelled, with its clear and dull days evenly mixed. Real dull "
+        "days come in runs, so plan for the demand that is unmet with those."
+    ),
+    "recorded": Text(
+        "The battery was followed through the days of the study's weather, in their order. A "
+        "duller year leaves more demand unmet."
+    ),
 }
 
 
@@ -62,13 +69,13 @@ def answer_off_grid(request: OffGridRequest, context: DesignContext, answer: Par
     balance = _balance(follow, supply, MONTH_OF_DAY[day], context, answer)
     answer.add(**vars(balance))
     if context.roof and array.peak_w > 1000 * (kwp := context.roof.system.array.kwp):
-        answer.notes.append(f"This is more than the {kwp:g} kWp on the study's roof.")
+        answer.notes.append(Text("This is more than the {kwp:g} kWp on the study's roof.", kwp=kwp))
     if (
         max(balance.unmet_share, answer.figures.get("unmet_share_in_dull_spells", 0))
         > _NOTABLE_UNMET_SHARE
     ):
         answer.notes.append(
-            "To leave less demand unmet, lower `performance_ratio` or add days of autonomy."
+            Text("To leave less demand unmet, lower `performance_ratio` or add days of autonomy.")
         )
 
 
@@ -78,7 +85,7 @@ def _demand(
     """The Wh needed, losses included, as 12 months × 24 hours; and the system's voltage."""
     appliances = read_request_loads(request, "off_grid", answer.notes)
     if {load.surge for load in appliances if load.type == "ac"} == {1}:
-        note = "No load has a `surge`. A fridge or a pump can start at 4 times its power."
+        note = Text("No load has a `surge`. A fridge or a pump can start at 4 times its power.")
         answer.notes.append(note)
     dc, ac = loads.demand(appliances, "dc"), loads.demand(appliances, "ac")
     controller, inverter = request.controller_efficiency, request.inverter_efficiency
@@ -86,7 +93,7 @@ def _demand(
     hourly[hourly.sum(axis=1) < _MIN_DAILY_WH] = 0
     daily = hourly.sum(axis=1)
     if not daily.any():
-        raise InfeasibleError("The loads use no energy. Check their power, hours and months.")
+        raise InfeasibleError(Text("The loads use no energy. Check their power, hours and months."))
     steady, surge = loads.inverter_power(appliances, request.simultaneity)
     voltage = request.voltage or context.provenance.record(
         "off_grid.voltage", offgrid.system_voltage(steady + dc.max(), daily.max()), "derived"
@@ -143,17 +150,28 @@ def _bank(
     )
     if capacity > largest:
         answer.notes.append(
-            f"The array's {array.charge_a:.1f} A is too little to charge {capacity:,.0f} Ah of "
-            "lead-acid fully. Add modules, or take fewer days of autonomy."
+            Text(
+                "The array's {charge_a:.1f} A is too little to charge {capacity:,.0f} Ah of "
+                "lead-acid fully. Add modules, or take fewer days of autonomy.",
+                charge_a=array.charge_a,
+                capacity=capacity,
+            )
         )
     if capacity < _MIN_CHARGE_HOURS * array.charge_a:
         answer.notes.append(
-            f"The array's {array.charge_a:.0f} A would fill the bank in under {_MIN_CHARGE_HOURS} "
-            "hours. Check the battery's charge limit."
+            Text(
+                "The array's {charge_a:.0f} A would fill the bank in under {min_charge_hours} "
+                "hours. Check the battery's charge limit.",
+                charge_a=array.charge_a,
+                min_charge_hours=_MIN_CHARGE_HOURS,
+            )
         )
     if parallel > _MAX_PARALLEL_BATTERIES:
         answer.notes.append(
-            f"{parallel:,} battery strings in parallel age unevenly. Prefer larger cells."
+            Text(
+                "{parallel:,} battery strings in parallel age unevenly. Prefer larger cells.",
+                parallel=parallel,
+            )
         )
     return capacity
 
@@ -166,15 +184,25 @@ def _controllers(
     limit = min(request.controller_max_voltage or volts, array.module.max_system_voltage)
     if volts > limit:
         raise InfeasibleError(
-            f"No string fits: the shortest that charges {array.voltage:g} V reaches {volts:.0f} V "
-            f"at {coldest:g} °C, over the limit of {limit:g} V. Choose another controller or "
-            "module."
+            Text(
+                "No string fits: the shortest that charges {voltage:g} V reaches {volts:.0f} V at "
+                "{coldest:g °C}, over the limit of {limit:g} V. Choose another controller or "
+                "module.",
+                voltage=array.voltage,
+                volts=volts,
+                coldest=coldest,
+                limit=limit,
+            )
         )
     count, amperes = offgrid.size_controllers(array)
     answer.add(controllers=count, controller_a=amperes)
     if (waste := 1 - array.usable_w / array.peak_w) > 0.25:
         answer.notes.append(
-            f"A PWM controller wastes {waste:.0%} of these modules' power. An MPPT one would not."
+            Text(
+                "A PWM controller wastes {waste:.0%} of these modules' power. An MPPT one would "
+                "not.",
+                waste=waste,
+            )
         )
 
 
@@ -188,16 +216,19 @@ def _balance(
     """A study's own hours are followed as they are. Hours that were modelled here are reordered."""
     days, limits = (
         context.resource.light.weather.days,
-        "Snow and the battery's ageing are not counted.",
+        Text("Snow and the battery's ageing are not counted."),
     )
     if context.hours is None:
         answer.notes.append(
-            "Runs of clear and dull days were modelled around each month's mean. A month that is "
-            f"duller than usual leaves more demand unmet. {limits}"
+            Text(
+                "Runs of clear and dull days were modelled around each month's mean. A month that "
+                "is duller than usual leaves more demand unmet. {limits}",
+                limits=limits,
+            )
         )
         return follow(*battery.reorder_days(supply, month))
     if days == "varied":
         in_runs = follow(*battery.reorder_days(supply, month))
         answer.add(unmet_share_in_dull_spells=in_runs.unmet_share)
-    answer.notes.append(f"{_WEATHER_NOTES[days]} {limits}")
+    answer.notes.append(sentences(_WEATHER_NOTES[days], limits))
     return follow(supply, month)

@@ -14,6 +14,7 @@ from energy.roof.system import RoofSystem, RoofYear, simulate_roof
 from energy.sizing.feasibility import InfeasibleError, round_down, round_up
 from energy.sizing.grid import GridSystem, wire_system
 from energy.sizing.strings import StringLimits
+from horizon.text import Text
 from worker.schemas.design_request import GridRequest
 from worker.sizing.context import DesignContext, PartialAnswer
 
@@ -68,14 +69,15 @@ def size_on_roof(
             least = min(int(count * enough / max(year.annual_kwh, 1e-9)), room)
         return None
 
-    reasons = [InfeasibleError("The roof is too small: it holds none of these modules.")]
+    reasons = [InfeasibleError(Text("The roof is too small: it holds none of these modules."))]
     meeting = first_of(range(max(wanted, 1), room + 1), use_kwh or 0)
     if not (found := meeting or first_of(range(room, 0, -1), 0)):
         raise reasons[-1]
     if not meeting and (use_kwh or request.target_kwp):
-        reason = (
-            f"The roof is too small for the goal. These figures are for the {len(found.kept)} "
-            "modules that it takes. Leave the goal out to accept them."
+        reason = Text(
+            "The roof is too small for the goal. These figures are for the {count} modules that "
+            "it takes. Leave the goal out to accept them.",
+            count=len(found.kept),
         )
         answer.add(feasible=False, reason=reason)
     _describe(found, roof, answer)
@@ -89,13 +91,19 @@ def _describe(found: _Attempt, roof: RoofYear, answer: PartialAnswer) -> None:
         answer.add(roof_strings=[(kept[list(each)] + 1).tolist() for each in strings])
     if len(kept) < (count := len(roof.system.layout)):
         answer.notes.append(
-            f"These are the best {len(kept)} of the study's {count} modules. To make the study and "
-            f"its report describe them, give it `roof.module_count` {len(kept)}."
+            Text(
+                "These are the best {kept} of the study's {count} modules. To make the study and "
+                "its report describe them, give it `roof.module_count` {kept}.",
+                kept=len(kept),
+                count=count,
+            )
         )
     elif strings != roof.system.strings:
-        answer.notes.append("The study's strings do not suit these limits, so others were formed.")
+        answer.notes.append(
+            Text("The study's strings do not suit these limits, so others were formed.")
+        )
     else:
-        answer.notes.append("The modules, their shade and their wiring are the study's.")
+        answer.notes.append(Text("The modules, their shade and their wiring are the study's."))
 
 
 def _simulate(

@@ -5,12 +5,15 @@ from typing import Any
 
 from energy.sizing.feasibility import InfeasibleError
 from horizon.errors import ShadelineError
+from horizon.text import Text
+from worker.caveats import grade, gravest_first, severity_of
+from worker.i18n.locale import ENGLISH, Locale
 from worker.provenance import Provenance
 from worker.schemas import design_result
 from worker.schemas.design_request import DesignRequest
-from worker.schemas.design_result import Answer, DesignResult, units_in
+from worker.schemas.design_result import FROM_THE_STUDY, Answer, DesignResult, units_in
 from worker.schemas.fields import Section
-from worker.schemas.result import Result, Site
+from worker.schemas.result import Caveat, Result, Site
 from worker.sizing.components import answer_battery, answer_cable, answer_wind
 from worker.sizing.context import DesignContext, PartialAnswer
 from worker.sizing.grid import answer_grid
@@ -38,6 +41,7 @@ def run_design(
     request: DesignRequest,
     study: Result | Mapping[str, Any] | None = None,
     hours: StudyHours | bytes | None = None,
+    locale: Locale = ENGLISH,
 ) -> DesignResult:
     """Answer each section of a design request.
 
@@ -48,6 +52,8 @@ def run_design(
     hours
         That study's own hours, or the file that holds them. Without them, a year is rebuilt from
         the result's monthly sums.
+    locale
+        The language and units of the notes and warnings.
 
     Raises
     ------
@@ -57,7 +63,9 @@ def run_design(
     """
     found = request.study if study is None else study
     if isinstance(found, str):
-        message = f"There is no study {found[:80]!r}. Give its result.json as `study`."
+        message = Text(
+            "There is no study {found!r}. Give its result.json as `study`.", found=found[:80]
+        )
         raise ShadelineError("study_unknown", message, "study")
     stored = None if found is None else read_study(found)
     if isinstance(hours, bytes):
@@ -67,9 +75,9 @@ def run_design(
     for name in _SECTIONS:
         section = getattr(request, name)
         if isinstance(section, list):
-            answers[name] = [_answer(name, each, context) for each in section]
+            answers[name] = [_answer(name, each, context, locale) for each in section]
         elif section is not None:
-            answers[name] = _answer(name, section, context)
+            answers[name] = _answer(name, section, context, locale)
             _record_fields(section, name, context.provenance)
     return DesignResult(
         site=Site.model_validate(context.site, from_attributes=True) if context.has_site else None,
@@ -77,18 +85,32 @@ def run_design(
         **answers,
         units=dict(unit for name, answer in answers.items() for unit in units_in(answer, name)),
         inputs=context.provenance.inputs,
-        warnings=context.provenance.warnings,
+        warnings=gravest_first(
+            [*grade(context.provenance.notices, locale), *_passed_on(context, locale)]
+        ),
     )
 
 
-def _answer(name: str, section: Section, context: DesignContext) -> Answer:
+def _answer(name: str, section: Section, context: DesignContext, locale: Locale) -> Answer:
     fill, model = _SECTIONS[name]
     answer = PartialAnswer()
     try:
         fill(section, context, answer)
     except InfeasibleError as reason:
-        answer.add(feasible=False, reason=str(reason))
-    return model(**answer.figures, notes=answer.notes)
+        answer.add(feasible=False, reason=locale.render(reason.reason))
+    return model(**answer.figures, notes=list(map(locale.render, answer.notes)))
+
+
+def _passed_on(context: DesignContext, locale: Locale) -> list[Caveat]:
+    """The study's warnings, which hold for a design that uses its light."""
+    return [
+        Caveat(
+            code=each.code,
+            severity=each.severity or severity_of(each.code),
+            message=locale.render(FROM_THE_STUDY) + each.message,
+        )
+        for each in (context.study.warnings if context.study and context.used_light else ())
+    ]
 
 
 def _record_fields(section: Section, path: str, provenance: Provenance) -> None:

@@ -11,6 +11,7 @@ from energy.sizing import loads
 from energy.sizing.meter import profile_from_hours, read_profile
 from energy.sizing.selfuse import SelfUse, balance_with_grid, home_profile
 from horizon.errors import ShadelineError
+from horizon.text import Text, sentences
 from worker.schemas.design_request import GridRequest
 from worker.sizing.context import DesignContext, PartialAnswer
 from worker.sizing.loads import read_request_loads
@@ -26,7 +27,9 @@ def read_demand(request: GridRequest, context: DesignContext, notes: list[str]) 
         return None
     parts = []
     if asked.profile and asked.profile_csv:
-        message = f"{_FIELD} has two profiles. Give `profile` or `profile_csv`, not both."
+        message = Text(
+            "{field} has two profiles. Give `profile` or `profile_csv`, not both.", field=_FIELD
+        )
         raise ShadelineError("invalid_field", message, f"{_FIELD}.profile")
     try:
         if asked.profile:
@@ -44,9 +47,13 @@ def read_demand(request: GridRequest, context: DesignContext, notes: list[str]) 
         return None
     demand = np.sum(parts, axis=0)
     if (kwh := demand.sum() / 1000) < 1e-6:
-        raise ShadelineError("invalid_field", f"{_FIELD} uses no energy. Check it.", _FIELD)
+        raise ShadelineError(
+            "invalid_field", Text("{field} uses no energy. Check it.", field=_FIELD), _FIELD
+        )
     if asked.annual_kwh and abs(asked.annual_kwh / kwh - 1) > _ROUNDING:
-        notes.append(f"The hourly use, {kwh:,.0f} kWh a year, was scaled to `annual_kwh`.")
+        notes.append(
+            Text("The hourly use, {kwh:,.0f} kWh a year, was scaled to `annual_kwh`.", kwh=kwh)
+        )
     return demand * (asked.annual_kwh or kwh) / kwh
 
 
@@ -70,7 +77,9 @@ def add_self_use(
     if prices and prices.self_use is not None:
         used = min(prices.self_use * annual, use or annual)
         if request.consumption or battery:
-            answer.notes.append("`self_use` was given, so the hours of use were not followed.")
+            answer.notes.append(
+                Text("`self_use` was given, so the hours of use were not followed.")
+            )
         answer.add(self_use=used / annual)
         return SelfUse(used, annual - used, (use or annual) - used)
     if not (use or battery or (prices and prices.electricity_per_kwh is not None)):
@@ -81,12 +90,15 @@ def add_self_use(
                 f"{_FIELD}.annual_kwh", use or annual, "derived" if use else "default"
             )
         )
-        answer.notes.append(
-            "The self-use is for a typical home's day"
-            + ("" if use else ", and a home that uses as much in a year as the system yields")
-            + ". Real use comes in bursts, so its self-use is often lower. Give `consumption` "
-            "with a meter's profile, or `self_use` 1 for net metering."
+        note = sentences(
+            Text("The self-use is for a typical home's day."),
+            None if use else Text("That home uses as much in a year as the system yields."),
+            Text(
+                "Real use comes in bursts, so its self-use is often lower. Give `consumption` "
+                "with a meter's profile, or `self_use` 1 for net metering."
+            ),
         )
+        answer.notes.append(note)
     supply, day = context.resource.by_hour(ac_power)
     found = balance_with_grid(supply, demand[day])
     if battery:

@@ -14,6 +14,7 @@ from energy.sizing.rows import Row, RowLayout, bifacial_gain, row_loss
 from energy.sizing.shadow import LOWEST_SUN, box, shadow_plan
 from energy.solarposition import OBLIQUITY
 from horizon.errors import ShadelineError
+from horizon.text import Text
 from worker.schemas.design_request import LimitsRequest, RowsRequest, ShadowRequest
 from worker.schemas.design_result import Outline
 from worker.sizing.context import DesignContext, PartialAnswer
@@ -26,7 +27,7 @@ _MIN_FOOTPRINT_M2 = 5e-5
 def answer_rows(request: RowsRequest, context: DesignContext, answer: PartialAnswer) -> None:
     """One row's shadow on the next, the least pitch, and the yearly loss and bifacial gain."""
     if request.offset_m and not request.row_width_m:
-        message = "An offset needs the rows' width. Give `row_width_m`."
+        message = Text("An offset needs the rows' width. Give `row_width_m`.")
         raise ShadelineError("invalid_field", message, "rows.row_width_m")
     row, altitude = Row(request.length_m, request.tilt), _sun_altitude(request, context, answer)
     answer.add(sun_altitude=altitude, height_m=row.height)
@@ -34,8 +35,11 @@ def answer_rows(request: RowsRequest, context: DesignContext, answer: PartialAns
         _add_pitch(request, row, pitch, context, answer)
     if altitude < LOWEST_SUN:
         raise InfeasibleError(
-            f"With the sun at {altitude:.1f}°, no pitch keeps the rows out of each other's shade. "
-            "Give a higher `sun_altitude`."
+            Text(
+                "With the sun at {altitude:.1f}°, no pitch keeps the rows out of each other's "
+                "shade. Give a higher `sun_altitude`.",
+                altitude=altitude,
+            )
         )
     answer.add(shadow_m=row.shadow(altitude), least_pitch_m=row.least_pitch(altitude))
     answer.add(least_pitch_stepped_m=row.least_pitch(altitude, step=request.step_m))
@@ -51,8 +55,10 @@ def answer_rows(request: RowsRequest, context: DesignContext, answer: PartialAns
         answer.add(clearing_step_m=row.clearing_step(altitude, pitch=pitch))
     if least is None:
         raise InfeasibleError(
-            "The ground falls away more steeply than the sun's rays, so no pitch keeps the rows "
-            "in the sun. Give a higher `sun_altitude`, or choose other ground."
+            Text(
+                "The ground falls away more steeply than the sun's rays, so no pitch keeps the "
+                "rows in the sun. Give a higher `sun_altitude`, or choose other ground."
+            )
         )
 
 
@@ -60,9 +66,13 @@ def _sun_altitude(request: RowsRequest, context: DesignContext, answer: PartialA
     if request.sun_altitude is not None:
         return request.sun_altitude
     if not context.has_site:
-        message = "rows needs the sun. Give its `sun_altitude`, or `lat` and `lon`, or a `study`."
+        message = Text(
+            "rows needs the sun. Give its `sun_altitude`, or `lat` and `lon`, or a `study`."
+        )
         raise ShadelineError("invalid_field", message, "rows.sun_altitude")
-    answer.notes.append("The sun is that of noon on the shortest day. It is lower at other hours.")
+    answer.notes.append(
+        Text("The sun is that of noon on the shortest day. It is lower at other hours.")
+    )
     altitude = 90 - abs(context.site.latitude) - OBLIQUITY
     return context.provenance.record("rows.sun_altitude", altitude, "derived")
 
@@ -79,11 +89,13 @@ def _add_pitch(
     if request.count and request.row_width_m:
         answer.add(ground_area_m2=request.count * pitch * request.row_width_m)
     else:
-        answer.notes.append("For the ground area, give `count` and `row_width_m`.")
+        answer.notes.append(Text("For the ground area, give `count` and `row_width_m`."))
     if pitch < max(row.depth * (1 - 1e-9), _MIN_PITCH_RATIO * row.length):
-        answer.notes.append("The rows overlap or nearly touch, so they have no yearly figures.")
+        answer.notes.append(
+            Text("The rows overlap or nearly touch, so they have no yearly figures.")
+        )
     elif not (context.study or context.request.monthly_ghi):
-        answer.notes.append("For the yearly loss and gain, give a `study` or `monthly_ghi`.")
+        answer.notes.append(Text("For the yearly loss and gain, give a `study` or `monthly_ghi`."))
     else:
         default = row.tilt, equator_azimuth(context.site.latitude)
         _, azimuth = context.record_plane("rows", (row.tilt, request.azimuth), default, "default")
@@ -93,9 +105,12 @@ def _add_pitch(
         answer.add(yearly_row_loss=loss and loss * shaded_rows)
         answer.add(bifacial_gain=bifacial_gain(context.resource, layout, request.bifaciality))
         answer.notes.append(
-            "The yearly loss is a loss of light on long rows with no offset, and is not taken off "
-            "`grid` or `off_grid`. A shaded strip of cells costs more power than its share of the "
-            "area. The bifacial gain is for level ground, with nothing behind the modules."
+            Text(
+                "The yearly loss is a loss of light on long rows with no offset, and is not taken "
+                "off `grid` or `off_grid`. A shaded strip of cells costs more power than its "
+                "share of the area. The bifacial gain is for level ground, with nothing behind "
+                "the modules."
+            )
         )
 
 
@@ -105,7 +120,7 @@ def answer_shadow(request: ShadowRequest, context: DesignContext, answer: Partia
     if day is None:
         day = date(REFERENCE_YEAR, 12 if site.latitude >= 0 else 6, 21)
         context.provenance.record("shadow.date", day.isoformat(), "default")
-        answer.notes.append("No date was given, so this is the shortest day.")
+        answer.notes.append(Text("No date was given, so this is the shortest day."))
     answer.add(date=day, height_m=request.height_m, footprint=_corners(footprint))
     hours, shaded = shadow_plan(site, day, footprint, request.height_m)
     lengths = [hour.length_m for hour in hours if hour.length_m is not None]
@@ -116,7 +131,9 @@ def answer_shadow(request: ShadowRequest, context: DesignContext, answer: Partia
         hours=[vars(hour) | {"outline": _corners(hour.outline)} for hour in hours],
     )
     if len(lengths) < len(hours):
-        answer.notes.append("Hours with the sun below 1° are left out: all the ground is in shade.")
+        answer.notes.append(
+            Text("Hours with the sun below 1° are left out: all the ground is in shade.")
+        )
 
 
 def _footprint(request: ShadowRequest) -> Polygon:
@@ -124,7 +141,7 @@ def _footprint(request: ShadowRequest) -> Polygon:
         return box(request.width_m, request.depth_m, request.rotation)
     polygon = Polygon([(round(east, 3), round(north, 3)) for east, north in request.footprint])
     if not polygon.is_valid or polygon.area < _MIN_FOOTPRINT_M2:
-        message = "The footprint crosses itself, or has no area. Give its corners in order."
+        message = Text("The footprint crosses itself, or has no area. Give its corners in order.")
         raise ShadelineError("invalid_field", message, "shadow.footprint")
     return polygon
 
@@ -142,13 +159,15 @@ def answer_limits(request: LimitsRequest, context: DesignContext, answer: Partia
     shaded = context.resource.monthly_poa(*plane).sum()
     unshaded = context.resource.monthly_poa_open(*plane).sum()
     if unshaded < 1e-6:
-        raise InfeasibleError("No light reaches this plane, even without shade. Choose another.")
+        raise InfeasibleError(
+            Text("No light reaches this plane, even without shade. Choose another.")
+        )
     tof, access = unshaded / max(_best_open_poa(context), unshaded), min(shaded / unshaded, 1)
     kept = {"orientation": tof}
     if context.study or context.request.monthly_solar_access:
         kept |= {"shading": access, "total": tof * access}
     else:
-        answer.notes.append("The site's shade is unknown, so its loss could not be judged.")
+        answer.notes.append(Text("The site's shade is unknown, so its loss could not be judged."))
     verdicts = []
     for name in ("orientation", "shading", "total"):
         limit = getattr(request, f"{name}_percent")
@@ -162,8 +181,13 @@ def answer_limits(request: LimitsRequest, context: DesignContext, answer: Partia
         most, least = (100 * (1 - end) for end in study.shading.solar_access_range)
         if least <= request.shading_percent < most or (most - least > 1 and plane != study.plane):
             answer.notes.append(
-                "Some of the sky was unseen or doubtful, so the verdict on shade is uncertain. On "
-                f"the study's plane the loss lies between {least:.1f} and {most:.1f} %."
+                Text(
+                    "Some of the sky was unseen or doubtful, so the verdict on shade is "
+                    "uncertain. On the study's plane the loss lies between {least:.1f} and "
+                    "{most:.1f} %.",
+                    least=least,
+                    most=most,
+                )
             )
 
 

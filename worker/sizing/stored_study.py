@@ -26,8 +26,9 @@ from energy.transposition import sky_view_factor
 from energy.weather.synthesis import year_from_monthly
 from horizon.errors import ShadelineError
 from horizon.skymap import SkyMap
+from horizon.text import Text
 from worker.schemas.parsing import parse_fields
-from worker.schemas.result import Result
+from worker.schemas.result import Result, Severity
 
 #: The range of a month's clearness index from which hours can be modelled.
 _CLEARNESS = (0.01, 0.85)
@@ -103,6 +104,7 @@ class _Input(_Stored):
 
 class _Caveat(_Stored):
     code: str = Field(max_length=100)
+    severity: Severity | None = None
     message: str = Field(max_length=5000)
 
 
@@ -164,16 +166,18 @@ def read_study(study: Result | Mapping[str, Any]) -> StoredStudy:
     try:
         stored = parse_fields(_StudyField, {"study": data.get("result") or data}).study
     except ShadelineError as error:
-        cause = error.message.removesuffix(" Give it too.")
-        raise _unreadable(cause, error.field) from error
+        raise _unreadable(error.message, error.field) from error
     if len(stored.profile.azimuth) != len(stored.profile.altitude):
-        cause = "Its profile does not have one altitude for each azimuth."
+        cause = Text("Its profile does not have one altitude for each azimuth.")
         raise _unreadable(cause, "study.profile")
     return stored
 
 
 def _unreadable(cause: str, field: str | None) -> ShadelineError:
-    message = f"The study cannot be used. {cause} Give a finished study's result.json, unchanged."
+    message = Text(
+        "The study cannot be used. {cause} Give a finished study's result.json, unchanged.",
+        cause=cause,
+    )
     return ShadelineError("study_unreadable", message, field)
 
 

@@ -28,9 +28,13 @@ from horizon.features import Features, PhotoFile
 from horizon.mosaic import Extractor
 from horizon.orientation.clues import Evidence
 from horizon.segmentation.mask import SkyMask
+from horizon.text import Text
+from worker.caveats import gravest_first, severity_of
 from worker.pipeline.site import WeatherQuery, load_weather
 from worker.schemas.request import MAX_ENTRIES
+from worker.schemas.result import Caveat, Result
 from worker.storage.files import Files
+from worker.storage.notices import unpack_notices
 
 Json = dict[str, Any]
 
@@ -43,14 +47,25 @@ _ESTIMATE_ERROR = 0.09
 _ESTIMATE_CODES = ("weather_estimated", "climate_data_far", "site_at_sea")
 _KEPT = Notice(
     "earlier_release",
-    "This study began in an earlier release and keeps the weather that it had then. A new study "
-    "would use today's. That release's default losses held 3 % for shade, and today's do not.",
+    Text(
+        "This study began in an earlier release and keeps the weather that it had then. A new "
+        "study would use today's. That release's default losses held 3 % for shade, and today's "
+        "do not."
+    ),
 )
 
 
 def made(result: Json) -> bool:
     """Whether the first release made this result."""
     return "monthly_ghi_kwh_m2" not in result["weather"]
+
+
+def with_severities(result: Json) -> Result:
+    """A stored result as a model. That release's warnings are graded by their codes."""
+    warnings = (
+        Caveat(**{"severity": severity_of(each["code"])} | each) for each in result["warnings"]
+    )
+    return Result.model_validate(result | {"warnings": gravest_first(warnings)})
 
 
 def read_features(files: Files, folder: str, extract: Extractor, photo: PhotoFile) -> Features:
@@ -107,6 +122,7 @@ def without_roof(fields: Json, result: Json) -> Json:
 def rebuild_weather(result: Json, query: WeatherQuery) -> Weather:
     """The year behind such a result. `query` asks for the weather as its study did."""
     source, split = result["weather"]["source"], query.given.diffuse_model
+    stored = unpack_notices(result["warnings"])
     service = next((name for name, each in SERVICES.items() if each.title == source), None)
     if query.file or query.given.monthly_ghi:
         year = load_weather(query)
@@ -115,10 +131,10 @@ def rebuild_weather(result: Json, query: WeatherQuery) -> Weather:
     else:
         monthly = np.array(result["peak_sun_hours"]["monthly_horizontal"]) * DAYS_IN_MONTH
         year, split = year_from_monthly(query.site, monthly, source=source), "erbs"
-        caveats = (Notice(**each) for each in result["warnings"] if each["code"] in _ESTIMATE_CODES)
+        caveats = (notice for notice in stored if notice.code in _ESTIMATE_CODES)
         year = replace(year, uncertainty=_ESTIMATE_ERROR, notices=(*caveats, *year.notices))
     year = _with_assumed_air(_with_plain_split(year, split) if year.days == "varied" else year)
-    said = {each["code"]: Notice(**each) for each in result["warnings"]}
+    said = {notice.code: notice for notice in stored}
     notices = (said.get(n.code, n) if n.code == "weather_air_assumed" else n for n in year.notices)
     return replace(year, notices=(*notices, _KEPT))
 

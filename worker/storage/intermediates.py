@@ -5,6 +5,7 @@ from the ones that it was made with.
 """
 
 import json
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -15,12 +16,13 @@ from horizon.features import detector_version
 from horizon.mosaic import Extractor, Registrar
 from worker.pipeline.site import WeatherLoader, WeatherQuery, load_weather
 from worker.schemas.parsing import parse_request
+from worker.schemas.uploads import FILE_FIELDS
 from worker.storage import first_release
 from worker.storage.masks import StoredMasks
-from worker.storage.records import FILE_FIELDS, Record, output_folder
+from worker.storage.records import Record, output_folder, survey_folder
 from worker.storage.registrations import StoredRegistrations
 from worker.storage.store import Store
-from worker.storage.weather import StoredWeather
+from worker.storage.weather import StoredWeather, SurveyWeather, Turn
 
 Json = dict[str, Any]
 
@@ -38,13 +40,24 @@ class Intermediates:
     weather: WeatherLoader
 
 
-def for_new_result(store: Store, record: Record, detector: str | None = None) -> Intermediates:
-    """Those that the study's family has stored, or else new ones, which are then stored."""
+def for_new_result(
+    store: Store, record: Record, detector: str | None = None, turn: Turn = nullcontext
+) -> Intermediates:
+    """Those that the study's family has stored, or else new ones, which are then stored.
+
+    A reading has its survey's weather, unless it came with a file of its own. `turn` is held while
+    that is made.
+    """
+    weather = StoredWeather(store.files, record.upload_folder, partial(_first_year, store, record))
+    shared = (record.shared_files or {}).get("weather")
+    if record.survey_id and (shared or "weather" not in record.upload_names):
+        folder = f"{shared}-years" if shared else f"{survey_folder(record.survey_id)}/years"
+        weather = SurveyWeather(store.files, folder, load_weather, turn)
     return Intermediates(
         record,
         StoredMasks(store.files, record.upload_folder, detector).extract,
         StoredRegistrations(store.files, record.upload_folder, detector).register,
-        StoredWeather(store.files, record.upload_folder, partial(_first_year, store, record)).load,
+        weather.load,
     )
 
 

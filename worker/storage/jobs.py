@@ -13,6 +13,7 @@ from sqlalchemy import ColumnElement, Connection, and_, case, func, insert, sele
 from horizon.errors import ShadelineError
 from worker.failures import is_weather_outage
 from worker.storage.database import Database
+from worker.storage.notices import pack_error, unpack_error
 from worker.storage.tables import jobs, studies
 
 Status = Literal["queued", "running", "done", "failed"]
@@ -20,6 +21,10 @@ Status = Literal["queued", "running", "done", "failed"]
 RESULT = "result.json"
 #: The job behind the web app's check page. It is added when asked for, and is no file of the study.
 PREVIEW = "preview"
+#: Starts the name of the job that makes a survey's report.
+REPORT = "report-"
+#: Each study with the job that gives it its status.
+WITH_STATUS = studies.join(jobs, and_(jobs.c.study_id == studies.c.id, jobs.c.name == RESULT))
 
 _RELEASED = {"holder": None, "held_until": None, "stage": None}
 
@@ -49,7 +54,7 @@ class Job:
 
     @classmethod
     def of(cls, row: Any) -> "Job":
-        return cls(row.status, row.stage, row.error and ShadelineError(**row.error), row.wanted)
+        return cls(row.status, row.stage, row.error and unpack_error(row.error), row.wanted)
 
 
 def add_job(
@@ -71,10 +76,6 @@ def _is(job: JobId) -> ColumnElement[bool]:
 
 def _held(job: JobId, holder: str) -> ColumnElement[bool]:
     return and_(_is(job), jobs.c.status == "running", jobs.c.holder == holder)
-
-
-def _as_json(error: ShadelineError) -> dict[str, str | None]:
-    return {"code": error.code, "message": error.message, "field": error.field}
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,21 @@ class Jobs:
         """Extend the lease, and record the stage that the job has reached."""
         values = {"held_until": self._lease_end(), "stage": stage or jobs.c.stage}
         self.db.change(update(jobs).where(_held(job, holder)).values(values))
+
+    def take_turn(self, job: JobId, holder: str, survey_id: str, stage: str) -> bool:
+        """Enter a stage, unless another reading of the survey is in it. `renew` leaves it again."""
+        others = (
+            select(jobs.c.name)
+            .select_from(WITH_STATUS)
+            .where(
+                studies.c.survey_id == survey_id, jobs.c.status == "running", jobs.c.stage == stage
+            )
+        )
+        with self.db.transaction(lock=survey_id) as connection:
+            if connection.execute(others.limit(1)).first():
+                return False
+            connection.execute(update(jobs).where(_held(job, holder)).values(stage=stage))
+        return True
 
     def finish(
         self,
@@ -172,7 +188,11 @@ class Jobs:
         busy = select(jobs.c.name).where((jobs.c.status == "running") | self._waiting())
         is_old_enough = jobs.c.created_at <= self.db.now - quiet_seconds
         spare = select(*jobs.c["study_id", "name"], is_old_enough)
-        spare = spare.where(jobs.c.status == "queued", ~jobs.c.wanted)
+        # Hardly any of a reading's own files are ever asked for.
+        is_reading = select(studies.c.id).where(
+            studies.c.id == jobs.c.study_id, studies.c.survey_id.is_not(None)
+        )
+        spare = spare.where(jobs.c.status == "queued", ~jobs.c.wanted, ~is_reading.exists())
         newest = spare.where(~busy.correlate(None).exists()).order_by(jobs.c.created_at.desc())
         if (row := self.db.row(newest.limit(1))) and row[-1]:
             self.want(JobId(row.study_id, row.name))
@@ -223,6 +243,6 @@ class Jobs:
         self, condition: ColumnElement[bool], error: ShadelineError, **values: Any
     ) -> bool:
         statement = (
-            update(jobs).where(condition).values(error=_as_json(error), **_RELEASED | values)
+            update(jobs).where(condition).values(error=pack_error(error), **_RELEASED | values)
         )
         return bool(self.db.change(statement))

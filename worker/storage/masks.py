@@ -19,12 +19,12 @@ from pydantic import TypeAdapter
 from horizon.camera import lenses
 from horizon.camera.fitting import FittedLens
 from horizon.camera.stereo import StackedPair
-from horizon.errors import Notice
 from horizon.features import Features, PhotoFile, detector_version, extract_features
 from horizon.orientation.clues import Evidence
 from horizon.segmentation.mask import SkyMask
 from worker.failures import StoreFull
 from worker.storage.files import Files
+from worker.storage.notices import pack_notices, unpack_notices
 
 _LAYERS = ("sky", "doubtful", "valid", "classes")
 _PICTURE = "picture.jpg"
@@ -67,9 +67,9 @@ def _pack(found: Features) -> bytes:
     facts = {
         "detector": found.detector,
         "lens_type": type(found.fitted.lens).__name__,
-        "fitted": asdict(found.fitted),
+        "fitted": asdict(found.fitted) | {"notices": pack_notices(found.fitted.notices)},
         "evidence": asdict(found.evidence),
-        "notices": [asdict(notice) for notice in found.mask.notices],
+        "notices": pack_notices(found.mask.notices),
         "shape": found.mask.sky.shape,
         "classes_shape": getattr(found.mask.classes, "shape", None),
     }
@@ -111,10 +111,9 @@ def _unpack(data: bytes) -> Features:
         picture = arrays.get(_PICTURE, b"")
     fitted = facts["fitted"]
     lens = _adapter(_LENS_TYPES[facts["lens_type"]]).validate_python(fitted["lens"])
-    notices = _adapter(tuple[Notice, ...]).validate_python
     return Features(
-        FittedLens(**fitted | {"lens": lens, "notices": notices(fitted["notices"])}),
-        SkyMask(**layers, notices=notices(facts["notices"])),
+        FittedLens(**fitted | {"lens": lens, "notices": unpack_notices(fitted["notices"])}),
+        SkyMask(**layers, notices=unpack_notices(facts["notices"])),
         _adapter(Evidence).validate_python(facts["evidence"]),
         facts["detector"],
         picture,

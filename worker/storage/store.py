@@ -5,9 +5,11 @@ from worker.settings import Settings, SetupError
 from worker.storage.database import Database
 from worker.storage.drafts import Drafts
 from worker.storage.files import Files
+from worker.storage.folders import Folders
 from worker.storage.jobs import Jobs
 from worker.storage.keys import Keys, Sessions
 from worker.storage.studies import Studies
+from worker.storage.surveys import Surveys
 
 
 class Store:
@@ -18,7 +20,9 @@ class Store:
         self.files = Files(settings)
         self.keys = Keys(self.db)
         self.jobs = Jobs(self.db, settings.lease_seconds, settings.max_attempts)
-        self.studies = Studies(self.db, self.files, settings.time_limit_seconds + 60)
+        self.folders = Folders(self.db, self.files, settings.time_limit_seconds + 60)
+        self.studies = Studies(self.db, self.folders)
+        self.surveys = Surveys(self.db, self.folders, self.studies)
         self.drafts = Drafts(self.db, self.files)
         self.sessions = Sessions(self.db)
 

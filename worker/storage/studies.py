@@ -1,50 +1,42 @@
-"""Adding, finding and deleting studies, so that their rows and files always agree.
-
-Files are written before their row and removed after it. In between, their folder is listed in
-`discards`, where the sweeper finds it if this process dies.
-"""
+"""Adding, finding and deleting studies."""
 
 import hashlib
-import json
 import secrets
 import time
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from sqlalchemy import Connection, and_, delete, func, insert, select, tuple_
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, tuple_
 
 from horizon.errors import ShadelineError
-from worker.failures import StoreFull, StoreUnavailable
+from horizon.text import Text
+from worker.failures import StoreFull
 from worker.schemas.uploads import Uploads
 from worker.storage.database import Database
-from worker.storage.files import Files
-from worker.storage.jobs import RESULT, Job, JobId, add_job
-from worker.storage.records import Record, by_slot, folded, output_folder, upload_folder
-from worker.storage.tables import discards, jobs, studies
+from worker.storage.folders import Folders
+from worker.storage.jobs import RESULT, WITH_STATUS, Job, JobId, add_job
+from worker.storage.records import (
+    Record,
+    by_slot,
+    folded,
+    output_folder,
+    report_folder,
+    upload_folder,
+)
+from worker.storage.submissions import Submission, fingerprint_of
+from worker.storage.tables import jobs, studies
 
-#: How long writing a study's uploads may take before they count as abandoned.
-_WRITING_SECONDS = 900
 _RECORD_COLUMNS = [studies.c[field.name] for field in fields(Record)]
-_WITH_STATUS = studies.join(jobs, and_(jobs.c.study_id == studies.c.id, jobs.c.name == RESULT))
+_IS_LISTED = studies.c.survey_id.is_(None)
 _NEWEST_FIRST = studies.c.created_at.desc(), studies.c.id.desc()
 
 
-@dataclass(frozen=True)
-class Submission:
-    """Who asks for a study, with their idempotency key and their limit of unfinished studies."""
-
-    owner: str
-    retry_key: str | None = None
-    queue_limit: int | None = None
-
-
 def no_such_study() -> ShadelineError:
-    return ShadelineError("study_not_found", "There is no such study. Check its id, and your key.")
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+    return ShadelineError(
+        "study_not_found", Text("There is no such study. Check its id, and your key.")
+    )
 
 
 def _record_of(row: Any) -> Record:
@@ -55,45 +47,37 @@ def _record_of(row: Any) -> Record:
 class Studies:
     """The stored studies. A study and its revisions, which share their uploads, are a family.
 
-    `linger_seconds` is how long a worker may go on writing for a study that was deleted.
+    The readings of surveys are studies too, but are left out of the lists.
     """
 
     db: Database
-    files: Files
-    linger_seconds: float
+    folders: Folders
 
     def add(self, submission: Submission, given: dict[str, Any], uploads: Uploads) -> str:
         """Store the uploads and queue the study. Return its id, or that of the study it repeats."""
         slots = by_slot(uploads)
         names = {slot: file.name for slot, file in slots.items()}
         contents = [hashlib.sha256(file.data).hexdigest() for file in slots.values()]
-        fingerprint = _digest(given, names, contents)
+        fingerprint = fingerprint_of(given, names, contents)
         study_id = secrets.token_hex(16)
         folder = upload_folder(study_id)
         record = Record(study_id, submission.owner, time.time(), None, given, folder, names)
         with self.db.transaction() as connection:
             if earlier := _admit(connection, submission, fingerprint):
                 return earlier
-            self._discard(connection, folder, _WRITING_SECONDS)
-        try:
-            for slot, file in slots.items():
-                self.files.write(f"{folder}/{slot}", file.data)
-            with self.db.transaction(lock=submission.owner) as connection:
-                if earlier := _admit(connection, submission, fingerprint):
-                    return earlier
-                # With a minute to spare, the sweeper cannot be about to remove the folder.
-                intact = discards.c.folder == folder, discards.c.due_at > self.db.now + 60
-                if not connection.execute(delete(discards).where(*intact)).rowcount:
-                    raise StoreUnavailable("storage")
-                return self._insert(connection, record, submission, fingerprint)
-        finally:
-            # A commit that seemed to fail may have gone through, so the database decides.
-            with suppress(StoreUnavailable):
-                self.remove_if_discarded(folder)
+        files = {f"{folder}/{slot}": file.data for slot, file in slots.items()}
+        with (
+            self.folders.writing([folder], files),
+            self.db.transaction(lock=submission.owner) as connection,
+        ):
+            if earlier := _admit(connection, submission, fingerprint):
+                return earlier
+            self.folders.keep(connection, [folder])
+            return self.insert(connection, record, submission.marks(fingerprint))
 
     def add_revision(self, submission: Submission, parent: Record, given: dict[str, Any]) -> str:
         """Queue a study that has `given` as its fields, and shares the parent's uploads."""
-        fingerprint = _digest(given, parent.id)
+        fingerprint = fingerprint_of(given, parent.id)
         record = replace(
             parent,
             id=secrets.token_hex(16),
@@ -106,7 +90,8 @@ class Studies:
                 return earlier
             if not connection.scalar(select(studies.c.id).where(studies.c.id == parent.id)):
                 raise no_such_study()
-            return self._insert(connection, record, submission, fingerprint)
+            self.outdate_report(connection, parent.survey_id)
+            return self.insert(connection, record, submission.marks(fingerprint))
 
     def find(self, study_id: str) -> Record | None:
         """Any owner's study. A caller's request must go through `get`."""
@@ -130,7 +115,7 @@ class Studies:
     ) -> list[tuple[Record, Job]]:
         """An owner's studies, newest first, after the one whose time and id are `before`."""
         query = select(*_RECORD_COLUMNS, *jobs.c["status", "stage", "error", "wanted"])
-        query = query.select_from(_WITH_STATUS).where(studies.c.owner == owner)
+        query = query.select_from(WITH_STATUS).where(studies.c.owner == owner, _IS_LISTED)
         if before:
             query = query.where(tuple_(studies.c.created_at, studies.c.id) < before)
         query = query.order_by(*_NEWEST_FIRST).limit(limit)
@@ -138,9 +123,14 @@ class Studies:
 
     def family(self, owner: str, study_id: str, *, limit: int | None = None) -> list[Record]:
         """A study and all its revisions, newest first. `study_id` may be that of any of them."""
-        named = studies.alias()
-        its_folder = select(named.c.upload_folder).where(named.c.id == study_id).scalar_subquery()
-        related = studies.c.upload_folder == func.coalesce(its_folder, upload_folder(study_id))
+        named = self.find(study_id)
+        of_reading = studies.c.reading_id == (named.reading_id if named else study_id)
+        folder = named.upload_folder if named else upload_folder(study_id)
+        # A reading may share its uploads with the study that it was taken from, but is no revision.
+        on_its_own = (studies.c.upload_folder == folder) & studies.c.reading_id.is_(None)
+        related = (
+            (of_reading if named.reading_id else on_its_own) if named else of_reading | on_its_own
+        )
         query = select(*_RECORD_COLUMNS, studies.c.owner == owner).where(related)
         rows = self.db.rows(query.order_by(*_NEWEST_FIRST).limit(limit))
         # Filtering by owner in SQL would make the planner scan all of the owner's studies.
@@ -153,11 +143,13 @@ class Studies:
         later = studies.alias()
         is_superseded = select(later.c.id).where(
             later.c.upload_folder == studies.c.upload_folder,
+            later.c.survey_id.is_(None),
             tuple_(later.c.created_at, later.c.id) > tuple_(studies.c.created_at, studies.c.id),
         )
         words = folded(search).split()
         query = select(*_RECORD_COLUMNS).where(
             studies.c.owner == owner,
+            _IS_LISTED,
             ~is_superseded.exists(),
             *(studies.c.search_text.contains(word, autoescape=True) for word in words),
         )
@@ -167,85 +159,78 @@ class Studies:
     def older_than(self, seconds: float) -> list[Record]:
         """Up to 200 finished studies that were accepted more than `seconds` ago."""
         old = studies.c.created_at < self.db.now - seconds, jobs.c.status.in_(["done", "failed"])
-        query = select(*_RECORD_COLUMNS).select_from(_WITH_STATUS).where(*old).limit(200)
+        query = select(*_RECORD_COLUMNS).select_from(WITH_STATUS).where(*old, _IS_LISTED).limit(200)
         return [_record_of(row) for row in self.db.rows(query)]
 
     def delete(self, record: Record) -> None:
         """Delete a study and its files. The uploads go with the last study that shares them."""
+        which = studies.c.id == record.id
+
+        def delete_rows(connection: Connection) -> list[str]:
+            folders = self.delete_rows(connection, which)
+            return [*folders, *self.outdate_report(connection, record.survey_id)]
+
+        self.delete_with(record.owner, which, delete_rows)
+
+    def delete_with(
+        self, owner: str, which: ColumnElement[bool], delete_rows: Callable[[Connection], list[str]]
+    ) -> None:
+        """Run a deletion that takes the studies `which`, and remove the folders that it returns."""
         try:
-            folders = self._delete_rows(record)
+            with self.db.transaction(lock=owner) as connection:
+                folders = delete_rows(connection)
         except StoreFull:  # Removing the files first makes room for the database to change.
-            with self.db.transaction(lock=record.owner) as connection:
-                for folder in _own_folders(connection, record):
-                    self.files.remove(folder)
-            folders = self._delete_rows(record)
-        self.db.erase_deleted()
-        with suppress(StoreUnavailable):  # The sweeper tries again.
-            for folder in folders:
-                self.files.remove(folder)
+            with self.db.transaction(lock=owner) as connection:
+                for folder in _own_folders(connection, which):
+                    self.folders.files.remove(folder)
+                folders = delete_rows(connection)
+        self.folders.remove(folders)
 
-    def remove_if_discarded(self, folder: str) -> None:
-        if self.db.row(select(discards).where(discards.c.folder == folder).with_for_update()):
-            self.files.remove(folder)
-
-    def remove_discarded(self) -> None:
-        """Remove the discarded folders that nobody can still be writing to."""
-        for row in self.db.rows(select(discards).where(discards.c.due_at <= self.db.now)):
-            self.files.remove(row.folder)
-            self.db.change(delete(discards).where(discards.c.folder == row.folder))
-
-    def _delete_rows(self, record: Record) -> list[str]:
-        """Delete a study's rows, and return the folders that are left with no owner."""
-        with self.db.transaction(lock=record.owner) as connection:
-            if not connection.execute(delete(studies).where(studies.c.id == record.id)).rowcount:
-                return []
-            folders = _own_folders(connection, record)
-            for folder in folders:
-                self._discard(connection, folder, self.linger_seconds)
+    def delete_rows(self, connection: Connection, which: ColumnElement[bool]) -> list[str]:
+        """Delete studies with their jobs. Their folders are discarded and returned."""
+        folders = _own_folders(connection, which)
+        ids = connection.scalars(delete(studies).where(which).returning(studies.c.id)).all()
+        for batch in (ids[start : start + 1000] for start in range(0, len(ids), 1000)):
+            connection.execute(delete(jobs).where(jobs.c.study_id.in_(batch)))
+        self.folders.discard(connection, folders)
         return folders
 
-    def _discard(self, connection: Connection, folder: str, seconds: float) -> None:
-        connection.execute(insert(discards).values(folder=folder, due_at=self.db.now + seconds))
+    def outdate_report(self, connection: Connection, survey_id: str | None) -> list[str]:
+        """Drop the report of a survey that changes. Its folder is discarded and returned."""
+        if survey_id is None:
+            return []
+        dropped = delete(jobs).where(jobs.c.study_id == survey_id).returning(jobs.c.name)
+        folders = [report_folder(survey_id, name) for name in connection.scalars(dropped).all()]
+        self.folders.discard(connection, folders)
+        return folders
 
-    def _insert(
-        self, connection: Connection, record: Record, submission: Submission, fingerprint: str
-    ) -> str:
-        retry_key = submission.retry_key and _digest(submission.retry_key)
-        row = asdict(record) | {"retry_key": retry_key, "fingerprint": fingerprint}
+    def insert(self, connection: Connection, record: Record, marks: dict[str, Any]) -> str:
+        """Add a study whose files are written, and queue it. `marks` come from its `Submission`."""
+        row = asdict(record) | marks
         connection.execute(insert(studies).values(**row, search_text=record.search_text))
         add_job(connection, self.db, JobId(record.id, RESULT), wanted=True)
         return record.id
 
 
-def _own_folders(connection: Connection, record: Record) -> list[str]:
-    others = studies.c.upload_folder == record.upload_folder, studies.c.id != record.id
-    is_shared = connection.scalar(select(studies.c.id).where(*others).limit(1))
-    return [output_folder(record.id), *([] if is_shared else [record.upload_folder])]
+def _own_folders(connection: Connection, which: ColumnElement[bool]) -> list[str]:
+    """The folders that only these studies use."""
+    rows = connection.execute(select(*studies.c["id", "upload_folder"]).where(which)).all()
+    counts = Counter(row.upload_folder for row in rows)
+    users = select(studies.c.upload_folder, func.count()).group_by(studies.c.upload_folder)
+    every = connection.execute(users.where(studies.c.upload_folder.in_(list(counts)))).all()
+    unshared = [folder for folder, count in every if count == counts[folder]]
+    return [*(output_folder(row.id) for row in rows), *unshared]
 
 
 def _admit(connection: Connection, submission: Submission, fingerprint: str) -> str | None:
     """The id of the study that this one repeats, or None if it is new and there is room."""
     own = studies.c.owner == submission.owner
-    if submission.retry_key:
-        same_key = studies.c.retry_key == _digest(submission.retry_key)
-        query = select(*studies.c["id", "fingerprint"]).where(own, same_key)
-        if earlier := connection.execute(query).first():
-            if earlier.fingerprint != fingerprint:
-                message = "This Idempotency-Key came with another study. Give each study its own."
-                raise ShadelineError("idempotency_key_reused", message, "Idempotency-Key")
-            return earlier.id
-    if submission.queue_limit:
-        unfinished = jobs.c.status.in_(["queued", "running"]), jobs.c.wanted
-        count = select(func.count()).select_from(_WITH_STATUS).where(own, *unfinished)
-        if connection.execute(count).scalar_one() >= submission.queue_limit:
-            message = (
-                f"This key has {submission.queue_limit} unfinished studies, which is its limit. "
-                "Send this one again when some are done."
-            )
-            raise ShadelineError("queue_full", message)
+    if earlier := submission.repeats(connection, studies, own, fingerprint):
+        return earlier
+    submission.require_room(connection)
     return None
 
 
 def family_id(record: Record) -> str:
-    """The first study's id. It names the family even after that study is deleted."""
-    return record.upload_folder.removeprefix(upload_folder(""))
+    """The first study's id, or a reading's. It names the family after any of them is deleted."""
+    return record.reading_id or record.upload_folder.removeprefix(upload_folder(""))

@@ -55,17 +55,54 @@ studies = Table(
     Column("fingerprint", String, nullable=False),
     # JSON, which is served as it was written whatever later releases add.
     Column("result", Text),
+    # For the reading of a survey. Its slots in `shared_files` lie at paths in the survey's folder.
+    Column("survey_id", String),
+    Column("reading_id", String),
+    Column("shared_files", JSON(none_as_null=True)),
+    Index("studies_by_survey", "survey_id"),
+    Index("studies_by_reading", "reading_id", "created_at", "id"),
     Index("studies_by_owner", "owner", "created_at", "id"),
     Index("studies_by_retry_key", "owner", "retry_key", unique=True),
     Index("studies_by_upload_folder", "upload_folder", "created_at", "id"),
     Index("studies_by_age", "created_at"),
 )
 
+surveys = Table(
+    "surveys",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("owner", String, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("fields", JSON, nullable=False),
+    Column("files", JSON, nullable=False),
+    Column("retry_key", String),
+    Column("fingerprint", String, nullable=False),
+    Index("surveys_by_owner", "owner", "created_at", "id"),
+    Index("surveys_by_retry_key", "owner", "retry_key", unique=True),
+)
+
+readings = Table(
+    "readings",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("survey_id", String, ForeignKey("surveys.id", ondelete="CASCADE"), nullable=False),
+    Column("array_index", Integer, nullable=False),
+    # Its place in its array.
+    Column("number", Integer, nullable=False),
+    Column("name", String, nullable=False),
+    # Why it was refused, and so has no study.
+    Column("error", JSON(none_as_null=True)),
+    Column("retry_key", String),
+    Column("fingerprint", String),
+    Index("readings_by_survey", "survey_id"),
+)
+
 #: One for each file of a study. The job that makes the result gives the study its status.
 jobs = Table(
     "jobs",
     metadata,
-    Column("study_id", String, ForeignKey("studies.id", ondelete="CASCADE"), primary_key=True),
+    # The job of a survey's report has the survey's id here.
+    Column("study_id", String, primary_key=True),
     Column("name", String, primary_key=True),
     Column("status", String, nullable=False),
     # False for a file that nobody has asked for, which waits until the workers are idle.
@@ -81,7 +118,7 @@ jobs = Table(
     Index("jobs_by_status", "status", "wanted", "created_at"),
 )
 
-#: Folders that no study owns. They are noted here first, so that a crash cannot strand one.
+#: Folders that no row owns. They are noted here first, so that a crash cannot strand one.
 discards = Table(
     "discards",
     metadata,

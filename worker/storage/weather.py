@@ -7,7 +7,8 @@ source or with a later release's climate.
 import hashlib
 import io
 import json
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, dataclass, fields
 from functools import lru_cache
 from zipfile import BadZipFile
@@ -15,11 +16,12 @@ from zipfile import BadZipFile
 import numpy as np
 
 from energy.site import Site
-from energy.weather.online import SERVICES
 from energy.weather.series import QUANTITIES, Weather
-from horizon.errors import Notice
-from worker.pipeline.site import WeatherLoader, WeatherQuery
+from worker.pipeline.site import WeatherLoader, WeatherQuery, is_download, is_one_site
 from worker.storage.files import Files
+from worker.storage.notices import pack_notices, unpack_notices
+
+Turn = Callable[[], AbstractContextManager[object]]
 
 _ARRAYS = ("times", *QUANTITIES)
 
@@ -34,28 +36,66 @@ class StoredWeather:
 
     def load(self, query: WeatherQuery) -> Weather:
         """The year that was stored for the same weather fields and the same place, or a new one."""
-        # A download is the same at any elevation, and other weather is with or without hills.
-        local = self._path(query, elevation=query.site.elevation)
-        downloaded = self._path(query, with_terrain=query.with_terrain)
-        for path in (local, downloaded):
+        if found := self._find(query):
+            return found
+        packed = _pack(year := self.make(query))
+        local, downloaded = self._paths(query)
+        self.files.write(downloaded if is_download(year) else local, packed)
+        return _unpack(packed)
+
+    def _find(self, query: WeatherQuery) -> Weather | None:
+        for path in self._paths(query):
             if stored := self.files.read(path):
                 with suppress(BadZipFile, ValueError, KeyError, EOFError):
                     return _unpack(stored)
-        year = self.make(query)
-        is_download = year.source in (service.title for service in SERVICES.values())
-        packed = _pack(year)
-        self.files.write(downloaded if is_download else local, packed)
-        return _unpack(packed)
+        return None
 
-    def _path(self, query: WeatherQuery, **more: float) -> str:
-        place = {"lat": query.site.latitude, "lon": query.site.longitude}
-        text = json.dumps(query.fields | place | more, sort_keys=True)
-        return f"{self.folder}/weather-{hashlib.sha256(text.encode()).hexdigest()}.npz"
+    def _paths(self, query: WeatherQuery) -> tuple[str, str]:
+        """A download is the same at any elevation, and other weather is with or without hills."""
+
+        def path(site: Site, **more: float) -> str:
+            place = {"lat": site.latitude, "lon": site.longitude}
+            text = json.dumps(query.fields | place | more, sort_keys=True)
+            return f"{self.folder}/weather-{hashlib.sha256(text.encode()).hexdigest()}.npz"
+
+        downloaded = path(self._place_of_download(query.site), with_terrain=query.with_terrain)
+        return path(query.site, elevation=query.site.elevation), downloaded
+
+    def _place_of_download(self, site: Site) -> Site:
+        return site
+
+
+@dataclass(frozen=True)
+class SurveyWeather(StoredWeather):
+    """The years of a survey. Its readings make them in `turn`, so that each is made only once.
+
+    One download serves the whole site, though each photo has a position of its own.
+    """
+
+    turn: Turn
+
+    def load(self, query: WeatherQuery) -> Weather:
+        if found := self._find(query):
+            return found
+        with self.turn():
+            places = self._places()
+            if not any(is_one_site(Site(*place), query.site) for place in places):
+                places.append([query.site.latitude, query.site.longitude])
+                self.files.write(f"{self.folder}/places.json", json.dumps(places).encode())
+            return super().load(query)
+
+    def _places(self) -> list[list[float]]:
+        return json.loads(self.files.read(f"{self.folder}/places.json") or "[]")
+
+    def _place_of_download(self, site: Site) -> Site:
+        known = (Site(*place) for place in self._places())
+        return next((place for place in known if is_one_site(place, site)), site)
 
 
 def _pack(year: Weather) -> bytes:
     facts = {each.name: getattr(year, each.name) for each in fields(year)}
     arrays = {name: facts.pop(name) for name in _ARRAYS}
+    facts["notices"] = pack_notices(year.notices)
     text, buffer = json.dumps(facts, default=asdict), io.BytesIO()
     np.savez(buffer, allow_pickle=False, facts=np.frombuffer(text.encode(), np.uint8), **arrays)
     return buffer.getvalue()
@@ -66,5 +106,5 @@ def _pack(year: Weather) -> bytes:
 def _unpack(data: bytes) -> Weather:
     with np.load(io.BytesIO(data), allow_pickle=False) as stored:
         facts = json.loads(stored["facts"].tobytes()) | {name: stored[name] for name in _ARRAYS}
-    notices = tuple(Notice(**notice) for notice in facts["notices"])
+    notices = unpack_notices(facts["notices"])
     return Weather(**facts | {"site": Site(**facts["site"]), "notices": notices})

@@ -96,13 +96,16 @@ class Sweeper:
             self._broker.send(job)
 
     def tidy(self) -> None:
-        """Delete the studies that are past their retention, and the folders that nothing owns."""
-        studies = self._store.studies
+        """Delete what is past its retention, and the folders that nothing owns."""
+        studies, surveys = self._store.studies, self._store.surveys
         if days := self._settings.retention_days:
             for record in studies.older_than(days * _DAY):
                 studies.delete(record)
                 log("study_expired", study=record.id)
-        studies.remove_discarded()
+            for survey in surveys.older_than(days * _DAY):
+                surveys.delete(survey)
+                log("survey_expired", survey=survey.id)
+        self._store.folders.remove_discarded()
 
 
 def repeat(step: Callable[[], None], seconds: float, sooner: Event | None = None) -> None:

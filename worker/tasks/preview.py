@@ -28,6 +28,7 @@ from worker.reports.sun_paths import SEASONS, path_on
 from worker.schemas.parsing import parse_request
 from worker.storage import records
 from worker.storage.files import Files
+from worker.storage.notices import pack_error
 from worker.storage.records import Record
 
 _MINUTES_APART = 4
@@ -57,7 +58,7 @@ def store_preview(files: Files, record: Record, extract: Extractor, register: Re
         try:
             features = extract(file)
         except ShadelineError as error:
-            photos.append(described | {"has_north": False, "problem": vars(error)})
+            photos.append(described | {"has_north": False, "problem": pack_error(error)})
             continue
         files.write(records.mask_path(record, file.number), mask_png(features.mask))
         if pose := poses.get(index):
@@ -96,7 +97,7 @@ def _camera(file: PhotoFile, features: Features, site: Site | None) -> dict[str,
         "pose": asdict(pose),
         "has_north": problem is None,
         # Without the site, north may only seem to be missing.
-        "problem": vars(problem) if problem and site else None,
+        "problem": pack_error(problem) if problem and site else None,
         **(_sun(when, site) if when and site else {}),
     }
 

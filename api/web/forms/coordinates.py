@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from horizon.errors import ShadelineError
+from horizon.text import Text, sentences
 
 _MAX_LENGTH = 100
 _LOOK_ALIKES = str.maketrans("º˚′’‘´`″”“−–—，", "°°'''''\"\"\"---,")
@@ -19,9 +20,9 @@ _COORDINATE = re.compile(
     re.VERBOSE,
 )
 _AXES = {"N": "lat", "S": "lat", "LAT": "lat", "E": "lon", "W": "lon", "LON": "lon", "LNG": "lon"}
-_NAMES = {"lat": "latitude", "lon": "longitude"}
+_NAMES = {"lat": Text("latitude"), "lon": Text("longitude")}
 _LIMITS = {"lat": 90, "lon": 180}
-_EXAMPLES = {"lat": "48.137 or 33°52′S", "lon": "11.575 or 70°39′W"}
+_EXAMPLES = {"lat": Text("48.137 or 33°52′S"), "lon": Text("11.575 or 70°39′W")}
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def _normalise(text: str, axis: str) -> str:
         raise _unreadable(axis, text)
     text = " ".join(text.translate(_LOOK_ALIKES).replace("''", '"').upper().split())
     if re.search(r"(?<![A-Z])O(?![A-Z])", text):
-        raise _error(axis, "O is east in some languages and west in others. Write E or W.")
+        raise _error(axis, Text("O is east in some languages and west in others. Write E or W."))
     return text.removeprefix("GEO:").strip("()[] ,;")
 
 
@@ -61,18 +62,24 @@ def _read_single(axis: str, text: str) -> float:
     if coordinate := _coordinate(text):
         return _checked(coordinate, axis, field=axis)
     if _pairs(text):
-        raise _error(axis, "This is a pair of coordinates. Empty the other field, or split it.")
+        raise _error(
+            axis, Text("This is a pair of coordinates. Empty the other field, or split it.")
+        )
     raise _unreadable(axis, text)
 
 
 def _read_pair(axis: str, text: str) -> dict[str, float]:
     other = "lon" if axis == "lat" else "lat"
     if _coordinate(text):
-        message = f"Give the {_NAMES[other]} too. Both may go in one field, as 48.137, 11.575."
+        message = Text(
+            "Give the {name} too. Both may go in one field, as 48.137, 11.575.", name=_NAMES[other]
+        )
         raise _error(other, message)
     pairs = _pairs(text)
     if len(pairs) > 1:
-        message = "This can be read in more than one way. Put each coordinate in its own field."
+        message = Text(
+            "This can be read in more than one way. Put each coordinate in its own field."
+        )
         raise _error(axis, message)
     if not pairs:
         raise _unreadable(axis, text)
@@ -118,18 +125,31 @@ def _coordinate(text: str) -> _Coordinate | None:
 def _checked(coordinate: _Coordinate, axis: str, *, field: str) -> float:
     name, limit = _NAMES[axis], _LIMITS[axis]
     if coordinate.axis not in (None, axis):
-        sides = "N or S" if axis == "lat" else "E or W"
-        raise _error(field, f"A {name} is {sides}. Are the two swapped?")
+        sides = Text("N or S") if axis == "lat" else Text("E or W")
+        raise _error(
+            field, Text("A {name} is {sides}. Are the two swapped?", name=name, sides=sides)
+        )
     if abs(coordinate.degrees) > limit:
-        raise _error(field, f"A {name} is at most {limit}°, not {abs(coordinate.degrees):g}°.")
+        raise _error(
+            field,
+            Text(
+                "A {name} is at most {limit}°, not {given:g}°.",
+                name=name,
+                limit=limit,
+                given=abs(coordinate.degrees),
+            ),
+        )
     return round(coordinate.degrees, 7)
 
 
 def _unreadable(axis: str, text: str) -> ShadelineError:
-    message = f"This cannot be read as a {_NAMES[axis]}. Write it like {_EXAMPLES[axis]}"
-    return _error(
-        axis, message + (", with a sign or a letter but not both." if "-" in text else ".")
+    message = Text(
+        "This cannot be read as a {name}. Write it like {example}.",
+        name=_NAMES[axis],
+        example=_EXAMPLES[axis],
     )
+    cure = Text("Give a sign or a letter, but not both.") if "-" in text else None
+    return _error(axis, sentences(message, cure))
 
 
 def _error(field: str, message: str) -> ShadelineError:

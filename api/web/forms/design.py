@@ -2,12 +2,13 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from api.web.forms.controls import Control, Group, as_text
+from horizon.text import Text
 from worker.schemas.design_request import SECTIONS, DesignRequest
 
 Schema = dict[str, Any]
@@ -19,6 +20,8 @@ _HINTS = {
     "loads_csv": "Pasted from a spreadsheet, with headings such as name, watts and hours.",
     "profile": "The kWh of each hour from midnight: 24 values, with semicolons between them.",
     "profile_csv": "A year of a meter's readings, with headings such as time and kWh.",
+    "length": "The long side.",
+    "width": "The short side.",
     "months": "Like 4, 5, 6. Default: all.",
     "footprint": "In place of the box: metres east and north, like [[0, 0], [4, 0], [0, 3]].",
 }
@@ -32,6 +35,7 @@ _LABELS = {
     "target_kwp": "Target power",
     "annual_use_kwh": "Yearly use",
     "azimuth": "Facing",
+    "pitch_m": "Row pitch",
     "dc_ac_ratio": "DC/AC ratio",
     "max_dc_ac_ratio": "Highest DC/AC ratio",
     "pmax": "Pmax",
@@ -106,17 +110,35 @@ _OTHER_UNITS = {
     "capacity_kwh": "kWh",
     "power_kw": "kW",
     "rated_kw": "kW",
-    "autonomy_days": "days",
-    "lifetime_years": "years",
+    "length": "m",
+    "width": "m",
+    "autonomy_days": Text("days"),
+    "lifetime_years": Text("years"),
     "losses": "%",
 }
+
+
+def _as_it_reads(words: str) -> Text:
+    """Words from the schema or from the tables above. `design_texts` lists them for translators."""
+    return Text(" ".join(words.split()).replace("{", "{{").replace("}", "}}"))
+
+
+def design_texts() -> Iterator[str]:
+    """Everything that the form says."""
+    groups = design_groups({})
+    for group in groups:
+        groups += group.groups
+        yield from (group.title, group.summary, group.about)
+        for control in group.controls:
+            yield from (control.label, control.hint, control.unit, *control.choices.values())
+    yield from field_labels().values()
 
 
 def _label_and_unit(name: str) -> tuple[str, str]:
     stem, _, last = name.rpartition("_")
     unit = _UNITS.get(last, "") if stem else ""
     words = (stem if unit else name).replace("_", " ").capitalize()
-    return _LABELS.get(name, words), _OTHER_UNITS.get(name, unit)
+    return _as_it_reads(_LABELS.get(name, words)), _OTHER_UNITS.get(name, unit)
 
 
 @cache
@@ -136,7 +158,10 @@ def design_groups(values: Mapping[str, str]) -> list[Group]:
     fields = _schema()["properties"]
     shared = tuple(_control(name, fields[name]) for name in _SHARED)
     sections = [_group(name, fields[name], values) for name in SECTIONS]
-    return [*sections, Group("site", "Site", "Temperatures and losses", controls=shared)]
+    return [
+        *sections,
+        Group("site", Text("Site"), Text("Temperatures and losses"), controls=shared),
+    ]
 
 
 def fill_design_form(design: Any, path: str = "") -> dict[str, str]:
@@ -191,12 +216,17 @@ def _is_group(field: Schema) -> bool:
 
 def _group(path: str, field: Schema, values: Mapping[str, str], title: str = "") -> Group:
     kind, title = _resolved(field), title or _label_and_unit(path.rpartition(".")[2])[0]
-    summary = _SUMMARIES.get(path, "")
+    summary = _as_it_reads(_SUMMARIES.get(path, ""))
     if "items" in kind:
         typed = (re.match(rf"{path}\.([0-9]{{1,3}})\.", name) for name in values)
         count = max((int(match[1]) + 1 for match in typed if match), default=1)
         rows = tuple(
-            _group(f"{path}.{row}", kind["items"], values, f"{title.removesuffix('s')} {row + 1}")
+            _group(
+                f"{path}.{row}",
+                kind["items"],
+                values,
+                _as_it_reads(title.removesuffix("s")) + f" {row + 1}",
+            )
             for row in range(min(count, kind["maxItems"]))
         )
         return Group(path, title, summary, groups=rows, can_grow=True)
@@ -207,7 +237,7 @@ def _group(path: str, field: Schema, values: Mapping[str, str], title: str = "")
         path,
         title,
         summary,
-        "" if path[-1].isdigit() else kind.get("description", ""),
+        "" if path[-1].isdigit() else _as_it_reads(kind.get("description", "")),
         tuple(_control(name, each) for name, each in inner.items() if not _is_group(each)),
         tuple(_group(name, each, values) for name, each in inner.items() if _is_group(each)),
     )
@@ -216,13 +246,20 @@ def _group(path: str, field: Schema, values: Mapping[str, str], title: str = "")
 def _control(path: str, field: Schema) -> Control:
     name, kind, default = path.rpartition(".")[2], _resolved(field), field.get("default")
     label, unit = _label_and_unit(name)
-    hint = _HINTS.get(name) or field.get("description", "")
+    hint = _as_it_reads(_HINTS.get(name) or field.get("description", ""))
     if "enum" in kind:
         words = {
-            each: each.upper() if each in _UPPER_CASE else each.replace("_", " ").capitalize()
+            each: each.upper()
+            if each in _UPPER_CASE
+            else _as_it_reads(each.replace("_", " ").capitalize())
             for each in kind["enum"]
         }
-        choices = {"": f"Default: {words[default]}" if default else "As in the study", **words}
+        choices = {
+            "": Text("Default: {choice}", choice=words[default])
+            if default
+            else Text("As in the study"),
+            **words,
+        }
         return Control(path, label, hint, "choice", choices=choices)
     if kind.get("type") not in ("number", "integer"):
         return Control(path, label, hint, "lines" if name.endswith("_csv") else "text")

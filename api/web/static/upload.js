@@ -1,5 +1,6 @@
 // Sends photos as soon as they are picked or dropped, and asks for the site if they lack it.
 
+import { say } from "./text.js";
 import "./locate.js";
 
 const byId = (id) => document.getElementById(id);
@@ -23,13 +24,13 @@ function send() {
   call.setRequestHeader("X-CSRF-Token", csrf.value);
   call.upload.onprogress = ({ loaded, total }) => {
     progress.value = loaded / total;
-    held.textContent = `Uploading… ${Math.round((100 * loaded) / total)} %`;
+    held.textContent = `${say("Uploading…")} ${Math.round((100 * loaded) / total)} %`;
   };
   call.onload = () => settle(call.response ?? {});
   call.onerror = () => settle({});
   progress.hidden = false;
   progress.value = 0;
-  held.textContent = "Uploading…";
+  held.textContent = say("Uploading…");
   error.textContent = "";
   call.send(body);
 }
@@ -42,7 +43,7 @@ function settle(reply) {
   } else {
     // The files stay in their field, so the form's own button sends them again.
     held.textContent = "";
-    error.textContent = reply.error ?? reply.detail ?? `The upload broke off. “${startLabel}” tries again.`;
+    error.textContent = reply.error ?? reply.detail ?? say("The upload broke off. “{button}” tries again.", { button: startLabel });
   }
   const hasSite = !reply.site || form.elements.lat.value || form.elements.lon.value;
   if (startWhenSent && reply.draft && hasSite) form.requestSubmit();
@@ -53,16 +54,16 @@ function settle(reply) {
 function accept({ draft: token, names, site }) {
   draft.value = token;
   photo.value = "";
-  held.textContent = `Uploaded: ${names.join(", ")}`;
+  held.textContent = say("Uploaded: {names}", { names: names.join(", ") });
   byId("open-site")?.remove();
   byId("site-wanted").textContent = site ?? "";
-  byId("site-source").textContent = site ? "Needed" : "Read from the photo";
+  byId("site-source").textContent = site ? say("Needed") : say("Read from the photo");
   if (site) byId("site-section").open = true;
 }
 
 function setBusy(isBusy) {
   start.disabled = isBusy;
-  start.textContent = isBusy ? "Working…" : startLabel;
+  start.textContent = isBusy ? say("Working…") : startLabel;
 }
 
 photo.addEventListener("change", send);

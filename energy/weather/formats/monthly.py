@@ -9,6 +9,7 @@ from energy.weather.formats.plain import quantity_columns
 from energy.weather.formats.stamps import month_number
 from energy.weather.record import MonthlyRecord, weather_error
 from horizon.tables import HEAD_LINES, Table, is_number, parse_number
+from horizon.text import Text
 
 _YEAR = list(range(1, 13))
 #: A month with its year, or as the date of its first day, which a spreadsheet makes of that.
@@ -52,8 +53,15 @@ def _by_month(grid: list[list[str]], text: str) -> MonthlyRecord | None:
             return _ghi_among(columns[:key] + columns[key + 1 :], order, text)
         if named >= 6:
             lacking = ", ".join(str(month) for month in _YEAR if month not in months)
-            cause = f"lacks month {lacking}" if lacking else "has months more than once"
-            message = f"The weather file {cause}. Give one mean of GHI for each of the twelve."
+            cause = (
+                Text("lacks month {lacking}", lacking=lacking)
+                if lacking
+                else Text("has months more than once")
+            )
+            message = Text(
+                "The weather file {cause}. Give one mean of GHI for each of the twelve.",
+                cause=cause,
+            )
             raise weather_error("too_short" if lacking else "format", message)
     return None
 
@@ -63,7 +71,7 @@ def _ghi_among(columns: list[list[str]], order: list[int], text: str) -> Monthly
     columns = [cells for cells in columns if any(is_number(cells[row]) for row in order)]
     if not columns:
         raise weather_error(
-            "missing", "The weather file has twelve months, but no GHI beside them."
+            "missing", Text("The weather file has twelve months, but no GHI beside them.")
         )
     headings = [" ".join(cells[max(min(order) - 2, 0) : min(order)]) for cells in columns]
     nearest = [cells[min(order) - 1] if min(order) else "" for cells in columns]
@@ -74,9 +82,12 @@ def _ghi_among(columns: list[list[str]], order: list[int], text: str) -> Monthly
     if chosen is None or (not all(headings) and len(columns) > 1):
         raise weather_error(
             "format",
-            f"The weather file has {len(columns)} series of monthly values. Give each a heading, "
-            "with GHI over the global light on the horizontal. With decimal commas, separate the "
-            "cells by semicolons.",
+            Text(
+                "The weather file has {columns} series of monthly values. Give each a heading, "
+                "with GHI over the global light on the horizontal. With decimal commas, separate "
+                "the cells by semicolons.",
+                columns=len(columns),
+            ),
         )
     ghi = np.array([parse_number(columns[chosen][row]) for row in order])
     return MonthlyRecord(

@@ -10,6 +10,7 @@ from energy.weather.record import Record, read_quantities, typical_step, weather
 from energy.weather.series import IRRADIANCES
 from horizon.errors import Notice
 from horizon.tables import HEAD_LINES, Table, fold, words
+from horizon.text import Text
 
 _ZONE = r"(?: ?(?:local|utc|gmt|lst|solar|oficial|civil|standard|[-+]?\d+))*"
 _STAMPS = {
@@ -115,8 +116,12 @@ def _require_even_rows(table: Table, heading: int) -> None:
         if any(cell.isdigit() for cell in table.cells(index, start=width)):
             raise weather_error(
                 "format",
-                f"Line {table.line_numbers[index]} of the weather file has more cells than its "
-                f"{width} headings. With decimal commas, separate the cells by semicolons.",
+                Text(
+                    "Line {line} of the weather file has more cells than its {width} headings. "
+                    "With decimal commas, separate the cells by semicolons.",
+                    line=table.line_numbers[index],
+                    width=width,
+                ),
             )
 
 
@@ -132,8 +137,12 @@ def _vague_heading_notices(heading: str | None) -> tuple[Notice, ...]:
     has_unit = _LIGHT_UNIT.search(fold(heading or ""))
     if heading is None or (has_unit and re.search(_QUANTITIES["ghi"][0], words(heading))):
         return ()
-    unit = "" if has_unit else ", in W/m²"
-    message = f"The column {heading[:40]!r} was taken as global light on the horizontal{unit}."
+    unit = "" if has_unit else Text(", in W/m²")
+    message = Text(
+        "The column {heading!r} was taken as global light on the horizontal{unit}.",
+        heading=heading[:40],
+        unit=unit,
+    )
     return (Notice("weather_column_assumed", message),)
 
 

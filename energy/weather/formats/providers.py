@@ -8,6 +8,7 @@ from energy.site import REFERENCE_YEAR, duration
 from energy.weather.formats.plain import read_series
 from energy.weather.record import Record, read_quantities, site_in_header, weather_error
 from horizon.tables import Table, is_number, parse_number
+from horizon.text import Text
 
 #: Where each header gives the unit of a column.
 _NASA_POWER_UNIT = r"(?mi)^\W*{}\s.*(\(.*\))"
@@ -26,8 +27,10 @@ def read_nasa_power(table: Table) -> Record | None:
     if not (series := read_series(table, unit_pattern=_NASA_POWER_UNIT)):
         raise weather_error(
             "missing",
-            "The weather file is from NASA POWER, but has no hourly ALLSKY_SFC_SW_DWN. "
-            "Download that parameter as hourly CSV, or set `weather` to nasa-power.",
+            Text(
+                "The weather file is from NASA POWER, but has no hourly ALLSKY_SFC_SW_DWN. "
+                "Download that parameter as hourly CSV, or set `weather` to nasa-power."
+            ),
         )
     site = site_in_header(*map(table.stated, ("latitude", "longitude", "lat/lon region")))
     in_utc = re.search(r"(?i)through.* in UTC", table.head)
@@ -71,8 +74,11 @@ def read_meteonorm(table: Table) -> Record | None:
     if hours not in _YEAR_BY_HOURS or abs(minutes) > 60:
         raise weather_error(
             "too_short" if hours < 8760 else "format",
-            f"The Meteonorm file has {hours:,} hourly rows where a year has 8,760, or an altered "
-            "header, and no stamps to tell what is missing. Export it again.",
+            Text(
+                "The Meteonorm file has {hours:,} hourly rows where a year has 8,760, or an "
+                "altered header, and no stamps to tell what is missing. Export it again.",
+                hours=hours,
+            ),
         )
     first = np.datetime64(f"{_YEAR_BY_HOURS[hours]}-01-01T01", "s") + duration(minutes=minutes)
     return Record(
@@ -86,5 +92,5 @@ def read_meteonorm(table: Table) -> Record | None:
 
 def _header_numbers(line: str) -> list[float]:
     """The numbers in a line of Meteonorm's header, which has another separator than the hours."""
-    rows = Table(line[:500], "the header").rows
+    rows = Table(line[:500], Text("the header")).rows
     return [parse_number(cell) for row in rows for cell in row.cells if is_number(cell)]

@@ -18,6 +18,7 @@ from energy.weather.record import (
     weather_error,
 )
 from horizon.tables import Columns, Table, label, parse_number
+from horizon.text import Text, sentences
 
 _HEADINGS = {
     "time": ["time(utc)", "time", "hora(utc)", "hora", "fecha", "fecha y hora", "tiempo"],
@@ -85,9 +86,11 @@ def read_json(table: Table) -> Record | MonthlyRecord | None:
     except EnergyError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        message = "The weather file is JSON, but not PVGIS's, or cut short. Download it again."
+        message = Text(
+            "The weather file is JSON, but not PVGIS's, or cut short. Download it again."
+        )
         raise weather_error("format", message) from error
-    columns = Columns(cells, range(1, len(rows) + 1), table.name, row_name="Hour")
+    columns = Columns(cells, range(1, len(rows) + 1), table.name, row_name=Text("Hour"))
     return _record(site, columns, offset=offset, slope=slope, includes_horizon=horizon)
 
 
@@ -107,7 +110,7 @@ def _record(
     includes_horizon: bool,
 ) -> Record:
     """`slope` is `None` for a typical year, and NaN for a tracker."""
-    stamps = columns.parsed("time", _stamp, "a time such as 20200131:2310")
+    stamps = columns.parsed("time", _stamp, Text("a time such as 20200131:2310"))
     year, month, day, hour, minute = stamps.reshape(-1, 5).T
     times = instants(year, month, day, 60 * hour + minute)
     if slope is not None and slope != 0:
@@ -131,13 +134,19 @@ def _stamp(cell: str) -> tuple[float, ...] | None:
 
 
 def _tilted_error(slope: float, times: Times) -> EnergyError:
-    plane = "a tracker or an unstated plane" if np.isnan(slope) else f"a plane tilted {slope:g}°"
-    message = (
-        f"The weather file is PVGIS hourly data for {plane}, so it lacks the light on the "
-        "horizontal. Download it with a fixed slope of 0 and the radiation components, or as a TMY."
+    plane = (
+        Text("a tracker or an unstated plane")
+        if np.isnan(slope)
+        else Text("a plane tilted {slope:g}°", slope=slope)
+    )
+    message = Text(
+        "The weather file is PVGIS hourly data for {plane}, so it lacks the light on the "
+        "horizontal. Download it with a fixed slope of 0 and the radiation components, or as a "
+        "TMY.",
+        plane=plane,
     )
     try:
         require_a_year(times)
     except EnergyError as short:
-        return weather_error("too_short", f"{short} {message}")
+        return weather_error("too_short", sentences(short.message, message))
     return weather_error("tilted", message)

@@ -11,6 +11,7 @@ from energy.arrays import Floats, Times
 from energy.site import REFERENCE_YEAR, duration
 from energy.weather.record import instants, weather_error
 from horizon.tables import Columns, fold, is_number, parse_number
+from horizon.text import Text
 
 _MONTHS = (
     "january enero|february febrero|march marzo|april abril|may mayo|june junio|july julio|"
@@ -49,7 +50,7 @@ def read_stamps(columns: Columns) -> tuple[Times, bool]:
     The columns are `date` or `time` alone, both, or `month` and `day` with `time`.
     """
     if "month" in columns.cells and "day" in columns.cells:
-        month = columns.parsed("month", month_number, "a month")
+        month = columns.parsed("month", month_number, Text("a month"))
         year = columns.numbers("year") if "year" in columns.cells else np.zeros_like(month)
         dates = year, month, columns.numbers("day")
     else:
@@ -63,7 +64,7 @@ def read_stamps(columns: Columns) -> tuple[Times, bool]:
     zoned = bool(np.isfinite(zones).any())
     if zoned and np.isnan(zones).any():
         line = columns.line_numbers[int(np.isnan(zones).argmax())]
-        message = f"Line {line} of the weather file names no time zone, though others do. Add it."
+        message = Text("Line {line} names no time zone, though others do. Add it.", line=line)
         raise weather_error("date", message)
     ahead = (60 * np.nan_to_num(zones)).astype("timedelta64[s]")
     return instants(*dates, minutes) - ahead, zoned
@@ -130,7 +131,7 @@ def _date(cell: str) -> tuple[int, int, int] | None:
 
 def _dates(columns: Columns) -> tuple[Floats, Floats, Floats]:
     """Year, month and day. Their order is settled by the whole file, where days pass 12."""
-    first, second, third = columns.parsed("date", _date, "a date").reshape(-1, 3).T
+    first, second, third = columns.parsed("date", _date, Text("a date")).reshape(-1, 3).T
     iso = first > 31
     # Of two-digit numbers, the year is the one that takes the fewest values.
     if not iso.any() and np.all(third <= 31) and len(set(first)) < min(len(set(third)), 12):
@@ -140,8 +141,12 @@ def _dates(columns: Columns) -> tuple[Floats, Floats, Floats]:
         lines = [columns.line_numbers[int(order.argmax())] for order in (day_first, month_first)]
         raise weather_error(
             "date",
-            f"The weather file puts the day first on line {lines[0]} and the month first on line "
-            f"{lines[1]}. Write its dates in one order, such as 2024-01-31.",
+            Text(
+                "The file puts the day first on line {line} and the month first on line "
+                "{other_line}. Write its dates in one order, such as 2024-01-31.",
+                line=lines[0],
+                other_line=lines[1],
+            ),
         )
     year = np.where(third < 100, third + np.where(third < 50, 2000, 1900), third)
     month, day = (second, first) if day_first.any() else (first, second)
@@ -173,7 +178,7 @@ def _minutes(columns: Columns, *, day: Floats) -> tuple[Floats, Floats]:
         if np.all(counts <= 2400) and np.all(counts % 1 == 0):
             padded = [f"{kinds[cell]:04.0f}" for cell in columns.cells["time"]]
             columns = replace(columns, cells=columns.cells | {"time": padded})
-        minutes, zones = columns.parsed("time", _time, "a time").reshape(-1, 2).T
+        minutes, zones = columns.parsed("time", _time, Text("a time")).reshape(-1, 2).T
     if "minute" in columns.cells:
         minutes = minutes + columns.numbers("minute")
     # A spreadsheet turns 24:00 into 00:00 and leaves the date as it was.

@@ -50,6 +50,20 @@ def test_finished_and_failed_studies_fit_the_schema(client, document):
         jsonschema_rs.validate(schema, study)
 
 
+def test_surveys_fit_the_schema_as_they_are_sent_and_as_they_end(client, document):
+    def check(name, instance):
+        reference = {"$ref": f"#/components/schemas/{name}", "components": document["components"]}
+        jsonschema_rs.validate(reference, instance)
+
+    readings = [{"photo": "absent.jpg", "kwp": None}, "0" * 32, {"photo": []}]
+    fields = MADRID | {"criteria": {"min_tsrf": 0.5}, "arrays": [{"readings": readings}, {}]}
+    check("SurveyRequest", fields)
+    survey = client.finished(client.post("/v1/surveys", json=fields).headers["Location"])
+    assert survey["progress"] == {"total": 3, "done": 1, "failed": 2}
+    check("Survey", survey)
+    client.delete(f"/v1/surveys/{survey['id']}")
+
+
 def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(client, tmp_path):
     (tmp_path / "schemathesis.toml").write_text("[parameters]\nwait = 0\n")
     options = ["--checks", CHECKS, "--max-examples", "15", "--generation-deterministic"]
@@ -59,9 +73,11 @@ def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(clie
         [*command, *options], cwd=tmp_path, env={}, capture_output=True, text=True, timeout=PATIENCE
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "Tested: 10" in done.stdout
+    assert "Tested: 18" in done.stdout
     for study in client.listed():
         client.delete(f"/v1/studies/{study['id']}")
+    for survey in client.listed("surveys"):
+        client.delete(f"/v1/surveys/{survey['id']}")
 
 
 def test_the_docs_page_loads_only_the_services_own_files(client):

@@ -162,12 +162,12 @@ class Client(requests.Session):
 
         return until(over)
 
-    def listed(self):
-        studies, page = [], {"next": "/v1/studies"}
+    def listed(self, kind="studies"):
+        found, page = [], {"next": f"/v1/{kind}"}
         while page["next"]:
             page = self.get(page["next"]).json()
-            studies += page["studies"]
-        return studies
+            found += page[kind]
+        return found
 
 
 def refusal(reply):

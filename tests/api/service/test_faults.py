@@ -1,4 +1,7 @@
-"""100 studies through two workers, while every part of the service is killed in turn."""
+"""100 studies, some as the readings of surveys, through two workers.
+
+This goes on while every part of the service is killed in turn.
+"""
 
 import json
 import time
@@ -17,7 +20,10 @@ from worker.schemas.parsing import parse_request
 from worker.schemas.uploads import Upload, Uploads
 from worker.settings import Settings
 
-STUDIES, KINDS = 100, 10
+#: Of every ten submissions, one is a survey with two readings.
+SUBMISSIONS, KINDS = 90, 10
+STUDIES = SUBMISSIONS + SUBMISSIONS // KINDS
+SURVEY, ITS_READINGS = 5, (3, 7)
 COUNT_FINISHES = (
     "CREATE TABLE finishes (id)",
     "CREATE TRIGGER count_finishes AFTER UPDATE OF result ON studies "
@@ -42,13 +48,28 @@ def undisturbed(number):
 
 def send_until_accepted(url, number):
     """As a phone on a poor connection would."""
-    fields, files = inputs(number)
+    (fields, files), key = inputs(number), {"Idempotency-Key": str(number)}
+
+    def send_survey(client):
+        """It has one reading at first, and gets the other later."""
+        (fields, files), (more_fields, more_files) = map(inputs, ITS_READINGS)
+        survey = {"arrays": [{"readings": [fields | {"horizon": "horizon"}]}]}
+        reply = client.post(
+            "/v1/surveys", data={"request": json.dumps(survey)}, files=files, headers=key
+        )
+        address = f"{reply.headers['Location']}/arrays/0/readings"
+        client.post(address, data=more_fields, files=more_files, headers=key).raise_for_status()
+        return reply
 
     def accepted():
-        with suppress(requests.RequestException), Client(url) as client:
-            reply = client.send_study(fields, {"Idempotency-Key": str(number)}, **files)
+        with (
+            suppress(requests.ConnectionError, requests.exceptions.ChunkedEncodingError),
+            Client(url) as client,
+        ):
+            is_survey = number % KINDS == SURVEY
+            reply = send_survey(client) if is_survey else client.send_study(fields, key, **files)
             assert reply.status_code == 202, reply.text
-            return reply.json()["id"]
+            return reply.headers["Location"]
 
     return until(accepted)
 
@@ -69,7 +90,7 @@ def test_every_study_finishes_once_with_the_undisturbed_result(tmp_path):
         sent = []
 
         def send(more):
-            numbers = range(len(sent), min(len(sent) + more, STUDIES))
+            numbers = range(len(sent), min(len(sent) + more, SUBMISSIONS))
             sent.extend(pool.submit(send_until_accepted, url, number) for number in numbers)
             return sent
 
@@ -110,19 +131,43 @@ def test_every_study_finishes_once_with_the_undisturbed_result(tmp_path):
         worker.kill_all()
         after_more_finish()  # So the supervisor has replaced its worker.
 
-        ids = [future.result() for future in send(STUDIES)]
+        addresses = [future.result() for future in send(SUBMISSIONS)]
         as_it_starts_a_study(server)
         server.kill_all()
         assert count("finishes") < STUDIES
         server = deployment.serve(workers=2, port=urlsplit(url).port)
 
         client = Client(server.url)
-        results = [client.finished(f"/v1/studies/{study}")["result"] for study in ids]
-        assert [n for n, result in enumerate(results) if result != expected[n % KINDS]] == []
-        assert sorted(study["id"] for study in client.listed()) == sorted(set(ids))
+        ids = []
+        for number, address in enumerate(addresses):
+            found = client.finished(address)
+            own = [each["study"] for each in found.get("readings", ())] or [found["id"]]
+            kinds = ITS_READINGS if number % KINDS == SURVEY else [number % KINDS]
+            results = [client.get(f"/v1/studies/{each}").json()["result"] for each in own]
+            assert [each | {"name": None} for each in results] == [expected[k] for k in kinds], (
+                number
+            )
+            ids += own
+        listed = [
+            f"/v1/{kind}/{each['id']}"
+            for kind in ("studies", "surveys")
+            for each in client.listed(kind)
+        ]
+        assert sorted(listed) == sorted(set(addresses))
         assert sorted(row[0] for row in deployment.sql("SELECT id FROM finishes")) == sorted(ids)
         assert len(set(ids)) == STUDIES
         assert count("jobs WHERE attempts > 1") > 0
+
+        # A worker dies over a survey's report too, which is then made by the other.
+        report = f"{addresses[SURVEY]}/files/report.pdf"
+        client.get(report, params={"wait": 0})
+        started = until(
+            lambda: [e for e in server.events("job_started") if "report" in e["job"]], pause=0.01
+        )
+        psutil.Process(started[0]["pid"]).kill()
+        assert until(lambda: client.get(report).ok and client.get(report).content).startswith(
+            b"%PDF"
+        )
 
         server.process.terminate()
         assert server.process.wait(PATIENCE) == 0

@@ -24,6 +24,9 @@ class _Worker:
         for job in [] if self.is_paused else self._store.jobs.take_to_send():
             self._runner.run(job, "test")
 
+    def run_one(self):
+        self._runner.run(self._store.jobs.take_to_send()[0], "test")
+
 
 class Service:
     def __init__(self, folder):

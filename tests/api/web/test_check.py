@@ -34,7 +34,7 @@ def test_a_photo_from_another_point_is_checked_beside_the_first(visitor):
     cameras = page.data("state")["cameras"]
     assert [camera["position"] for camera in cameras] == [None, {"east": 0, "north": 0, "up": 1}]
     # It is the same picture twice, which shows no parallax.
-    assert any("measured no obstacle" in each for each in page.data("state")["warnings"])
+    assert any("measured no obstacle" in each["message"] for each in page.data("state")["warnings"])
 
 
 def test_each_of_several_photos_gets_its_own_north(visitor):

@@ -1,4 +1,5 @@
 import pytest
+from flask import Flask
 
 from api.web.filters import with_labels
 
@@ -14,4 +15,5 @@ from api.web.filters import with_labels
     ],
 )
 def test_messages_name_what_the_reader_sees(message, shown):
-    assert with_labels(message) == shown
+    with Flask(__name__).test_request_context():
+        assert with_labels(message) == shown

@@ -83,7 +83,7 @@ def test_every_form_needs_its_own_browsers_token(service, has_keys):
     forms = [rule for rule in rules if "POST" in rule.methods and rule.endpoint.startswith("web.")]
     assert len(forms) > 8
     for rule in forms:
-        _, path = rule.build({"study_id": "0" * 32}, False)
+        _, path = rule.build(dict.fromkeys(rule.arguments, "0" * 32), False)
         for token, site in (("", "same-origin"), (foreign, "same-origin"), (own, "cross-site")):
             reply = visitor.client.post(
                 path, data={"csrf": token}, headers={"Sec-Fetch-Site": site}

@@ -29,6 +29,7 @@ from horizon.segmentation.mask import SkyMask
 from horizon.segmentation.network import input_size
 from horizon.skymap import ALTITUDES, sky_share
 from tests.horizon.camera.test_crop import PLANE, codes
+from worker.i18n.locale import ENGLISH
 from worker.schemas.parsing import from_text, parse_request
 from worker.storage.masks import _pack, _unpack
 
@@ -126,7 +127,7 @@ def test_flags_and_the_form_take_both_fields(text, law):
     typed = {"lens": text, "circle": "300,200,150"}
     stored = json.loads(parse_request(from_text(typed)).model_dump_json(exclude_unset=True))
     assert stored == {"lens": law, "circle": [300, 200, 150]}
-    for form in (typed, fill_form(stored, None)):
+    for form in (typed, fill_form(stored, None, ENGLISH)):
         request = parse_request(read_form(form)[0])
         assert (request.lens, request.circle) == (law, (300, 200, 150))
 

@@ -35,7 +35,7 @@ def test_two_times_that_both_fit_are_named(data):
     # Without its compass tag, the sun stands as high at the local time as at the UTC one.
     photo = (data / "field/p_clock_in_utc_gps_agrees.jpg").read_bytes()
     photo = photo.replace(b"PoseHeadingDegrees", b"PoseHeadingUnknown")
-    warnings = {w.code: w.message for w in shadeline.analyze(photo, **PLANE).result.warnings}
+    warnings = {w.code: w.detail for w in shadeline.analyze(photo, **PLANE).result.warnings}
     assert all(words in warnings["time_ambiguous"] for words in ("12:15", "14:15", "`taken_at`"))
     given = shadeline.analyze(photo, taken_at="2025-06-10T12:15Z", **PLANE).result
     assert given.camera.heading == pytest.approx(150, abs=2)

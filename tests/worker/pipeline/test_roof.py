@@ -170,7 +170,7 @@ PAIRS = FLAT | {"racks": {"tilt": 10, "facing": "east_west"}}
         ({"module_count": 13}, "roof.module_count", "holds 12"),
         ({"kwp": 5.2}, "roof.kwp", "5.16 kWp"),
         ({"kwp": 2, "module_count": 4}, "roof", "one of them"),
-        ({"min_tsrf": 75}, "roof.min_tsrf", "less than or equal to 1"),
+        ({"min_tsrf": 75}, "roof.min_tsrf", "at most 1"),
         ({"obstructions": [CROSSED]}, "roof.obstructions.0.outline", "crosses itself"),
         ({"racks": {"tilt": 10, "pitch_m": 2, "azimuth": 180}}, "roof.racks", "flat roof"),
         (

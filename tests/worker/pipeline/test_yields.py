@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import shapely
 
+import shadeline
 from horizon.errors import ShadelineError
 from horizon.features import extract_features
 from horizon.segmentation.mask import SkyMask
@@ -299,3 +300,32 @@ def test_the_sample_request_is_sound():
     for (east, north), (x, y) in zip(home, marks, strict=False):
         assert x / 10 == pytest.approx((np.degrees(np.arctan2(east, north)) + 12) % 360, abs=0.1)
         assert 1.5 / np.tan(np.radians(y / 10 - 90)) == pytest.approx(np.hypot(east, north), 0.01)
+
+
+@pytest.mark.parametrize(
+    "roof",
+    [None, {"outline": [[-2, -2], [2, -2], [2, 2], [-2, 2]], "tilt": 20, "azimuth": 180, "up": 1}],
+    ids=["point", "roof"],
+)
+def test_both_states_of_the_site_have_the_figures_of_a_study_of_that_state_alone(roof):
+    site = {
+        "lat": 40.45,
+        "lon": -3.56,
+        "tilt": 20,
+        "azimuth": 180,
+        "camera_height": 1.5,
+        "roof": roof,
+    }
+    house = [{"name": "New", "east": 0, "north": -9, "height_m": 12, "width_m": 14}]
+    limit = {"criteria": {"min_tsrf": 0.9}}
+    today, applied, compared = (
+        shadeline.analyze(**site, **limit, **more).result
+        for more in ({}, {"planned": house}, {"planned": house, "what_if": "compare"})
+    )
+    assert (today.passes, applied.passes, compared.passes) == (True, False, True)
+    for state, alone in ((applied.what_if.today, today), (compared.what_if.proposed, applied)):
+        assert state.passes == alone.passes
+        assert state.annual_kwh == pytest.approx(alone.energy.annual_kwh, rel=2e-3)
+        assert (state.solar_access, state.tsrf) == pytest.approx(
+            (alone.shading.solar_access, alone.shading.tsrf), abs=1e-6
+        )

@@ -40,7 +40,7 @@ def test_defaults_are_stated(design):
     )
     (table,) = design_tables(result)
     assert ("Force", "2,076 N") in table.rows  # 1,063 Pa × 1.953 m²
-    assert any("1.722 × 1.134 m" in note for note in table.notes)
+    assert any("1.722 m × 1.134 m" in note for note in table.notes)
 
 
 def refusal(run, *arguments, **fields):

@@ -6,7 +6,7 @@ import pytest
 from horizon.errors import ShadelineError
 from worker.schemas.uploads import Uploads
 from worker.storage.jobs import RESULT, JobId
-from worker.storage.studies import Submission
+from worker.storage.submissions import Submission
 
 LOST = ShadelineError("worker_lost", "It died.")
 

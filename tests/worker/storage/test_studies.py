@@ -12,7 +12,7 @@ from worker.failures import StoreFull
 from worker.schemas.uploads import Upload, Uploads
 from worker.storage.jobs import RESULT, JobId
 from worker.storage.records import load_uploads, output_folder
-from worker.storage.studies import Submission
+from worker.storage.submissions import Submission
 from worker.storage.tables import discards
 
 ANN = Submission("ann")
@@ -38,7 +38,7 @@ def at_once(*calls):
 
 def let_time_pass(store):
     store.db.change(update(discards).values(due_at=0))
-    store.studies.remove_discarded()
+    store.folders.remove_discarded()
 
 
 @on_both_storages
@@ -72,7 +72,7 @@ def test_concurrent_retries_store_one_study(store, stored_files):
     assert len(set(at_once(*[lambda: add(store, retry).id] * 6))) == 1
     assert (len(ids(store)), len(stored_files())) == (1, 3)
     assert add(store, Submission("bob", "once")).id not in ids(store)
-    with pytest.raises(ShadelineError, match="another study"):
+    with pytest.raises(ShadelineError, match="another request"):
         add(store, retry, uploads=replace(UPLOADS, horizon=Upload("h.csv", b"0,6")))
 
 
@@ -82,8 +82,8 @@ def test_what_a_crash_or_a_late_worker_leaves_is_swept_up(store, stored_files, m
     store.studies.delete(deleted)
     store.files.write(f"{output_folder(deleted.id)}/late.png", b"png")
     with monkeypatch.context() as patch:
-        for step in ("_insert", "remove_if_discarded"):
-            patch.setattr(type(store.studies), step, lambda *_: 1 / 0)
+        for part, step in ((store.studies, "insert"), (store.folders, "remove_if_discarded")):
+            patch.setattr(type(part), step, lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             add(store)
     assert (len(stored_files()), ids(store)) == (4, [])

@@ -19,7 +19,7 @@ from worker.storage import masks
 from worker.storage.jobs import RESULT, JobId
 from worker.storage.records import load_uploads
 from worker.storage.store import prepare_store
-from worker.storage.studies import Submission
+from worker.storage.submissions import Submission
 from worker.storage.tables import studies
 from worker.tasks import runner
 from worker.tasks.intake import revise, submit

@@ -1,8 +1,13 @@
 // Setting north: by dragging the compass, by tapping the sun, or by a landmark's bearing.
 
+import { say } from "../text.js";
 import { wrapped } from "./camera.js";
 
-const SOURCES = { user: "set by you", sun: "found from the sun", metadata: "read from the camera's compass, which can be far off" };
+const SOURCES = {
+  user: say("North is now set by you."),
+  sun: say("North is now found from the sun."),
+  metadata: say("North is now read from the camera's compass, which can be far off."),
+};
 
 export function northTool(stage, form) {
   const { way, heading, taken_at: time, bearing, magnetic } = form.elements;
@@ -31,8 +36,7 @@ export function northTool(stage, form) {
 
   return {
     refresh() {
-      const source = SOURCES[stage.resultCamera?.heading_source];
-      form.querySelector("#north-source").textContent = source ? `North is now ${source}.` : "";
+      form.querySelector("#north-source").textContent = SOURCES[stage.resultCamera?.heading_source] ?? "";
       if (stage.study.refusal) return;
       heading.value = stage.hasNorth ? stage.camera.pose.heading.toFixed(1) : "";
       if (shownTime !== (stage.photo.taken_at ?? "")) time.value = shownTime = stage.photo.taken_at ?? "";

@@ -1,10 +1,11 @@
 // Choosing an obstacle, marking its foot and top, splitting or joining it, and sending what its form says.
 
+import { say } from "../text.js";
 import { obstacleForm } from "./obstacle-form.js";
 import { inSmallSteps, obstacleAt } from "./outlines.js";
 
 const CHOSEN = "#3ddc97";
-const MARKS = { foot: "Foot", top: "Top" };
+const MARKS = { foot: say("Foot"), top: say("Top") };
 
 export function obstaclesTool(stage, panel) {
   const { study } = stage;
@@ -85,7 +86,7 @@ export function obstaclesTool(stage, panel) {
       const { obstacles } = study.state;
       if (revision === study.state.revision) return;
       revision = study.state.revision;
-      const blank = new Option(obstacles.length ? "None chosen" : study.state.cameras ? "None was found" : "Set north first", "");
+      const blank = new Option(obstacles.length ? say("None chosen") : study.state.cameras ? say("None was found") : say("Set north first"), "");
       list.replaceChildren(blank, ...obstacles.map(({ name }, index) => new Option(name, index)));
       choose(chosen && obstacleAt(obstacles, chosen.inside));
     },

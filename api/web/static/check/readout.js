@@ -1,5 +1,7 @@
 // The text around the photo: figures, warnings, and what the study still lacks.
 
+import { say } from "../text.js";
+
 const byId = (id) => document.getElementById(id);
 
 function element(tag, ...children) {
@@ -17,7 +19,7 @@ let shownRevision = null;
 
 export function showReadout({ state, scene, isBusy, refusal }) {
   byId("check").setAttribute("aria-busy", isBusy);
-  byId("status").textContent = isBusy ? "Working it out…" : "";
+  byId("status").textContent = isBusy ? say("Working it out…") : "";
   byId("refusal").textContent = refusal || (state.lacks === "heading" || byId("answer") ? "" : (state.error ?? ""));
   if (refusal) byId("refusal").scrollIntoView({ block: "nearest" });
   byId("undo").disabled = !state.can_undo && !isBusy;
@@ -29,8 +31,11 @@ export function showReadout({ state, scene, isBusy, refusal }) {
   shownRevision = state.revision;
   byId("figures").replaceChildren(...state.figures.map(figure));
   for (const input of document.getElementsByName("revision")) input.value = state.revision;
-  const [warnings, count] = [byId("warnings"), state.warnings.length];
-  warnings.hidden = !count;
-  warnings.querySelector("summary").textContent = count === 1 ? "1 warning" : `${count} warnings`;
-  warnings.querySelector("ul").replaceChildren(...state.warnings.map((text) => element("li", text)));
+  byId("comparison").textContent = state.comparison;
+  for (const severity of ["action", "caution", "note"]) {
+    const [box, found] = [byId(`${severity}s`), state.warnings.filter((each) => each.severity === severity)];
+    box.hidden = !found.length;
+    box.querySelector(".count")?.replaceChildren(`(${found.length})`);
+    box.querySelector("ul").replaceChildren(...found.map(({ message }) => element("li", message)));
+  }
 }

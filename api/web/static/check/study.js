@@ -1,6 +1,8 @@
 // The study on the service. Changes go one at a time, each on top of the one before.
 
-const OFFLINE = "The service did not answer, so this change may be lost. Check the connection, then reload.";
+import { say } from "../text.js";
+
+const OFFLINE = say("The service did not answer, so this change may be lost. Check the connection, then reload.");
 const PAUSE_MS = 500;
 
 export class Study {

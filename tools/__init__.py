@@ -1,0 +1,1 @@
+"""Helpers for those who work on Shadeline. They are not installed."""

@@ -21,7 +21,7 @@ from worker.schemas.survey_result import Figures, SurveyResult
 
 Facts = list[tuple[str, str]]
 
-FIGURE_NAMES = {"solar_access": Text("Solar access"), "tof": Text("TOF"), "tsrf": Text("TSRF")}
+_FIGURE_NAMES = {"solar_access": Text("solar access"), "tof": Text("TOF"), "tsrf": Text("TSRF")}
 SEVERITY_TITLES = {
     "action": Text("To do before relying on the figures"),
     "caution": Text("Keep in mind"),
@@ -115,7 +115,7 @@ def describe_changes(survey: SurveyResult, most: int = 4) -> Text:
 def describe_criteria(criteria: Criteria) -> Text:
     """Such as "TSRF of at least 75%"."""
     return Text(" and ").join(
-        Text("{figure} of at least {least:g} %", figure=FIGURE_NAMES[name], least=100 * least)
+        Text("{figure} of at least {least:g} %", figure=_FIGURE_NAMES[name], least=100 * least)
         for name, least in criteria.limits.items()
     )
 

@@ -1,5 +1,6 @@
 """Each array's pages: its readings, its months, the sun's paths, the obstacles and the plan."""
 
+import gc
 from collections.abc import Callable, Mapping, Sequence
 
 from horizon.text import Plural, Text, sentences
@@ -323,7 +324,10 @@ def _includes_changes(result: Result) -> Text | None:
 
 def _add_plans(document: Document, result: Result, pictures: Pictures) -> None:
     def drawn(name: str, draw: Callable[[Result], bytes]) -> bytes:
-        return pictures[name]() if name in pictures else draw(result)
+        if name in pictures:
+            return pictures[name]()
+        gc.collect()  # The last array's figure hangs in reference cycles, with all its pixels.
+        return draw(result)
 
     document.picture(drawn("site-plan.png", plans.draw_site_plan), height_mm=135)
     if not (roof := result.roof):

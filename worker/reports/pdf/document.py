@@ -34,6 +34,8 @@ Row = Sequence[str]
 _TEMPLATE = Path(__file__).with_name("report.typ")
 #: Minutes between the points of a sun path.
 _STEP = 10
+#: Typst keeps a document in memory for this many more runs, and has no other way to forget it.
+_CACHED_RUNS = 10
 #: These would turn round the text that follows a name.
 _DIRECTION_MARKS = dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)])
 
@@ -102,7 +104,7 @@ class Document:
             diagrams.append(
                 {
                     "caption": caption,
-                    "file": self._file(sky),
+                    "file": self._file(_reduced(sky) if skies[1:] else sky),
                     "paths": self._paths_at(Site(result.site.latitude, result.site.longitude)),
                     "points": [compass_point(left + turn) for turn in range(0, 361, 45)],
                     "marks": obstacle_marks(result, left, [each for each, _ in costs_today(result)])
@@ -135,7 +137,10 @@ class Document:
             "main.typ": _TEMPLATE.read_bytes(),
             "content.json": json.dumps(self._plain(content)).encode(),
         }
-        return typst.compile(files | self._files, font_paths=_fonts(), pdf_tags=False)  # type: ignore[call-overload]
+        pdf = typst.compile(files | self._files, font_paths=_fonts(), pdf_tags=False)  # type: ignore[call-overload]
+        for _ in range(_CACHED_RUNS):
+            typst.compile(b"", font_paths=_fonts())
+        return pdf
 
     def _add(self, kind: str, **content: Any) -> None:
         self._blocks.append({"kind": kind, **content})
@@ -176,6 +181,13 @@ def _printable(text: str) -> str:
     composed = unicodedata.normalize("NFC", text).translate(_DIRECTION_MARKS)
     breaks = ("Cc", "Cs", "Zl", "Zp")
     return "".join(" " if unicodedata.category(each) in breaks else each for each in composed)
+
+
+def _reduced(sky: bytes) -> bytes:
+    """For half a page's width. Typst holds every picture decoded, and there may be 200."""
+    jpeg = BytesIO()
+    Image.open(BytesIO(sky)).resize((720, 270)).save(jpeg, "JPEG", quality=88)
+    return jpeg.getvalue()
 
 
 def _path(site: Site, day: date) -> dict[str, Any]:

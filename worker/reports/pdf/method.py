@@ -47,7 +47,7 @@ def add_method(document: Document, survey: SurveyResult, readings: Readings) -> 
     document.bullets(_method(results))
     document.heading(Text("Assumptions"))
     document.bullets(_assumptions(results))
-    if open_points := [*doubts(survey, "action"), *doubts(survey, "caution")]:
+    if open_points := doubts(survey, "action", "caution"):
         document.heading(Text("What is not certain"))
         document.bullets(open_points)
     document.heading(Text("Declaration"))
@@ -65,11 +65,11 @@ def add_method(document: Document, survey: SurveyResult, readings: Readings) -> 
     document.signature([Text(", ").join([Text("Signature"), *names]), Text("Date")])
 
 
-def doubts(survey: SurveyResult, severity: Severity) -> list[Text]:
-    """The warnings of one severity in a customer's words, once for each cause."""
+def doubts(survey: SurveyResult, *severities: Severity) -> list[Text]:
+    """The warnings of these severities in a customer's words, once for each cause."""
     where: dict[Text, list[str]] = defaultdict(list)
     for warning in survey.warnings:
-        if warning.severity == severity and (cause := cause_of(warning.code)):
+        if warning.severity in severities and (cause := cause_of(warning.code)):
             where[cause.summary] += warning.readings
     count = sum(len(array.readings) for array in survey.arrays)
     lines = []

@@ -75,7 +75,9 @@
 
 #let figures(it) = block(breakable: it.rows.len() > 12, {
   let is-wide = it.headings.len() > 8
-  set text(if is-wide { 7.5pt } else { 8.5pt })
+  // The months of a solar farm have up to ten digits each.
+  let digits = calc.max(0, ..it.rows.map(row => row.slice(1).join().clusters().len()))
+  set text(if is-wide { calc.min(7.5pt, 580pt / digits) } else { 8.5pt })
   let gap = if is-wide { 6pt } else { 14pt }
   ruled(
     columns: (1fr, ..(auto,) * (it.headings.len() - 1)),
@@ -149,35 +151,38 @@
   if measure(wide).height > it.height * 1mm { image(it.file, height: it.height * 1mm) } else { wide }
 }))
 
+// The axes and the sun's paths, which lie over the picture of a sky.
+#let chart(paths, points, marks, width, height) = box(width: width, height: height, {
+  let at(azimuth, altitude) = (width * azimuth / 360, height * (1 - altitude / 90))
+  let size = if height > 40mm { 7pt } else { 5pt }
+  for altitude in (0, 30, 60, 90) {
+    centred(-3mm, at(0, altitude).last(), text(size, muted, str(altitude) + "°"))
+  }
+  for (index, point) in points.enumerate() {
+    centred(at(45 * index, 0).first(), height + 2.2mm, text(size + 0.5pt, point))
+  }
+  for (path, dash) in report.paths.at(paths).zip(dashes) {
+    for (first, ..rest) in path.arcs {
+      let steps = (curve.move(at(..first)), ..rest.map(point => curve.line(at(..point))))
+      place(curve(stroke: (paint: sun, thickness: size / 6, dash: dash), ..steps))
+    }
+    for (hour, ..point) in path.hours {
+      let label = box(fill: white.transparentize(15%), inset: 0.8pt, text(size - 0.5pt, str(hour)))
+      centred(..at(..point), if dash == "dashed" { circle(radius: size / 6, fill: today) } else { label })
+    }
+  }
+  for (index, point) in marks.enumerate() {
+    let rank = align(center + horizon, text(7pt, white, str(index + 1)))
+    centred(..at(..point), circle(radius: 5.5pt, inset: 0pt, fill: blue, stroke: 0.5pt + white, rank))
+  }
+})
+
 #let diagram(it, height) = block(breakable: false, {
   block(below: 0.5em, text(8pt, it.caption))
   pad(left: 5mm, right: 1.5mm, bottom: 4.5mm, layout(room => {
-    let at(azimuth, altitude) = (room.width * azimuth / 360, height * (1 - altitude / 90))
-    let size = if height > 40mm { 7pt } else { 5pt }
-    box(width: room.width, height: height, stroke: 0.4pt + muted, {
-      place(image(it.file, width: 100%, height: 100%, fit: "stretch"))
-      for altitude in (0, 30, 60, 90) {
-        centred(-3mm, at(0, altitude).last(), text(size, muted, str(altitude) + "°"))
-      }
-      for (index, point) in it.points.enumerate() {
-        centred(at(45 * index, 0).first(), height + 2.2mm, text(size + 0.5pt, point))
-      }
-      for (path, dash) in report.paths.at(it.paths).zip(dashes) {
-        for (first, ..rest) in path.arcs {
-          let steps = (curve.move(at(..first)), ..rest.map(point => curve.line(at(..point))))
-          place(curve(stroke: (paint: sun, thickness: size / 6, dash: dash), ..steps))
-        }
-        for (hour, ..point) in path.hours {
-          let (x, y) = at(..point)
-          let label = box(fill: white.transparentize(15%), inset: 0.8pt, radius: 1pt, str(hour))
-          centred(x, y, if dash == "dashed" { circle(radius: size / 6, fill: today) } else { text(size - 0.5pt, label) })
-        }
-      }
-      for (index, point) in it.marks.enumerate() {
-        let rank = align(center + horizon, text(7pt, white, str(index + 1)))
-        centred(..at(..point), circle(radius: 5.5pt, inset: 0pt, fill: blue, stroke: 0.5pt + white, rank))
-      }
-    })
+    place(image(it.file, width: room.width, height: height, fit: "stretch"))
+    place(rect(width: room.width, height: height, stroke: 0.4pt + muted))
+    chart(it.paths, it.points, it.marks, room.width, height)
   }))
 })
 

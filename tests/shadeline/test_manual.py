@@ -11,6 +11,7 @@ import pytest
 import energy
 import horizon
 import shadeline
+from tests.worker.reports.reading import JARGON, pages
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "python.md").read_text()
@@ -55,6 +56,20 @@ def test_the_design_has_the_studys_yield_for_each_kwp(made):
     grid = made["answer"].grid
     assert grid.specific_yield_kwh_kwp == pytest.approx(made["result"].energy.annual_kwh / 5)
     assert "hours_rebuilt" not in [warning.code for warning in made["answer"].warnings]
+
+
+def test_the_sample_surveys_report_shows_every_reading(made, tmp_path):
+    survey = made["survey"]
+    survey.save(tmp_path)
+    read = pages((tmp_path / "report.pdf").read_bytes())
+    assert "May 17, 2025" in read[0]
+    for array in survey.arrays:
+        page = next(each for each in read if each.startswith(array.name))
+        for each in array.readings:
+            assert f"{each.name} {each.solar_access:.1%} {each.tof:.1%} {each.tsrf:.1%}" in page
+            assert f"{each.name}: solar access {each.solar_access:.1%}" in page
+    assert " ".join(read).count("The plan, from") == 2
+    assert JARGON.findall(" ".join(read)) == []
 
 
 def test_the_documented_columns_are_the_tables(made):

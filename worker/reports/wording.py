@@ -115,7 +115,7 @@ def describe_changes(survey: SurveyResult, most: int = 4) -> Text:
 def describe_criteria(criteria: Criteria) -> Text:
     """Such as "TSRF of at least 75%"."""
     return Text(" and ").join(
-        Text("{figure} of at least {least:g} %", figure=_FIGURE_NAMES[name], least=100 * least)
+        Text("{figure} of at least {least:g}%", figure=_FIGURE_NAMES[name], least=100 * least)
         for name, least in criteria.limits.items()
     )
 

@@ -83,6 +83,6 @@ def test_the_form_takes_the_reports_names_logo_and_criteria(visitor):
     check = refused.submit({"criteria.min_tsrf": "0,99"}, logo=[("logo.png", logo())])
     assert check.go("settings").fields["report.company"] == MARKUP
     result = check.go("settings").submit({"kwp": "2"})
-    assert "Fail: TSRF of at least 99 %" in result.text
+    assert "Fail: TSRF of at least 99%" in result.text
     (link,) = {each["href"] for _, each in result.tags if each.get("href", "").endswith(".pdf")}
     assert all(name in words(visitor.client.get(link).data) for name in (MARKUP, FORMULA))

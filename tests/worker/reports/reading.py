@@ -9,6 +9,8 @@ from pypdf import PdfReader
 MARKUP, FORMULA = "Peña & <Sol>", "=1+1"
 #: None of these is a word in Spanish, or stands in a name or a unit.
 ENGLISH = re.compile(r"\b(the|and|with|is|of|from|year|reading|shade|photo|not|for)\b", re.I)
+#: What is for programs and surveyors, and no business of a customer's.
+JARGON = re.compile(r"(?i)\.(csv|jpg|png|json|hor|npz)\b|equirect|projection|pixel|`|[a-z]_[a-z]")
 
 
 def pages(pdf):

@@ -5,15 +5,12 @@ import pytest
 from pypdf import PdfReader
 
 import shadeline
-from tests.api.service.harness import ROOT
-from tests.worker.reports.reading import ENGLISH, FORMULA, MARKUP, logo, pages, words
+from tests.worker.reports.reading import ENGLISH, FORMULA, JARGON, MARKUP, logo, pages, words
 from tests.worker.tasks.photos import MADRID, horizon_csv, yard
 from worker.reports.pdf import write_report
 
 HILL = "".join(f"{azimuth},{30 if 150 <= azimuth <= 200 else 0}\n" for azimuth in range(0, 360, 5))
 DETAILS = {"company": "Example Solar", "surveyor": FORMULA, "customer": MARKUP, "address": "Plot 7"}
-#: What is for programs and surveyors, and no business of a customer's.
-JARGON = re.compile(r"(?i)\.(csv|jpg|png|json|hor|npz)\b|equirect|projection|pixel|`|[a-z]_[a-z]")
 
 
 def report(*photos, **fields):
@@ -36,7 +33,7 @@ def test_page_one_is_for_the_customer_and_the_last_is_for_signing():
     result, pdf = report(**fields)
     first, array, *_, last = pages(pdf)
     figures = f"{result.energy.annual_kwh:,.0f} kWh", f"{result.energy.p90_kwh:,.0f} kWh"
-    verdict = "The site meets the criteria", "TSRF of at least 75 %"
+    verdict = "The site meets the criteria", "TSRF of at least 75%"
     cost = f"{result.obstacles[0].name} {result.obstacles[0].loss_kwh:,.0f} kWh"
     assert (
         lacking(first, *DETAILS.values(), "40.45000° N, 3.55000° W", *figures, *verdict, cost) == []
@@ -116,17 +113,11 @@ def test_a_spanish_report_has_no_english_and_its_own_numbers_dates_and_units(uni
     assert round(PdfReader(BytesIO(pdf)).pages[0].mediabox.width) == (612 if units == "us" else 595)
 
 
-def test_the_sample_survey_shows_every_reading():
-    survey = shadeline.survey(ROOT / "samples" / "survey.json", units="us")
-    read = pages(write_report(survey.result, survey.readings, None))
-    assert "May 17, 2025" in read[0]
-    for array in survey.arrays:
-        page = next(each for each in read if each.startswith(array.name))
-        for each in array.readings:
-            assert f"{each.name} {each.solar_access:.1%} {each.tof:.1%} {each.tsrf:.1%}" in page
-            assert f"{each.name}: solar access {each.solar_access:.1%}" in page
-    assert " ".join(read).count("The plan, from") == 2
-    assert JARGON.findall(" ".join(read)) == []
+def test_a_site_with_no_photo_or_skyline_is_not_said_to_pass_or_to_have_been_read():
+    _, pdf = report(horizon=None, criteria={"min_tsrf": 0.75})
+    said = "seems to meet the criteria", "Nothing around the site was recorded"
+    assert lacking(pages(pdf)[0], *said) == []
+    assert "readings were taken" not in words(pdf)
 
 
 def test_an_array_with_no_reading_is_said_to_be_left_out():

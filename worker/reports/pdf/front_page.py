@@ -73,7 +73,9 @@ def _dates(readings: Sequence[ReadingResult]) -> Text | None:
 
 def _add_verdict(document: Document, survey: SurveyResult, readings: list[ReadingResult]) -> None:
     """The verdict is on the site as it stands. Whether the changes would alter it is said too."""
-    to_settle = doubts(survey, "action")
+    # An open site may be what a program asked for, but a customer must not take it for a finding.
+    grave = (w for w in survey.warnings if w.severity == "action" or w.code == "site_open")
+    to_settle = doubts(survey, grave)
     if (passes := (survey.today or survey).passes) is not None:
         judged = [(each.today or each).passes for each in readings if not each.error]
         failing = judged.count(False)

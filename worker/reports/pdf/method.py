@@ -1,14 +1,14 @@
 """The last page: the terms, the method, the assumptions, what is in doubt, and a line to sign."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from horizon.text import Plural, Text, sentences
 from worker.caveats import cause_of
 from worker.reports.pdf.document import Document, isolated
 from worker.reports.wording import NORTH_SOURCES, describe_weather, percent, some_of
-from worker.schemas.result import Result, Severity
-from worker.schemas.survey_result import SurveyResult
+from worker.schemas.result import Result
+from worker.schemas.survey_result import SurveyCaveat, SurveyResult
 from worker.survey import Readings
 
 #: Readings with settings of their own could otherwise fill many pages.
@@ -47,15 +47,20 @@ def add_method(document: Document, survey: SurveyResult, readings: Readings) -> 
     document.bullets(_method(results))
     document.heading(Text("Assumptions"))
     document.bullets(_assumptions(results))
-    if open_points := doubts(survey, "action", "caution"):
+    if open_points := doubts(survey, survey.warnings):
         document.heading(Text("What is not certain"))
         document.bullets(open_points)
     document.heading(Text("Declaration"))
+    is_unrecorded = any(warning.code == "site_open" for warning in survey.warnings)
     document.paragraph(
-        Text(
-            "The readings were taken at the site, at the points named. The yield is a calculation "
-            "for a typical year, not a guarantee, and carries no programme's or authority's "
-            "approval."
+        sentences(
+            None
+            if is_unrecorded
+            else Text("The readings were taken at the site, at the points named."),
+            Text(
+                "The yield is a calculation for a typical year, not a guarantee, and carries no "
+                "programme's or authority's approval."
+            ),
         )
     )
     details = survey.report
@@ -65,11 +70,11 @@ def add_method(document: Document, survey: SurveyResult, readings: Readings) -> 
     document.signature([Text(", ").join([Text("Signature"), *names]), Text("Date")])
 
 
-def doubts(survey: SurveyResult, *severities: Severity) -> list[Text]:
-    """The warnings of these severities in a customer's words, once for each cause."""
+def doubts(survey: SurveyResult, warnings: Iterable[SurveyCaveat]) -> list[Text]:
+    """Some of a survey's warnings in a customer's words, once for each cause."""
     where: dict[Text, list[str]] = defaultdict(list)
-    for warning in survey.warnings:
-        if warning.severity in severities and (cause := cause_of(warning.code)):
+    for warning in warnings:
+        if cause := cause_of(warning.code):
             where[cause.summary] += warning.readings
     count = sum(len(array.readings) for array in survey.arrays)
     lines = []
@@ -188,7 +193,7 @@ def _optics(result: Result) -> Text:
 def _system(result: Result) -> Text:
     used = {name: given.value for name, given in result.inputs.items()}
     return Text(
-        "The module is {module}, {mount}. System losses are {losses:g} %, and the DC to AC ratio "
+        "The module is {module}, {mount}. System losses are {losses:g}%, and the DC to AC ratio "
         "is {ratio:.3g}.",
         module=Text("as its data sheet describes it")
         if "module" in used

@@ -102,18 +102,17 @@
 )
 
 #let tiles(it) = {
-  let longest = calc.max(..it.tiles.map(tile => tile.at(1).len()))
+  let (names, values) = (0, 1).map(row => it.tiles.map(tile => tile.at(row)))
+  let size = calc.min(16pt, 170pt / calc.max(..values.map(str.len)))
+  let notes = it.tiles.map(tile => tile.slice(2).map(note => par(leading: 0.45em, note)).join())
   grid(
     columns: (1fr,) * it.tiles.len(),
     column-gutter: 4pt,
     fill: sky,
-    inset: 8pt,
-    ..it.tiles.map(((name, value, ..notes)) => stack(
-      spacing: 0.75em,
-      name,
-      text(calc.min(16pt, 170pt / longest), blue, weight: "bold", value),
-      ..notes.map(note => text(7.5pt, muted, par(leading: 0.45em, note))),
-    )),
+    inset: (_, row) => (x: 8pt, top: if row == 0 { 8pt } else { 0pt }, bottom: 7pt),
+    ..names,
+    ..values.map(value => text(size, blue, weight: "bold", value)),
+    ..notes.filter(each => each != none).map(small),
   )
 }
 

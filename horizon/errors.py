@@ -1,6 +1,7 @@
 """How input that is unusable, or usable with a caveat, is reported to the caller."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from horizon.text import Text
 
@@ -30,13 +31,28 @@ class HorizonError(ShadelineError):
     """A photo, a horizon file or a mark on a photo that cannot be used."""
 
 
+class Candidate(NamedTuple):
+    """One of the values that a photo's camera field may have, for the user to choose from.
+
+    `turn` is the degrees that it would add to the heading that was used. Photos count from 1.
+    """
+
+    label: Text
+    field: str
+    value: float | str
+    turn: float = 0.0
+    photo: int = 1
+
+
 @dataclass(frozen=True)
 class Notice:
     """A caveat that the reader of a result should know, under a stable code.
 
     `action` is one sentence that says what to do, if the figures cannot be relied on until then.
+    `candidates` are the rival answers that it is about, the one that was used first.
     """
 
     code: str
     message: Text
     action: Text | None = None
+    candidates: tuple[Candidate, ...] = ()

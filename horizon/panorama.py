@@ -57,7 +57,12 @@ class OrientedPhoto:
     @property
     def all_notices(self) -> tuple[Notice, ...]:
         """Everything that was assumed about this photo, or is in doubt."""
-        return (*self.notices, self.level_notice) if self.level_notice else self.notices
+        return tuple(
+            replace(
+                each, candidates=tuple(c._replace(photo=self.file.number) for c in each.candidates)
+            )
+            for each in filter(None, (*self.notices, self.level_notice))
+        )
 
     @property
     def level_uncertainty(self) -> float:

@@ -11,7 +11,7 @@ from typing import NamedTuple, get_args
 from horizon.errors import Notice
 from horizon.text import Plural, Text, sentences
 from worker.i18n.locale import Locale
-from worker.schemas.result import Caveat, Severity
+from worker.schemas.result import Candidate, Caveat, Severity
 
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 #: Widths of the range of solar access. What widens it by less than the first is no cause for
@@ -19,7 +19,7 @@ SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 NARROW_RANGE, _WIDE_RANGE = 0.03, 0.15
 #: What widens it within the photo. The first of these that a study has is held to account for it.
 _UNCLEAR = ("surfaces_unseen", "circle_estimated", "lens_assumed", "sky_doubtful")
-_NARROWED_BY = {
+NARROWED_BY = {
     "sky_unseen": Text("Add photos of the sky that was not seen"),
     "surfaces_unseen": Text("Take a photo where the panels will go"),
     "circle_estimated": Text("Give the fisheye's `circle` and `lens`"),
@@ -225,7 +225,7 @@ def _graded(
     if width >= _WIDE_RANGE:
         action = Text(
             "{cure}, since the solar access could be anything from {low:.0%} to {high:.0%}.",
-            cure=_NARROWED_BY[notice.code],
+            cure=NARROWED_BY[notice.code],
             low=access.low,
             high=access.high,
         )
@@ -234,11 +234,16 @@ def _graded(
 
 
 def _caveat(notice: Notice, severity: Severity, locale: Locale) -> Caveat:
-    message = locale.render(notice.message)
+    message, detail = locale.render(notice.message), None
     if severity == "action" and notice.action:
-        action = locale.render(notice.action)
-        return Caveat(code=notice.code, severity=severity, message=action, detail=message)
-    return Caveat(code=notice.code, severity=severity, message=message)
+        message, detail = locale.render(notice.action), message
+    candidates = [
+        Candidate.model_validate(each._asdict() | {"label": locale.render(each.label)})
+        for each in notice.candidates
+    ]
+    return Caveat(
+        code=notice.code, severity=severity, message=message, detail=detail, candidates=candidates
+    )
 
 
 def _once_for_all_photos(notices: Iterable[Notice]) -> list[Notice]:

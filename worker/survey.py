@@ -119,6 +119,7 @@ def _reading(reading: Reading, criteria: Criteria, locale: Locale) -> ReadingRes
         proposed=what_if.proposed if what_if else None,
         site=result.site,
         taken_at=result.camera.taken_at if result.camera else None,
+        module_count=result.roof.module_count if result.roof else None,
         changes=what_if.proposals if what_if else [],
         warnings=result.warnings,
     )

@@ -1,6 +1,6 @@
 """The check page, and the calls by which its script revises the study."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import shapely
@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from api.http.backend import backend
 from api.http.bodies import json_body
 from api.web.edits import Edit, ObstacleEdit, edit_from_form, request_changes
-from api.web.filters import comparison, headline, with_labels
+from api.web.filters import headline, with_labels
 from api.web.forms import study as study_form
 from api.web.forms.controls import in_metric, in_units
 from api.web.language import page_locale
@@ -23,16 +23,29 @@ from api.web.revisions import (
     try_revision,
     waiting_page,
 )
+from api.web.steps import is_step, steps
+from api.web.surveys import change_survey, place_of
 from horizon.errors import ShadelineError
 from horizon.text import Text
 from worker.reports.sun_paths import SEASONS
-from worker.reports.wording import describe_sizes, kwh
+from worker.reports.wording import describe_change, describe_sizes, format_size, kwh
 from worker.schemas.parsing import parse_fields, parse_request
+from worker.schemas.request import Viewpoint
 from worker.schemas.result import Caveat, Obstacle, Result
 
 _LENGTHS = dict.fromkeys(
-    ("camera_height", "distance_m", "height_m", "foot_height_m", "trim_to_m"), "m"
+    (
+        "camera_height",
+        "distance_m",
+        "height_m",
+        "foot_height_m",
+        "trim_to_m",
+        *Viewpoint.model_fields,
+    ),
+    "m",
 )
+#: An obstacle gets a label if it costs at least this share of what the costliest does.
+_NOTABLE = 0.02
 
 check = Blueprint("check", __name__, url_prefix="/studies/<study_id>")
 
@@ -48,7 +61,11 @@ def answer(study_id: str) -> ResponseReturnValue:
     study = latest_revision(study_id)
     try:
         edit, site = edit_from_form(request.form)
-        _apply(study, edit, site)
+        if site and study.record.survey_id:
+            survey, _, _ = place_of(study.record)
+            change_survey(survey, survey.fields | site)
+        else:
+            _apply(study, edit, site)
     except ShadelineError as error:
         return _render(study, request.form, error)
     return redirect(study.url("check.page"), 303)
@@ -61,14 +78,14 @@ def edit(study_id: str) -> dict[str, Any]:
     try:
         return _state(_apply(study, _in_metres(parse_fields(Edit, json_body())), {}))
     except ShadelineError as error:
-        return {"refusal": with_labels(error.message)}
+        return {"refusal": with_labels(error.message), "code": error.code}
 
 
 @check.post("/undo")
 def undo(study_id: str) -> ResponseReturnValue:
     """Delete the latest revision, unless it is the only one."""
     study = latest_revision(study_id)
-    _check_up_to_date(study, (json_body() if request.is_json else request.form).get("revision"))
+    check_up_to_date(study, (json_body() if request.is_json else request.form).get("revision"))
     if study.can_undo:
         backend().store.studies.delete(study.record)
     if request.is_json:
@@ -87,7 +104,10 @@ def scene(study_id: str) -> dict[str, Any]:
 
 
 def _in_metres(edit: Edit) -> Edit:
-    """The obstacle's form has its lengths in the page's units."""
+    """The tools' forms have their lengths in the page's units."""
+    if edit.camera and isinstance(position := edit.camera.get("position"), dict):
+        camera = edit.camera | {"position": in_metric(position, _LENGTHS, page_locale())}
+        edit = edit.model_copy(update={"camera": camera})
     if not edit.obstacle:
         return edit
     typed, locale = edit.obstacle.model_dump(exclude_unset=True), page_locale()
@@ -97,7 +117,7 @@ def _in_metres(edit: Edit) -> Edit:
     return edit.model_copy(update={"obstacle": ObstacleEdit(**metric)})
 
 
-def _check_up_to_date(study: Revision, revision_id: object) -> None:
+def check_up_to_date(study: Revision, revision_id: object) -> None:
     """Refuse a change from an old page, which could undo a newer one or hit the wrong obstacle."""
     if revision_id != study.record.id:
         message = Text("The study has changed since this page was loaded. Reload the page.")
@@ -105,7 +125,7 @@ def _check_up_to_date(study: Revision, revision_id: object) -> None:
 
 
 def _apply(study: Revision, edit: Edit, site: Mapping[str, float]) -> Revision:
-    _check_up_to_date(study, edit.revision)
+    check_up_to_date(study, edit.revision)
     changes = request_changes(edit, study.record.fields, len(study.photo_names))
     return try_revision(study, changes | dict(site))
 
@@ -128,7 +148,7 @@ def _render(
         scene=scene,
         state=_state(study),
         number=next(incomplete, 1),
-        form=study_form,
+        form=study_form.STUDY,
         seasons=list(SEASONS),
         values=values,
         errors={(error.field or "").rpartition(".")[2]: error.message} if error else {},
@@ -139,9 +159,12 @@ def _render(
 def _scene(study: Revision, *, wait: float) -> dict[str, Any] | None:
     """The preview's geometry, with the addresses of its pictures."""
     scene = request_preview(study.record, wait=wait)
-    for number, photo in enumerate(scene["photos"] if scene else [], 1):
-        for name in ("photo", "mask"):
-            photo[name] = url_for(f"web.studies.{name}", study_id=study.record.id, number=number)
+    if scene is None:
+        return None
+    for number, photo in enumerate([scene.get("merged"), *scene["photos"]]):
+        if photo:
+            ids: dict[str, Any] = {"study_id": study.record.id, "number": number}
+            photo |= {name: url_for(f"web.studies.{name}", **ids) for name in ("photo", "mask")}
     return scene
 
 
@@ -165,10 +188,25 @@ def _state(study: Revision) -> dict[str, Any]:
         "camera_height": in_units(fields, _LENGTHS, locale).get("camera_height"),
         "figures": headline(result) if result else [],
         "cameras": _cameras(result, len(photos)) if result else None,
-        "obstacles": [_obstacle(each) for each in result.obstacles] if result else [],
-        "comparison": comparison(result) if result else "",
-        "warnings": [_warning(each) for each in result.warnings] if result else [],
+        "positions": [in_units(dict(photo.position or {}), _LENGTHS, locale) for photo in photos],
+        "steps": steps(study, result) if result else [],
+        "obstacles": [_obstacle(each, result) for each in result.obstacles] if result else [],
+        "other_state": _other_state(result) if result else "",
+        "warnings": [
+            _warning(each) for each in (result.warnings if result else ()) if not is_step(each)
+        ],
     }
+
+
+def _other_state(result: Result) -> str:
+    """The yield of the site as it stands, or with its changes, to stand under the main one."""
+    if not ((what_if := result.what_if) and what_if.proposals):
+        return ""
+    if what_if.is_applied:
+        said = Text("With the changes. Today: {kwh} a year.", kwh=kwh(what_if.annual_kwh_without))
+    else:
+        said = Text("With the changes: {kwh} a year.", kwh=kwh(what_if.annual_kwh_with))
+    return page_locale().render(said)
 
 
 def _warning(warning: Caveat) -> dict[str, str]:
@@ -183,13 +221,52 @@ def _cameras(result: Result, count: int) -> list[dict[str, Any] | None]:
     return [found.get(number) for number in range(1, count + 1)]
 
 
-def _obstacle(obstacle: Obstacle) -> dict[str, Any]:
+def _obstacle(obstacle: Obstacle, result: Result) -> dict[str, Any]:
     """`inside` is a direction within the outline. It stands in for a tap when the list is used."""
     outer, *others = (shapely.make_valid(shapely.Polygon(ring)) for ring in obstacle.outline)
     inside = outer.difference(shapely.union_all(others)) or outer
     cost = Text("Costs {kwh} a year", kwh=kwh(obstacle.loss_kwh))
     facts = Text("; ").join(filter(None, [cost, describe_sizes(obstacle)])) + "."
-    return obstacle.model_dump(include={"name", "id", "entry", "outline"}) | {
+    height, distance = (
+        format_size(obstacle, name, brief=True) for name in ("height_m", "distance_m")
+    )
+    sizes = (
+        height and Text("{size} high", size=height),
+        distance and Text("{size} away", size=distance),
+    )
+    label = (
+        Text(" · ").join([obstacle.name, kwh(obstacle.loss_kwh)]),
+        Text(", ").join(filter(None, sizes)),
+    )
+    render = page_locale().render
+    return obstacle.model_dump(include={"name", "id", "distance_m", "entry", "outline"}) | {
         "inside": inside.representative_point().coords[0],
-        "facts": page_locale().render(facts),
+        "facts": render(facts),
+        "label": [render(line) for line in label if line],
+        "is_notable": obstacle.entry is not None
+        or obstacle.loss_kwh >= _NOTABLE * result.obstacles[0].loss_kwh,
+        "effects": [render(each) for each in _effects(obstacle, result)],
     }
+
+
+def _effects(obstacle: Obstacle, result: Result) -> Iterator[Text]:
+    """The yield with each change to this obstacle, beside the yield without it."""
+    if not (what_if := result.what_if):
+        return
+    today = what_if.annual_kwh_without
+    for change in (each for each in what_if.changes if each.name == obstacle.name):
+        name = describe_change(change)
+        if change in what_if.proposals:
+            yield Text(
+                "{change}: {changed} a year, against {today} today.",
+                change=name,
+                changed=kwh(today + change.kwh),
+                today=kwh(today),
+            )
+        else:
+            yield Text(
+                "{change}: {changed} a year, against {before} as photographed.",
+                change=name,
+                changed=kwh(today),
+                before=kwh(today - change.kwh),
+            )

@@ -6,7 +6,6 @@ from typing import Any
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from api.http.backend import study_jobs
 from api.web.forms.controls import in_metric, in_units, typed_in
 from api.web.forms.design import design_groups, field_labels, fill_design_form, read_design_form
 from api.web.language import page_locale
@@ -118,5 +117,5 @@ def _render(
         labels=field_labels(),
         focus=focus,
         tables=design_tables(design, page_locale(), with_study=False) if design else [],
-        has_picture="shadow.png" in study_jobs(study.record.id),
+        shadow=design and design.shadow,
     )

@@ -12,7 +12,7 @@ from horizon.errors import ShadelineError
 from horizon.text import Text
 from worker.schemas.fields import Number, RequestModel
 from worker.schemas.parsing import parse_fields
-from worker.schemas.request import MAX_CORNERS, MAX_CORRECTIONS
+from worker.schemas.request import MAX_CORNERS, MAX_CORRECTIONS, MAX_PHOTOS
 
 Data = Mapping[str, Any]
 Coordinate = Annotated[Number, Field(ge=-1e6, le=1e6)]
@@ -41,13 +41,17 @@ class ObstacleEdit(RequestModel):
     camera_height: Any = None
 
 
-class Edit(RequestModel):
-    """A change to one photo of the revision that the page shows."""
-
-    revision: str
+class PhotoEdit(RequestModel):
     photo: int = Field(1, ge=1)
     camera: dict[str, Any] | None = None
     stroke: Stroke | None = None
+
+
+class Edit(PhotoEdit):
+    """A change to the revision that the page shows. A stitched view may change `others` too."""
+
+    revision: str
+    others: list[PhotoEdit] = Field([], max_length=MAX_PHOTOS)
     obstacle: ObstacleEdit | None = None
     split: tuple[Coordinate, Coordinate] | None = None
     join: tuple[str, str] | None = None
@@ -67,15 +71,18 @@ def edit_from_form(form: Mapping[str, str]) -> tuple[Edit, dict[str, float]]:
 
 def request_changes(edit: Edit, fields: Data, photo_count: int) -> dict[str, Any]:
     """The changes that revise a study with these `fields`. None removes a field."""
-    if edit.photo > photo_count:
-        raise ShadelineError(
-            "invalid_field", Text("The study has no photo {number}.", number=edit.photo), "photo"
-        )
-    changes = {}
-    if edit.camera:
-        changes = _camera_changes(edit.camera, fields, edit.photo - 1, photo_count)
-    if edit.stroke:
-        changes["corrections"] = _add_stroke(edit.stroke, fields.get("corrections", []), edit.photo)
+    changes: dict[str, Any] = {}
+    for part in (edit, *edit.others):
+        if part.photo > photo_count:
+            message = Text("The study has no photo {number}.", number=part.photo)
+            raise ShadelineError("invalid_field", message, "photo")
+        now = {name: value for name, value in {**fields, **changes}.items() if value is not None}
+        if part.camera:
+            changes |= _camera_changes(part.camera, now, part.photo - 1, photo_count)
+        if part.stroke:
+            changes["corrections"] = _add_stroke(
+                part.stroke, now.get("corrections", []), part.photo
+            )
     if edit.obstacle:
         changes["obstacles"] = _edit_obstacles(edit.obstacle, fields.get("obstacles", []))
         if "camera_height" in edit.obstacle.model_fields_set:

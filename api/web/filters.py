@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from api.web.forms.study import CONTROLS
 from api.web.language import page_locale
+from horizon.errors import ShadelineError
 from horizon.text import Text, sentences
 from worker.reports import wording
 from worker.schemas.result import Result, compass_point
@@ -26,17 +27,21 @@ _PHRASES = {
     "right": Text("right end"),
 }
 _LABELS = {
-    name.rpartition(".")[2]: control.label for name, control in CONTROLS.items() if name != "more"
+    name.rpartition(".")[2]: control.label
+    for name, control in CONTROLS.items()
+    if not name.startswith(("more", "viewpoint."))
 } | {
     "distance_m": Text("Distance"),
     "height_m": Text("Height"),
     "foot_height_m": Text("Ground at its foot"),
     "trim_to_m": Text("Trim to"),
+    "viewpoint": Text("Point of view"),
     "remove": Text("Remove"),
     "leafless_months": Text("Leafless in winter"),
     "summer_crown": Text("summer crown"),
     "transmittance": Text("Light let through"),
 }
+_WANTS = {"heading_unknown": Text("Needs north"), "site_unknown": Text("Needs the site")}
 _ENTRIES = {
     "corrections": Text("This stroke"),
     "splits": Text("This split"),
@@ -56,6 +61,14 @@ _REWORDINGS = (
 
 def day(seconds: float) -> Text:
     return Text("{day:date}", day=datetime.fromtimestamp(seconds, UTC))
+
+
+def want(error: ShadelineError) -> Text:
+    """Why a study has no result, in a few words."""
+    is_question = error.code.endswith("_unknown")
+    return _WANTS.get(
+        error.code, Text("Needs an answer") if is_question else Text("Could not be worked out")
+    )
 
 
 def headline(result: Result) -> list[dict[str, str]]:
@@ -177,4 +190,4 @@ def _name_list_entry(match: re.Match[str]) -> str:
     return words[0].upper() + words[1:] if match.start() == 0 else words
 
 
-FILTERS = {each.__name__: each for each in (day, headline, comparison, with_labels)}
+FILTERS = {each.__name__: each for each in (day, want, headline, comparison, with_labels)}

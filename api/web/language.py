@@ -27,16 +27,20 @@ def init_app(app: Flask) -> None:
 
 
 def use_locale_of(fields: Mapping[str, Any]) -> None:
-    """A study's warnings and charts are in its own language, so its pages are too."""
-    language = fields.get("language") if fields.get("language") in LANGUAGES else "en"
+    """A study that names a language has its warnings in that, and so its pages too."""
+    language = fields.get("language") if fields.get("language") in LANGUAGES else browser_language()
     g.locale = Locale(str(language), fields.get("units", "metric"))
 
 
 def page_locale() -> Locale:
     if "locale" not in g:
-        wanted = (re.split("[-_]", name.lower())[0] for name in request.accept_languages.values())
-        g.locale = Locale(next((name for name in wanted if name in LANGUAGES), "en"))
+        g.locale = Locale(browser_language())
     return g.locale
+
+
+def browser_language() -> str:
+    wanted = (re.split("[-_]", name.lower())[0] for name in request.accept_languages.values())
+    return next((name for name in wanted if name in LANGUAGES), "en")
 
 
 def script_messages() -> dict[str, str]:

@@ -7,19 +7,26 @@ from apiflask import APIBlueprint
 from flask import Flask, Response, g, redirect, render_template, request, url_for
 
 from api.http import problems
-from api.web import language, session
+from api.web import charts, language, session
 from api.web.check import check
 from api.web.design import design
-from api.web.filters import FILTERS
+from api.web.drafts import is_script
+from api.web.filters import FILTERS, with_labels
+from api.web.offline import offline, static_version
+from api.web.plan import plan
+from api.web.settings import settings
+from api.web.site import locate, site
 from api.web.studies import studies
 from api.web.surveys import surveys
-from api.web.upload import settings, upload
+from api.web.upload import upload
+from api.web.visit import visit
 from horizon.text import Text
 from worker.reports import wording
+from worker.storage.keys import new_token
 
 _PAGE_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    "manifest-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 _API_PATH = re.compile(r"/(v1|healthz|readyz|metrics|openapi\.json|docs)(/|$)")
 #: By error code, for the errors whose own message is written for programmers.
@@ -34,16 +41,32 @@ _MESSAGES = {
 web = APIBlueprint(
     "web", __name__, enable_openapi=False, static_folder="static", template_folder="templates"
 )
-for _blueprint in (session.sign_in, upload, settings, studies, surveys, check, design):
+for _blueprint in (
+    session.sign_in,
+    offline,
+    site,
+    upload,
+    settings,
+    studies,
+    check,
+    plan,
+    design,
+    surveys,
+    visit,
+):
     web.register_blueprint(_blueprint)
 
 
 def init_app(app: Flask) -> None:
     """Add the web app to `app`."""
     app.register_blueprint(web)
-    app.jinja_env.globals["csrf_token"] = session.csrf_token
-    app.jinja_env.globals["wording"] = wording
-    app.jinja_env.filters |= FILTERS
+    app.jinja_env.globals |= {
+        "csrf_token": session.csrf_token,
+        "new_token": new_token,
+        "locate": locate,
+        "wording": wording,
+    }
+    app.jinja_env.filters |= FILTERS | charts.FILTERS
     language.init_app(app)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.after_request(_finish_page)
@@ -53,7 +76,7 @@ def init_app(app: Flask) -> None:
 def _check_access() -> None:
     if request.blueprint == "web.sign_in":
         session.check_sign_in_form()
-    elif request.endpoint != "web.static":
+    elif request.endpoint != "web.static" and request.blueprint != "web.offline":
         session.require_session()
 
 
@@ -61,17 +84,18 @@ def _finish_page(response: Response) -> Response:
     if response.mimetype == problems.MEDIA_TYPE and _wants_html():
         _problem_to_html(response)
     elif response.mimetype == problems.MEDIA_TYPE and "web" in request.blueprints:
-        detail = language.page_locale().render(g.error_message)
+        detail = with_labels(_MESSAGES.get(response.get_json()["code"], g.error_message))
         response.set_data(json.dumps(response.get_json() | {"detail": detail}))
     if response.mimetype == "text/html" and _wants_html():
         response.headers["Content-Security-Policy"] = _PAGE_POLICY
+        response.headers["X-Static-Version"] = static_version()
     return session.set_cookie(response)
 
 
 def _wants_html() -> bool:
     """The app's routes give HTML unless a script asks for JSON. Unknown ones, only to browsers."""
     if "web" in request.blueprints:
-        return request.accept_mimetypes.best != "application/json"
+        return not is_script()
     is_browser = "text/html" in request.headers.get("Accept", "")
     return is_browser and not _API_PATH.match(request.path)
 

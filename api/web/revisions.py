@@ -73,7 +73,7 @@ class Revision:
     def stage(self) -> str:
         if self.job.outage:
             return Text("Waiting for the weather service")
-        return _STAGES.get(self.job.stage or "", "Waiting for a worker")
+        return _STAGES.get(self.job.stage or "", Text("Waiting for a worker"))
 
     @cached_property
     def result(self) -> Result | None:
@@ -83,6 +83,9 @@ class Revision:
     def url(self, page: str, **values: Any) -> str:
         """A page's address, which stays the same from one revision to the next."""
         return url_for(f"web.{page}", study_id=family_id(self.record), **values)
+
+    def survey_url(self, page: str, **values: Any) -> str:
+        return url_for(f"web.{page}", survey_id=self.record.survey_id, **values)
 
     def file_url(self, name: str) -> str:
         return url_for("web.studies.file", study_id=self.record.id, name=name)
@@ -99,7 +102,8 @@ def latest_revision(study_id: str, *, wait: float = 0) -> Revision:
     record, *earlier = list_revisions(study_id, limit=2)
     g.study = record.id
     use_locale_of(record.fields)
-    return Revision(record, wait_for_result(record.id, wait)[RESULT], can_undo=bool(earlier))
+    can_undo = bool(earlier and record.revision_of)
+    return Revision(record, wait_for_result(record.id, wait)[RESULT], can_undo)
 
 
 def try_revision(study: Revision, changes: Mapping[str, Any]) -> Revision:
@@ -126,19 +130,25 @@ def request_preview(record: Record, *, wait: float) -> dict[str, Any] | None:
 
     Returns None if they are not ready after `wait` seconds, and raises if they cannot be made.
     """
+    is_made = run_job(JobId(record.id, PREVIEW), wait=wait)
+    return json.loads(read_preview_file(scene_path(record))) if is_made else None
 
-    def preview_job() -> Job:
-        if job := backend().store.jobs.ask_for(JobId(record.id, PREVIEW)):
-            return job
+
+def run_job(job_id: JobId, *, wait: float) -> bool:
+    """Ask for one of the pages' own jobs. Returns whether it is done, and raises if it failed."""
+
+    def job() -> Job:
+        if found := backend().store.jobs.ask_for(job_id):
+            return found
         raise no_such_study()
 
-    if not preview_job().is_over:
+    if not job().is_over:
         backend().sweeper.wake()
-        backend().long_polls.wait(g.owner, wait, lambda: preview_job().is_over)
-    job = preview_job()
-    if job.status == "failed" and job.error:
-        raise job.error
-    return json.loads(read_preview_file(scene_path(record))) if job.is_over else None
+        backend().long_polls.wait(g.owner, wait, lambda: job().is_over)
+    found = job()
+    if found.status == "failed" and found.error:
+        raise found.error
+    return found.is_over
 
 
 def read_preview_file(path: str) -> bytes:

@@ -15,29 +15,33 @@ from api.web.revisions import (
     list_revisions,
     read_preview_file,
     request_preview,
+    run_job,
+    try_revision,
     waiting_page,
 )
+from api.web.steps import is_step, steps
+from api.web.surveys import place_of, to_survey
 from horizon.errors import ShadelineError
 from horizon.text import Text
 from worker.reports import roof_text
-from worker.storage.jobs import RESULT
-from worker.storage.records import Record, mask_path, picture_path, thumbnail_path
+from worker.storage.jobs import RESULT, SKY_PICTURE, JobId
+from worker.storage.records import Record, mask_path, picture_path, sky_picture_path, thumbnail_path
 
 _PAGE_SIZE, _LAST_PAGE = 24, 100_000
 _PLACEHOLDER = Path(__file__).with_name("static") / "icon.svg"
-_THUMBNAIL_WAIT = 20
-_CHARTS = {
-    "sun-paths.png": Text("The sun's paths through the year, behind the obstacles."),
-    "monthly-yield.png": Text("The yield of each month, with and without shade."),
-    "shade-table.png": Text("When the sun is blocked, by month and hour."),
-    "orientations.png": Text("The light that each tilt and direction would gather under this sky."),
-}
+_PICTURE_WAIT = 20
 _DOWNLOADS = {
     "report.pdf": Text("The report for the customer"),
     "result.json": Text("Every figure, for programs"),
     "hourly.csv": Text("Light and power, hour by hour"),
     "hours.npz": Text("The study's hours, for a design from result.json"),
     "profile.csv": Text("The skyline's height in each direction"),
+    "sun-paths.png": Text("The sun's paths, as a picture"),
+    "monthly-yield.png": Text("The yield by month, as a picture"),
+    "shade-table.png": Text("The sunlit hours, as a picture"),
+    "orientations.png": Text("The light by tilt and direction, as a picture"),
+    "site-plan.png": Text("The measured obstacles, from above"),
+    "roof-shade.png": Text("The shade on each module, and the strings"),
     "modules.csv": Text("Each module's shade and yield"),
     "site.geojson": Text("Obstacles and roof, for a map"),
     "horizon_pvgis.txt": Text("Horizon for PVGIS"),
@@ -76,17 +80,32 @@ def result(study_id: str) -> ResponseReturnValue:
     if study.result is None:
         return waiting_page(study)
     files = list(study_jobs(study.record.id))
-    # Pictures are not listed as downloads, since each one on the page links to its file.
-    others = {name: "" for name in files if not name.endswith((".png", ".jpg"))}
+    others = dict.fromkeys(files, "")
     return render_template(
         "result.html",
         study=study,
         result=study.result,
         files=files,
         roof_text=roof_text,
-        charts={name: caption for name, caption in _CHARTS.items() if name in files},
+        steps=steps(study, study.result),
+        warnings=[each for each in study.result.warnings if not is_step(each)],
         downloads={name: _DOWNLOADS.get(name, "") for name in _DOWNLOADS | others if name in files},
     )
+
+
+@studies.post("/<study_id>/pvgis")
+def use_pvgis(study_id: str) -> ResponseReturnValue:
+    study = try_revision(latest_revision(study_id), {"weather": "pvgis"})
+    return redirect(study.url("studies.result"), 303)
+
+
+@studies.get("/<study_id>/sky.jpg")
+@with_study
+def sky(record: Record) -> Response:
+    """The picture under the chart of the sun's paths."""
+    if backend().store.files.read(path := sky_picture_path(record.id)) is None:
+        run_job(JobId(record.id, SKY_PICTURE), wait=_PICTURE_WAIT)
+    return Response(read_preview_file(path), mimetype="image/jpeg")
 
 
 @studies.get("/<study_id>/photo-<int:number>.jpg")
@@ -107,7 +126,7 @@ def thumbnail(record: Record) -> Response:
     path = thumbnail_path(record, 1)
     try:
         if backend().store.files.read(path) is None and study_jobs(record.id)[RESULT].is_over:
-            request_preview(record, wait=_THUMBNAIL_WAIT)
+            request_preview(record, wait=_PICTURE_WAIT)
         return Response(read_preview_file(path), mimetype="image/jpeg")
     except ShadelineError:
         return send_file(_PLACEHOLDER)
@@ -121,7 +140,12 @@ def confirm_delete(study_id: str) -> str:
 
 @studies.post("/<study_id>/delete")
 def delete(study_id: str) -> ResponseReturnValue:
+    records = list_revisions(study_id)
+    if reading_id := records[0].reading_id:
+        survey, _, _ = place_of(records[0])
+        backend().store.surveys.remove_reading(survey, reading_id)
+        return to_survey(survey.id)
     # Oldest first, so that an interrupted deletion leaves the latest revision on show.
-    for record in reversed(list_revisions(study_id)):
+    for record in reversed(records):
         backend().store.studies.delete(record)
     return redirect(url_for(".index"), 303)

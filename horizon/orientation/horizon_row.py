@@ -14,7 +14,7 @@ from horizon.camera.fields import unknown
 from horizon.camera.fitting import FittedLens
 from horizon.camera.lenses import Cylindrical, Equirectangular
 from horizon.camera.pose import Floats, signed_angle, to_vectors
-from horizon.errors import HorizonError, Notice
+from horizon.errors import Candidate, HorizonError, Notice
 from horizon.orientation.verticals import find_skyline, flat_horizon_altitude, sky_depth
 from horizon.orientation.view import UP, Ray, View
 from horizon.photo.borders import POLAR, Border, read_border
@@ -155,7 +155,11 @@ def _choose_row(
             lowest=lowest,
             horizon_row=lenses[-1].horizon_row,
         )
-        return 0, (Notice("horizon_row_assumed", message),)
+        rivals = (
+            Candidate(Text("By the photo's tags"), "horizon_row", tagged.horizon_row),
+            Candidate(Text("Through the middle"), "horizon_row", lenses[-1].horizon_row),
+        )
+        return 0, (Notice("horizon_row_assumed", message, None, rivals),)
     if top in POLAR or (top == "smooth" and 0 in possible and lowest <= _OPEN_GROUND):
         return taken(0)
     for index in possible:

@@ -8,7 +8,7 @@ import numpy as np
 from horizon.camera.fields import CameraFields, Pixel
 from horizon.camera.lenses import Lens
 from horizon.camera.pose import Floats, Pose, signed_angle, to_angles
-from horizon.errors import HorizonError, Notice
+from horizon.errors import Candidate, HorizonError, Notice
 from horizon.orientation.clues import Evidence, SunPosition, TaggedPose, marked_ray
 from horizon.orientation.level import HOW_TO_LEVEL, Level, find_level
 from horizon.orientation.sun import SunSpot
@@ -298,6 +298,15 @@ def _disagreement(candidates: dict[str, Sourced[float]]) -> tuple[Notice, ...]:
         "Check `heading` and `taken_at`, since the sources of north disagree by {gap:.0f}°.",
         gap=doubt,
     )
-    return (
-        Notice("heading_disagrees", message, action if doubt >= _UNUSABLE_DISAGREEMENT else None),
+    used = next(iter(candidates.values())).value
+    rivals = tuple(
+        Candidate(
+            Text("By {source}", source=name),
+            "heading",
+            round(each.value, 1) % 360,
+            float(signed_angle(each.value - used)),
+        )
+        for name, each in candidates.items()
     )
+    is_grave = doubt >= _UNUSABLE_DISAGREEMENT
+    return (Notice("heading_disagrees", message, action if is_grave else None, rivals),)

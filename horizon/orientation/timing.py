@@ -13,7 +13,7 @@ import numpy as np
 from horizon.camera.fields import CameraFields
 from horizon.camera.lenses import Lens
 from horizon.camera.pose import signed_angle, to_angles
-from horizon.errors import Notice
+from horizon.errors import Candidate, Notice
 from horizon.orientation.clues import Evidence, SunPosition, TaggedPose, marked_ray
 from horizon.orientation.level import find_level
 from horizon.photo.clock import TimeCandidate
@@ -94,7 +94,16 @@ def choose_time(
                 "{turn:.0f}° apart.",
                 turn=turn,
             )
-            doubt.append(Notice("time_ambiguous", message, action))
+            rivals = tuple(
+                Candidate(
+                    Text("Taken at {at:clock}", at=times[index].time),
+                    "taken_at",
+                    times[index].time.isoformat(timespec="seconds"),
+                    float(signed_angle(azimuths[index] - azimuths[best])),
+                )
+                for index in (best, other)
+            )
+            doubt.append(Notice("time_ambiguous", message, action, rivals))
     return Timing(chosen, suns[best], tuple(notices), tuple(doubt[:1]))
 
 

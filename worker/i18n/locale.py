@@ -84,6 +84,10 @@ class Locale:
         """The language's name in itself, such as Español."""
         return _parse_locale(self.language).display_name.capitalize()
 
+    def country_name(self, code: str) -> str:
+        """For an ISO 3166 code."""
+        return _parse_locale(self.language).territories.get(code, code)
+
     def months(self, width: Any = "abbreviated") -> list[str]:
         """The months' names from January, `abbreviated` or `wide`."""
         names = _parse_locale(self.language).months["stand-alone"][width]

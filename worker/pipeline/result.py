@@ -9,6 +9,7 @@ import shapely
 
 from energy.assessment import Assessment, annual_yields
 from energy.roof.layout import Racks
+from energy.skypatches import PLANE_AZIMUTHS, PLANE_TILTS
 from energy.uncertainty import p90_ghi
 from horizon.camera.model import Camera
 from horizon.obstacles.marks import foot_pixels
@@ -83,6 +84,7 @@ def build_result(
         ),
         "obstacles": obstacles,
         **{name: getattr(assessment, name) for name in _ASSESSED},
+        "orientations": _orientations(assessment.optimum.grid),
         "what_if": what_if,
         "roof": roof,
         "weather": result.Weather(
@@ -98,6 +100,14 @@ def build_result(
         "warnings": grade(provenance.notices, asked.locale, _access_range(assessment, sky)),
     }
     return result.Result.model_validate(parts, from_attributes=True)
+
+
+def _orientations(grid: np.ndarray) -> result.Orientations:
+    """Every 15° of tilt, towards the eight compass points."""
+    tilts, azimuths = np.linspace(0, 90, 7), np.linspace(0, 315, 8)
+    rows = grid[np.searchsorted(PLANE_TILTS, tilts)] / (grid.max() or 1)
+    shares = [np.interp(azimuths, PLANE_AZIMUTHS, row).round(3).tolist() for row in rows]
+    return result.Orientations(tilt=tilts.tolist(), azimuth=azimuths.tolist(), share=shares)
 
 
 def _access_range(assessment: Assessment, sky: SkyMap) -> AccessRange:

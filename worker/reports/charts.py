@@ -10,8 +10,15 @@ from energy.skypatches import PLANE_AZIMUTHS, PLANE_TILTS
 from horizon.skymap import SHAPE, SkyMap
 from worker.i18n.locale import Locale
 from worker.reports import style
-from worker.reports.sky_picture import coloured_sky, obstacle_marks
-from worker.reports.sun_paths import DASHES, SEASONS, broken_at_jumps, left_azimuth, path_on
+from worker.reports.sky_picture import coloured_sky
+from worker.reports.sun_paths import (
+    DASHES,
+    SEASONS,
+    broken_at_jumps,
+    left_azimuth,
+    obstacle_marks,
+    path_on,
+)
 from worker.reports.wording import percent
 from worker.schemas.result import Result, compass_point
 

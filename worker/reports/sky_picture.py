@@ -1,7 +1,5 @@
 """The sky map as a picture, with azimuth across and altitude up. Sun paths are drawn over it."""
 
-from collections.abc import Sequence
-
 import cv2
 import numpy as np
 from matplotlib.colors import to_rgb
@@ -11,9 +9,6 @@ from horizon.segmentation.mask import UNSEEN, PixelClass
 from horizon.skymap import SHAPE, SkyMap
 from worker.reports import style
 from worker.reports.sun_paths import left_azimuth
-from worker.schemas.result import Obstacle, Result
-
-_NUMBERED_OBSTACLES = 6
 
 
 def coloured_sky(sky: SkyMap, photo: Surroundings | None = None) -> np.ndarray:
@@ -34,16 +29,3 @@ def draw_sky(today: SkyMap, proposed: SkyMap, photo: Surroundings | None, latitu
     turned = np.roll(rgb[::-1, :, ::-1], -left_azimuth(latitude) * SHAPE[1] // 360, axis=1)
     pixels = np.ascontiguousarray((255 * turned).round(), np.uint8)
     return cv2.imencode(".jpg", pixels, [cv2.IMWRITE_JPEG_QUALITY, 80])[1].tobytes()
-
-
-def obstacle_marks(
-    result: Result, left: int, ranked: Sequence[Obstacle]
-) -> list[tuple[float, float]]:
-    """Where the first obstacles' ranks go, in degrees from the azimuth `left` and upwards."""
-    marks = []
-    # Outlines are the camera's, and would miss their obstacles from another point.
-    for obstacle in [] if result.viewpoint else ranked[:_NUMBERED_OBSTACLES]:
-        azimuth, altitude = np.array(max(obstacle.outline, key=len)).T
-        x = np.clip(((azimuth.min() + azimuth.max()) / 2 - left) % 360, 5, 355)
-        marks.append((float(x), float(np.clip(altitude.min() + 0.3 * np.ptp(altitude), 3, 87))))
-    return marks

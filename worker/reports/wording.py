@@ -189,12 +189,13 @@ def compare_states(result: Result) -> Comparison | None:
     return Comparison(what_if.is_applied, lead, label, figures)
 
 
-def format_size(obstacle: Obstacle, name: SizeName) -> Text | None:
+def format_size(obstacle: Obstacle, name: SizeName, *, brief: bool = False) -> Text | None:
     """One of an obstacle's sizes, with no more digits than an estimate deserves."""
     if not (metres := getattr(obstacle, name)):
         return None
     if obstacle.sizes[name].source == "usual_height":
-        return Text("roughly {size:.0f m}", size=max(metres, 1))
+        size = Text("{size:.0f m}", size=max(metres, 1))
+        return Text("≈") + size if brief else Text("roughly {size}", size=size)
     return Text("{size:.1f m}", size=metres)
 
 

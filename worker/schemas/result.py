@@ -360,6 +360,15 @@ class MonthlyOptimum(ResultModel):
     poa_kwh_m2: list[float]
 
 
+class Orientations(ResultModel):
+    """The year's light on some planes under this sky, as shares of that on the best one."""
+
+    tilt: list[float]
+    azimuth: list[float]
+    share: list[list[float]]
+    """A row for each tilt, with a column for each azimuth."""
+
+
 class Weather(ResultModel):
     source: str
     ghi_kwh_m2: float
@@ -380,6 +389,18 @@ class Input(ResultModel):
     source: Source
 
 
+class Candidate(ResultModel):
+    """A value that a photo's camera field may have. A revision with the right one settles it."""
+
+    label: str
+    photo: int
+    """Counted from 1."""
+    field: str
+    value: float | str
+    turn: float
+    """The degrees that it would add to the photo's heading."""
+
+
 class Caveat(ResultModel):
     code: str
     severity: Severity = "caution"
@@ -389,6 +410,8 @@ class Caveat(ResultModel):
     """For an action, one sentence that says what to do."""
     detail: str | None = None
     """What led to an action."""
+    candidates: list[Candidate] = []
+    """The rival answers that it is about, if there are any. The first was used."""
 
 
 class Result(ResultModel):
@@ -418,6 +441,7 @@ class Result(ResultModel):
     optimum: Optimum
     optimum_open: Optimum
     optimum_monthly: MonthlyOptimum
+    orientations: Orientations | None = None
     peak_sun_hours: PeakSunHours
     loss_breakdown: list[LossStep]
     """The steps from light on the horizontal to AC energy."""

@@ -64,8 +64,9 @@ class SurveyRequest(Request):
 
     arrays: list[ArrayRequest] = Field(min_length=1, max_length=MAX_ARRAYS)
 
-    def fields_of(self, array: int, reading: ReadingRequest) -> dict[str, Any]:
+    def fields_of(self, array: int, reading: ReadingRequest | None = None) -> dict[str, Any]:
         """The fields of a reading's study, whose files are still named as in the survey."""
+        reading = reading or ReadingRequest.model_validate({})
         self.check_own_fields(reading, (*SURVEY_WIDE, "criteria"))
         levels = self, self.arrays[array], reading
         return reduce(overlaid, (given_fields(level, _NOT_INHERITED) for level in levels))

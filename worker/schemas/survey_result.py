@@ -43,6 +43,8 @@ class ReadingResult(Figures):
     name: str
     site: Site | None = None
     taken_at: datetime | None = None
+    module_count: int | None = None
+    """The modules on its `roof`, if it has one."""
     changes: list[Change] = Field(default_factory=list)
     """Its removed, trimmed and planned obstacles."""
     warnings: list[Caveat] = Field(default_factory=list)

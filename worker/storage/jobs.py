@@ -19,8 +19,8 @@ from worker.storage.tables import jobs, studies
 Status = Literal["queued", "running", "done", "failed"]
 #: The job that runs the study itself. Its other files' jobs are added when this one is done.
 RESULT = "result.json"
-#: The job behind the web app's check page. It is added when asked for, and is no file of the study.
-PREVIEW = "preview"
+#: The jobs behind the web app's pages. They are added on request, and are no files of a study.
+PREVIEW, SKY_PICTURE = "preview", "sky-picture"
 #: Starts the name of the job that makes a survey's report.
 REPORT = "report-"
 #: Each study with the job that gives it its status.
@@ -86,7 +86,8 @@ class Jobs:
 
     def of_study(self, study_id: str) -> dict[str, Job]:
         """The jobs of a study's files, by name."""
-        query = select(jobs).where(jobs.c.study_id == study_id, jobs.c.name != PREVIEW)
+        is_file = jobs.c.name.not_in([PREVIEW, SKY_PICTURE])
+        query = select(jobs).where(jobs.c.study_id == study_id, is_file)
         return {row.name: Job.of(row) for row in self.db.rows(query.order_by(jobs.c.name))}
 
     def ask_for(self, job: JobId) -> Job | None:

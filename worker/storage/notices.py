@@ -3,14 +3,22 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from horizon.errors import Notice, ShadelineError
+from horizon.errors import Candidate, Notice, ShadelineError
 from horizon.text import Text, from_data, to_data
 
 Json = dict[str, Any]
 
 
 def pack_notices(notices: Iterable[Notice]) -> list[Json]:
-    return [{name: to_data(part) for name, part in vars(each).items()} for each in notices]
+    return [
+        {
+            "code": each.code,
+            "message": to_data(each.message),
+            "action": to_data(each.action),
+            "candidates": [[to_data(label), *rest] for label, *rest in each.candidates],
+        }
+        for each in notices
+    ]
 
 
 def unpack_notices(stored: Iterable[Mapping[str, Any]]) -> tuple[Notice, ...]:
@@ -18,7 +26,14 @@ def unpack_notices(stored: Iterable[Mapping[str, Any]]) -> tuple[Notice, ...]:
     return tuple(
         Notice(each["code"], Text("{said}", said=each["message"]))
         if isinstance(each["message"], str)
-        else Notice(**{name: from_data(part) for name, part in each.items()})
+        else Notice(
+            each["code"],
+            from_data(each["message"]),
+            from_data(each["action"]),
+            tuple(
+                Candidate(from_data(label), *rest) for label, *rest in each.get("candidates", ())
+            ),
+        )
         for each in stored
     )
 

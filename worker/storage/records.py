@@ -90,7 +90,8 @@ def load_uploads(files: Files, record: Record) -> Uploads:
 
 
 def picture_path(record: Record, number: int) -> str:
-    return f"{record.upload_folder}/preview-{number}.jpg"
+    """Number 0 is the photos stitched together, which differs from one revision to the next."""
+    return f"{record.upload_folder if number else output_folder(record.id)}/preview-{number}.jpg"
 
 
 def thumbnail_path(record: Record, number: int) -> str:

@@ -23,6 +23,13 @@ def survey_result(
     return summarise_survey(parse_survey(survey.fields), readings) if readings else None
 
 
+def result_so_far(
+    store: Store, survey: SurveyRecord, stored: Sequence[StoredReading]
+) -> SurveyResult | None:
+    """The result of those readings that are over. None if one has changed since it was read."""
+    return survey_result(store, survey, [each for each in stored if each.job.is_over])
+
+
 def survey_report(store: Store, survey: SurveyRecord) -> bytes | None:
     """The PDF, or None while a reading is unfinished."""
     from worker.reports.pdf import write_report

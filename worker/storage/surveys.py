@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, delete, func, insert, select, tuple_, update
+from sqlalchemy import Connection, Select, delete, func, insert, select, tuple_, update
 
 from horizon.errors import ShadelineError
 from horizon.text import Text
@@ -162,10 +162,9 @@ class Surveys:
             self.folders.writing(batch.folders, batch.files),
             self.db.transaction(lock=survey.owner) as connection,
         ):
-            if not connection.scalar(select(surveys.c.id).where(surveys.c.id == survey.id)):
-                raise no_such_survey()
             if earlier := submission.repeats(connection, readings, own, fingerprint):
                 return earlier
+            _check_unchanged(connection, survey)
             submission.require_room(connection)
             self.folders.keep(connection, batch.folders)
             if replaced:
@@ -195,6 +194,54 @@ class Surveys:
         if discarded:
             self.folders.remove(discarded)
         return reading_id
+
+    def revise(
+        self,
+        submission: Submission,
+        survey: SurveyRecord,
+        revised: SurveyRecord,
+        files: Sequence[Upload],
+        seen: Sequence[StoredReading],
+        followed: Sequence[Record],
+        removed_array: int | None,
+    ) -> None:
+        """Store a survey's new fields and files together with its readings' new studies.
+
+        `followed` are the latest studies of the readings `seen`, with their fields changed. They
+        are stored as revisions of no study, so that undoing cannot part one from its array.
+        """
+        data = {SharedFile.of(file).path(survey.id): file.data for file in files}
+        own = readings.c.survey_id == survey.id
+        try:
+            with (
+                self.folders.writing([], data),
+                self.db.transaction(lock=survey.owner) as connection,
+            ):
+                _check_unchanged(connection, survey)
+                now = _latest(connection.execute(_reading_rows(survey.id)))
+                if [each.study_id for each in now] != [each.study_id for each in seen]:
+                    raise survey_changed()
+                submission.require_room(connection, len(followed))
+                changed = update(surveys).where(surveys.c.id == survey.id)
+                connection.execute(changed.values(fields=revised.fields, files=revised.files))
+                if removed_array is not None:
+                    if any(each.array == removed_array for each in seen):
+                        raise survey_changed()
+                    later = update(readings).where(own, readings.c.array_index > removed_array)
+                    connection.execute(later.values(array_index=readings.c.array_index - 1))
+                for each in followed:
+                    new = replace(
+                        each, id=secrets.token_hex(16), created_at=time.time(), revision_of=None
+                    )
+                    self.studies.insert(connection, new, Submission(survey.owner).marks(""))
+                discarded = self.studies.outdate_report(connection, survey.id)
+        finally:  # It may have been deleted while its files were being written.
+            self.folders.remove_if_discarded(survey_folder(survey.id))
+        if discarded:
+            self.folders.remove(discarded)
+
+    def rename_reading(self, reading_id: str, name: str) -> None:
+        self.db.change(update(readings).where(readings.c.id == reading_id).values(name=name))
 
     def remove_reading(self, survey: SurveyRecord, reading_id: str) -> None:
         """Delete a reading with its studies and their files."""
@@ -261,21 +308,7 @@ class Surveys:
 
     def readings(self, survey_id: str) -> list[StoredReading]:
         """A survey's readings in their order, as they all stood at one instant."""
-        joined = readings.outerjoin(WITH_STATUS, studies.c.reading_id == readings.c.id)
-        own = *readings.c["id", "array_index", "name"], readings.c.error.label("refusal")
-        query = select(*own, *jobs.c["study_id", "status", "stage", "error", "wanted"])
-        order = *readings.c["array_index", "number"], *studies.c["created_at", "id"]
-        query = query.select_from(joined).where(readings.c.survey_id == survey_id).order_by(*order)
-        latest = {row.id: row for row in self.db.rows(query)}
-
-        def job_of(row: Any) -> Job:
-            error = unpack_error(row.refusal) if row.refusal else _STUDY_DELETED
-            return Job.of(row) if row.study_id else Job("failed", None, error, True)
-
-        return [
-            StoredReading(r.id, r.array_index, r.name, r.study_id, job_of(r))
-            for r in latest.values()
-        ]
+        return _latest(self.db.rows(_reading_rows(survey_id)))
 
     def ask_for_report(self, survey: SurveyRecord) -> tuple[JobId, Job]:
         """The job of the survey's report as it now stands, which is added if there is none."""
@@ -310,6 +343,35 @@ class Surveys:
         return self.studies.insert(
             connection, replace(record, reading_id=reading_id), Submission(record.owner).marks("")
         )
+
+
+def survey_changed() -> ShadelineError:
+    return ShadelineError("survey_changed", Text("The survey has just been changed. Try again."))
+
+
+def _check_unchanged(connection: Connection, survey: SurveyRecord) -> None:
+    """Refuse what was worked out from fields that the survey no longer has."""
+    stored = connection.scalar(select(surveys.c.fields).where(surveys.c.id == survey.id))
+    if stored != survey.fields:
+        raise survey_changed() if stored else no_such_survey()
+
+
+def _reading_rows(survey_id: str) -> Select:
+    """A row for each study of each reading, with its job, the oldest first."""
+    joined = readings.outerjoin(WITH_STATUS, studies.c.reading_id == readings.c.id)
+    own = *readings.c["id", "array_index", "name"], readings.c.error.label("refusal")
+    query = select(*own, *jobs.c["study_id", "status", "stage", "error", "wanted"])
+    order = *readings.c["array_index", "number"], *studies.c["created_at", "id"]
+    return query.select_from(joined).where(readings.c.survey_id == survey_id).order_by(*order)
+
+
+def _latest(rows: Iterable[Any]) -> list[StoredReading]:
+    def job_of(row: Any) -> Job:
+        error = unpack_error(row.refusal) if row.refusal else _STUDY_DELETED
+        return Job.of(row) if row.study_id else Job("failed", None, error, True)
+
+    latest = {row.id: row for row in rows}.values()
+    return [StoredReading(r.id, r.array_index, r.name, r.study_id, job_of(r)) for r in latest]
 
 
 def _next_number(connection: Connection, survey_id: str, array: int) -> int:

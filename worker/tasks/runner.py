@@ -19,7 +19,7 @@ from worker.schemas.parsing import parse_request
 from worker.sizing.hours import HOURS_FILE
 from worker.storage.first_release import with_severities
 from worker.storage.intermediates import Intermediates, behind_result, for_new_result, with_poses
-from worker.storage.jobs import PREVIEW, REPORT, RESULT, JobId
+from worker.storage.jobs import PREVIEW, REPORT, RESULT, SKY_PICTURE, JobId
 from worker.storage.records import (
     Record,
     load_uploads,
@@ -134,13 +134,16 @@ class Runner:
         kwh = study.result.energy.annual_kwh
         agrees = math.isclose(kwh, stored["energy"]["annual_kwh"], rel_tol=1e-3)
         files = study.files(with_severities(stored)) if agrees else {}
+        path = f"{output_folder(record.id)}/{job.name}"
+        if agrees and job.name == SKY_PICTURE:
+            files, path = {SKY_PICTURE: study.sky_picture}, sky_picture_path(record.id)
         if (make := files.get(job.name)) is None:
             message = Text(
                 "This study no longer works out as it did, so the file would not match its "
                 "result. An empty revision gives a new result with all its files."
             )
             raise ShadelineError("study_outdated", message)
-        self._store.files.write(f"{output_folder(record.id)}/{job.name}", make())
+        self._store.files.write(path, make())
         return self._store.jobs.finish(job, holder)
 
     def _study(

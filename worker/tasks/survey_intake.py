@@ -1,11 +1,14 @@
 """Accepting a survey or one more reading: all that is quick to check, and then durable storage."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from horizon.errors import ShadelineError
-from worker.pipeline.inputs import check_study
+from horizon.photo.header import check_photo
+from worker.pipeline.inputs import check_study, find_site
 from worker.pipeline.survey import OpenFile, reading_uploads
 from worker.reports.logo import read_logo
 from worker.schemas.parsing import parse_fields, parse_request
@@ -25,9 +28,11 @@ from worker.storage.submissions import Submission
 from worker.storage.surveys import NewReading, SharedFile, SurveyRecord
 from worker.survey import reading_name
 from worker.tasks.intake import check_file_types
+from worker.tasks.survey_revision import revise_survey, stored_fields
 
 #: A study that becomes a reading takes these from its array, so that the array has one plane.
 _OF_THE_ARRAY = {*ArrayFields.model_fields, "roof"}
+_LENS = ("projection", "hfov", "lens", "circle", "focal_mm", "sensor_height_mm")
 
 
 def submit_survey(
@@ -57,9 +62,7 @@ def submit_survey(
             except ShadelineError as error:
                 name = reading_name(asked.name, number, request.locale)
                 new.append(NewReading(index, name, error=error))
-    given = given_fields(request)
-    given["arrays"] = [given_fields(array, {"readings"}) for array in request.arrays]
-    return store.surveys.add(submission, given, files, new)
+    return store.surveys.add(submission, stored_fields(request), files, new)
 
 
 def submit_reading(
@@ -90,6 +93,46 @@ def submit_reading(
         store, survey.owner, request, survey.files, (array, len(others) + 1), asked, uploads
     )
     return store.surveys.put_reading(submission, survey, new, replaced)
+
+
+def submit_next_reading(
+    store: Store,
+    submission: Submission,
+    survey: SurveyRecord,
+    array: int,
+    name: str | None,
+    uploads: Uploads,
+) -> str:
+    """As `submit_reading`, for the next photo of a visit, which need not repeat what is known.
+
+    The first photo with a position gives the survey its site. A photo of the same size as an
+    earlier one is taken to be from the same camera, and gets the lens that was given for that.
+    """
+    done = [
+        each.study_id for each in store.surveys.readings(survey.id) if each.job.status == "done"
+    ]
+    if not done and "lat" not in parse_survey(survey.fields).fields_of(array):
+        with suppress(ShadelineError):
+            site = find_site(parse_request({}), uploads)
+            fields = survey.fields | {
+                "lat": round(site.latitude, 5),
+                "lon": round(site.longitude, 5),
+            }
+            revise_survey(store, submission, survey, fields)
+        survey = store.surveys.get(survey.owner, survey.id)
+    lens = _known_lens(store, filter(None, reversed(done)), uploads)
+    return submit_reading(store, submission, survey, array, {"name": name, **lens}, uploads)
+
+
+def _known_lens(store: Store, study_ids: Iterable[str], uploads: Uploads) -> dict[str, Any]:
+    headers = [check_photo(photo.data, photo.name) for photo in uploads.photos]
+    sizes = {(each.width, each.height) for each in headers}
+    for record in filter(None, map(store.studies.find, study_ids)):
+        if lens := {name: record.fields[name] for name in _LENS if name in record.fields}:
+            cameras = json.loads(store.studies.result(record.id) or "{}").get("cameras", ())
+            if {(each["width"], each["height"]) for each in cameras} == sizes:
+                return lens
+    return {}
 
 
 def _reading(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -18,7 +19,7 @@ _NUMBER: TypeAdapter[float] = TypeAdapter(Number)
 
 @dataclass(frozen=True)
 class Control:
-    """`kind` is text, number, signed (a number that may be negative), lines, choice or file."""
+    """`kind` is text, number, signed (it may be negative), bearing, lines, choice or file."""
 
     name: str
     label: str
@@ -55,6 +56,24 @@ class Group:
         yield from (control.name for control in self.controls)
         for group in self.groups:
             yield from group.names()
+
+
+def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Values by paths such as `report.company`, as objects within objects."""
+    fields: dict[str, Any] = {}
+    for path, value in values.items():
+        *groups, name = path.split(".")
+        reduce(lambda outer, group: outer.setdefault(group, {}), groups, fields)[name] = value
+    return fields
+
+
+def flattened(fields: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """The reverse of `nested`."""
+    values: dict[str, Any] = {}
+    for name, value in fields.items():
+        path = prefix + name
+        values |= flattened(value, f"{path}.") if isinstance(value, dict) else {path: value}
+    return values
 
 
 def as_text(value: Any) -> str:

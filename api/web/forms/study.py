@@ -1,213 +1,125 @@
-"""The form of a study: its controls, and the conversion of its text to request fields and back."""
+"""The form of a study: the conversion of its text to request fields and back."""
 
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from api.web.forms.controls import Control, Group, as_text, in_metric, in_units, typed_in
+from api.web.forms import sections
+from api.web.forms.controls import (
+    Control,
+    Group,
+    as_text,
+    flattened,
+    in_metric,
+    in_units,
+    nested,
+    typed_in,
+)
 from api.web.forms.coordinates import read_site
 from horizon.errors import ShadelineError
 from horizon.text import Text
-from worker.i18n.locale import LANGUAGES, Locale
-from worker.schemas.parsing import field_schemas, parse_request, read_json_object
+from worker.i18n.locale import Locale
+from worker.schemas.parsing import parse_request, read_json_object
 from worker.schemas.request import Request
 from worker.schemas.uploads import WEATHER_SOURCES
 
 #: The request fields that are set by marking a photo on the check page.
 MARK_FIELDS = {"sun_pixel", "bearing_pixel", "bearing", "horizon_pixels"}
-_SET_ON_OTHER_PAGES = {*MARK_FIELDS, "corrections", "obstacles", "splits", "joins", "design"}
-
-
-def _with_default(
-    name: str, label: str, hint: str, unit: str = "", kind: str = "number"
-) -> Control:
-    return Control(name, label, hint, kind, unit, as_text(Request.model_fields[name].default))
-
-
-def _choice(name: str, label: str, blank: str, **words: str) -> Control:
-    """A list of a field's values. `blank` labels the default, and `words` the others."""
-    schema = field_schemas()[name]
-    values = [value for value in schema["enum"] if value != schema.get("default")]
-    choices = {"": blank} | {value: words[value] for value in values}
-    return Control(name, label, kind="choice", choices=choices)
-
-
-NAME = Control(
-    "name", Text("Name"), Text("The customer or the address. It heads the report."), "text"
-)
-SITE = (
-    Control(
-        "lat", Text("Latitude"), Text("Like 48,137 or 33°52′S. You may paste both here."), "text"
-    ),
-    Control("lon", Text("Longitude"), Text("Like 11.575 or 70°39′W."), "text"),
-)
-_ARRAY = (
-    _with_default("kwp", Text("Peak power"), "", "kWp"),
-    Control("tilt", Text("Tilt"), Text("0 is flat."), unit="°", placeholder=Text("Best")),
-    Control(
-        "azimuth",
-        Text("Facing"),
-        Text("90 is east, 180 south."),
-        unit="°",
-        placeholder=Text("Best"),
-    ),
-    _choice(
-        "mount", Text("Mounting"), Text("On an open rack"), roof=Text("Close to a roof, so hotter")
-    ),
-    _with_default(
-        "losses", Text("System losses"), Text("Not counting shade, heat or the inverter."), "%"
-    ),
-    _with_default("dc_ac_ratio", Text("DC/AC ratio"), Text("Peak power ÷ inverter power.")),
-    _with_default(
-        "albedo", Text("Ground reflection"), Text("0 to 1, or a name like grass."), kind="text"
-    ),
-)
-_SOURCES = {"estimate": Text("Offline estimate"), "pvgis": "PVGIS", "nasa-power": "NASA POWER"}
-_FILES = (
-    Control(
-        "weather",
-        Text("Weather file"),
-        Text("EPW, TMY, PVGIS, SAM or a table. A file is more accurate than the estimate."),
-        "file",
-    ),
-    Control(
-        "weather_source",
-        Text("Weather source"),
-        Text("The service fetches PVGIS and NASA POWER for the site."),
-        "choice",
-        choices={"": Text("The file, or else the default")}
-        | {key: _SOURCES[key] for key in WEATHER_SOURCES},
-    ),
-    Control(
-        "weather_utc_offset",
-        Text("File's clock"),
-        Text("Only if the file does not say."),
-        "signed",
-        Text("hours from UTC"),
-    ),
-    Control(
-        "monthly_unit",
-        Text("Unit of monthly means"),
-        Text("Like kWh/m2/day, if the file does not say."),
-        "text",
-    ),
-    Control("horizon", Text("Horizon file"), Text("Used with the photo, or in its place."), "file"),
-    _choice(
-        "horizon_convention",
-        Text("Horizon's azimuth 0"),
-        Text("As the file says"),
-        north=Text("North, clockwise"),
-        south=Text("South, west positive"),
-        equator=Text("The equator, west positive"),
-    ),
-)
-_CAMERA = (
-    _choice(
-        "projection",
-        Text("Kind of photo"),
-        Text("As the photo says"),
-        equirectangular=Text("360° sphere (equirectangular)"),
-        cylindrical=Text("Phone sweep (cylindrical)"),
-        fisheye=Text("Fisheye, pointing up"),
-        perspective=Text("Ordinary photo (perspective)"),
-    ),
-    Control("hfov", Text("Field of view"), Text("From side to side."), unit="°"),
-    Control(
-        "lens",
-        Text("Fisheye's lens"),
-        Text("Equidistant, equisolid, stereographic or orthographic, or radii like 0; 0.55; 1."),
-        "text",
-    ),
-    Control(
-        "circle",
-        Text("Fisheye's circle"),
-        Text("Its x, y and radius, like 800; 600; 580."),
-        "text",
-        Text("pixels"),
-    ),
-    Control(
-        "heading",
-        Text("Heading"),
-        Text("The bearing of the photo's centre, or a fisheye's top."),
-        unit="°",
-    ),
-    _choice(
-        "heading_ref",
-        Text("Bearings count from"),
-        Text("True north"),
-        magnetic=Text("Magnetic north"),
-    ),
-    Control("pitch", Text("Pitch"), Text("How far the camera looked up."), "signed", "°"),
-    Control("roll", Text("Roll"), Text("How far the horizon leans, anticlockwise."), "signed", "°"),
-    Control(
-        "horizon_row",
-        Text("Horizon row"),
-        Text("From the top, at full size."),
-        "signed",
-        Text("pixels"),
-    ),
-    Control(
-        "taken_at",
-        Text("Time taken"),
-        Text("Like 2026-06-21 14:30, in the site's local time."),
-        "text",
-    ),
-    Control(
-        "camera_height",
-        Text("Camera height"),
-        Text("It scales the obstacles' sizes. Default: {height:g m}.", height=1.6),
-        unit="m",
-    ),
-    _choice("method", Text("Sky detector"), Text("Network"), sobel=Text("Edges (Sobel)")),
-)
-_REPORT = (
-    Control(
-        "language",
-        Text("Language"),
-        kind="choice",
-        choices={name: Locale(name).language_name for name in LANGUAGES},
-    ),
-    _choice("units", Text("Units"), Text("Metres and °C"), us=Text("Feet and °F")),
-    Control("report.company", Text("Company"), kind="text"),
-    Control("report.surveyor", Text("Surveyor"), kind="text"),
-    Control("report.customer", Text("Customer"), kind="text"),
-    Control("report.address", Text("Address"), kind="text"),
-    Control("logo", Text("Logo"), Text("A PNG or a JPEG of up to 5 MB."), "file"),
-    Control(
-        "criteria.min_tsrf",
-        Text("Least TSRF"),
-        Text("From 0 to 1, such as 0.75. It gives a verdict."),
-    ),
-    Control("criteria.min_solar_access", Text("Least solar access"), Text("From 0 to 1.")),
-    Control("criteria.min_tof", Text("Least TOF"), Text("From 0 to 1.")),
-)
-_MORE = Control(
-    "more",
-    Text("Other fields"),
-    Text(
-        'Any of the API\'s request fields as JSON, such as a roof layout or {{"viewpoint": '
-        '{{"up": 3}}}}.'
-    ),
-    "lines",
-)
-SECTIONS = (
-    Group(
-        "array",
-        Text("Array"),
-        Text("Default: 1 kWp on an open rack, on the best plane"),
-        controls=_ARRAY,
-    ),
-    Group("files", Text("Weather and horizon"), Text("No files are needed"), controls=_FILES),
-    Group("camera", Text("Camera"), Text("Read from the photo"), controls=_CAMERA),
-    Group(
-        "names", Text("Report"), Text("Language, units, names, logo and criteria"), controls=_REPORT
-    ),
-    Group("more", Text("More"), Text("Roof layout, viewpoint, models"), controls=(_MORE,)),
-)
-CONTROLS = {
-    control.name: control
-    for control in (NAME, *SITE, *(each for section in SECTIONS for each in section.controls))
+_SET_ON_OTHER_PAGES = {
+    *MARK_FIELDS,
+    *("corrections", "obstacles", "splits", "joins", "photos", "roof", "planned", "design"),
 }
+
+
+@dataclass(frozen=True)
+class Form:
+    """Some controls that are always in view, and the folded sections under them."""
+
+    shown: tuple[Control, ...]
+    sections: tuple[Group, ...]
+
+    @cached_property
+    def controls(self) -> dict[str, Control]:
+        folded = (control for section in self.sections for control in section.controls)
+        return {control.name: control for control in (*self.shown, *folded)}
+
+    def kept(
+        self, fields: Mapping[str, Any], error: ShadelineError | None = None
+    ) -> dict[str, Any]:
+        """The fields that saving leaves alone. One that caused `error` is shown, to be mended."""
+        own = {name.partition(".")[0] for name in self.controls}
+        if "more" in own:
+            elsewhere = _SET_ON_OTHER_PAGES - {error and (error.field or "").partition(".")[0]}
+            own |= fields.keys() - elsewhere - {name.partition(".")[0] for name in CONTROLS}
+        return {name: value for name, value in fields.items() if name not in own}
+
+    def fill(
+        self, fields: Mapping[str, Any], locale: Locale, error: ShadelineError | None = None
+    ) -> dict[str, str]:
+        """The text that `read_form` would read these fields from."""
+        placed = {name.partition(".")[0] for name in CONTROLS} | self.kept(fields, error).keys()
+        others = {name: value for name, value in fields.items() if name not in placed}
+        shown = in_units({"language": locale.language} | flattened(fields), _UNITS, locale)
+        source = fields.get("weather")
+        texts = {name: as_text(shown.get(name)) for name in _TEXT_FIELDS} | {
+            "weather_source": source if source in WEATHER_SOURCES else "",
+            "more": json.dumps(others, ensure_ascii=False) if others else "",
+        }
+        return {name: text for name, text in texts.items() if name in self.controls}
+
+    def messages(
+        self, errors: Iterable[ShadelineError], values: Mapping[str, str]
+    ) -> dict[str, str]:
+        """The first message for each control. The key is empty for one that concerns none."""
+        messages: dict[str, str] = {}
+        for error in errors:
+            path = error.field or ""
+            name = path if path in self.controls else path.partition(".")[0]
+            if name == "weather" and values.get("weather_source"):
+                name = "weather_source"
+            elif name not in self.controls and name != "photo":
+                name = "more" if name and f'"{name}"' in values.get("more", "") else ""
+            messages.setdefault(name, error.message)
+        return messages
+
+
+STUDY = Form(
+    (sections.NAME, *sections.SITE),
+    (
+        Group(
+            "array",
+            Text("Array"),
+            Text("Default: 1 kWp on the best plane"),
+            controls=sections.PLANE,
+        ),
+        Group(
+            "names",
+            Text("Report"),
+            Text("Language, units, names, logo and criteria"),
+            controls=sections.REPORT,
+        ),
+        sections.WEATHER_SECTION,
+        sections.HORIZON_SECTION,
+        sections.CAMERA_SECTION,
+        sections.VIEWPOINT_SECTION,
+        *sections.SYSTEM_SECTIONS,
+        sections.MODELS_SECTION,
+        sections.MORE_SECTION,
+    ),
+)
+#: The rest is set for the whole survey, or for the reading's roof face.
+READING = Form(
+    (Control("name", Text("Name"), kind="text"),),
+    (
+        sections.CAMERA_SECTION,
+        sections.VIEWPOINT_SECTION,
+        sections.HORIZON_SECTION,
+        sections.MORE_SECTION,
+    ),
+)
+CONTROLS = STUDY.controls
 _TEXT_FIELDS = [
     name
     for name, control in CONTROLS.items()
@@ -216,14 +128,19 @@ _TEXT_FIELDS = [
 _UNITS = {name: control.unit for name, control in CONTROLS.items()}
 
 
-def read_form(form: Mapping[str, str]) -> tuple[dict[str, Any], list[ShadelineError]]:
-    """The fields that were given and can be used, and an error for each of the others."""
+def read_form(
+    form: Mapping[str, str], usual_language: str
+) -> tuple[dict[str, Any], list[ShadelineError]]:
+    """The fields that were given and can be used, and an error for each of the others.
+
+    English is left unsaid only where the `usual_language`, which is the browser's, is English too.
+    """
     typed: dict[str, Any] = {
         name: text for name in _TEXT_FIELDS if (text := form.get(name, "").strip())
     }
     if source := form.get("weather_source"):
         typed["weather"] = source
-    if typed.get("language") == "en":
+    if typed.get("language") == usual_language == "en":
         del typed["language"]
     fields, errors = {}, []
     try:
@@ -240,9 +157,7 @@ def read_form(form: Mapping[str, str]) -> tuple[dict[str, Any], list[ShadelineEr
         typed |= read_site(typed.pop("lat", ""), typed.pop("lon", ""))
     except ShadelineError as error:
         errors.append(error)
-    for path in [name for name in typed if "." in name]:
-        group, _, name = path.partition(".")
-        typed.setdefault(group, {})[name] = typed.pop(path)
+    typed = nested(typed)
     for name, value in (fields | typed).items():
         try:
             parse_request({name: value})
@@ -253,44 +168,3 @@ def read_form(form: Mapping[str, str]) -> tuple[dict[str, Any], list[ShadelineEr
                 error if name in typed else ShadelineError(error.code, error.message, "more")
             )
     return fields, errors
-
-
-def fill_form(
-    fields: Mapping[str, Any], error: ShadelineError | None, locale: Locale
-) -> dict[str, str]:
-    """The text that `read_form` would read these fields from."""
-    placed = {name.partition(".")[0] for name in CONTROLS} | fields_outside_form(
-        fields, error
-    ).keys()
-    inner = {
-        f"{group}.{name}": value
-        for group in ("report", "criteria")
-        for name, value in (fields.get(group) or {}).items()
-    }
-    shown = in_units({"language": "en", **fields, **inner}, _UNITS, locale)
-    others = {name: value for name, value in fields.items() if name not in placed}
-    return {name: as_text(shown.get(name)) for name in _TEXT_FIELDS} | {
-        "weather_source": fields["weather"] if fields.get("weather") in WEATHER_SOURCES else "",
-        "more": json.dumps(others, ensure_ascii=False) if others else "",
-    }
-
-
-def fields_outside_form(fields: Mapping[str, Any], error: ShadelineError | None) -> dict[str, Any]:
-    """The fields that other pages set. One that caused `error` goes in the form, to be fixed."""
-    hidden = _SET_ON_OTHER_PAGES - {error and (error.field or "").partition(".")[0]}
-    return {name: value for name, value in fields.items() if name in hidden}
-
-
-def messages_by_control(
-    errors: Iterable[ShadelineError], values: Mapping[str, str]
-) -> dict[str, str]:
-    """The first message for each control. The key is empty for one that concerns no control."""
-    messages: dict[str, str] = {}
-    for error in errors:
-        name = error.field if error.field in CONTROLS else (error.field or "").partition(".")[0]
-        if name == "weather" and values.get("weather_source"):
-            name = "weather_source"
-        elif name not in CONTROLS and name != "photo":
-            name = "more" if name and f'"{name}"' in values.get("more", "") else ""
-        messages.setdefault(name, error.message)
-    return messages

@@ -50,4 +50,4 @@ def browser(chromium):
 def surveyor(browser, served):
     """Opens a browser window. Each must end with no console error and no call to another host."""
     with ExitStack() as stack:
-        yield lambda **options: stack.enter_context(Surveyor(browser, served, **options))
+        yield lambda url=served, **options: stack.enter_context(Surveyor(browser, url, **options))

@@ -2,12 +2,14 @@ from io import BytesIO
 
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from samples import renderer
+from tests.api.service.harness import Client
 from tests.api.web.surveyor import DESKTOP, PHONE
-from tests.worker.tasks.photos import yard
+from tests.worker.tasks.photos import MADRID, yard
 
 pytestmark = pytest.mark.xdist_group("browser")
 NAME = "<script>alert(1)</script> Müller"
@@ -27,12 +29,13 @@ def test_from_a_photo_with_no_tags_to_a_report(surveyor, device):
     expect(page.get_by_label("Latitude")).to_be_hidden()
     page.get_by_label("Photos").set_input_files(upload())
     page.get_by_label("Latitude").fill("40°27,2'N 3°33,5'W")
-    page.get_by_label("Name").fill(NAME)
-    assert person.fits_its_window()
+    page.get_by_label("Name", exact=True).fill(NAME)
+    expect(page.locator("#place")).to_contain_text("Spain")
+    assert person.is_accessible()
     page.get_by_role("button", name="Find the shade").click()
 
+    person.show_all()
     expect(page.get_by_text("Where is north?")).to_be_visible()
-    person.settle()
     person.drag((0.5, 0.5), (0.4, 0.5), (0.25, 0.5))  # South, from the middle to a quarter left.
     expect(page.get_by_text("Where is north?")).to_be_hidden()
     before = person.latest()["result"]
@@ -56,9 +59,9 @@ def test_from_a_photo_with_no_tags_to_a_report(surveyor, device):
     first = PdfReader(BytesIO(download.value.path().read_bytes())).pages[0].extract_text()
     assert NAME in first
     assert figure in first
-    page.locator(".chart img").first.scroll_into_view_if_needed()
-    expect(page.locator(".chart img.drawn").first).to_be_visible()
-    assert person.fits_its_window()
+    page.locator(".overlay").scroll_into_view_if_needed()
+    expect(page.locator(".overlay img.drawn")).to_be_visible()
+    assert person.is_accessible()
 
 
 def test_the_pages_camera_agrees_with_the_renderers_in_every_projection(surveyor):
@@ -145,9 +148,11 @@ def test_an_obstacle_is_named_measured_trimmed_removed_split_and_joined(surveyor
 
     person.choose("Obstacles")
     person.tap((0.5, 0.4))
+    page.get_by_text("Name it").click()
     page.get_by_label("Name").fill("=1+1")
-    page.get_by_label("Leafless in winter").check()
-    page.get_by_text("Measure it").click()
+    page.get_by_label("Leaf fall").check()
+    expect(page.locator("#effects")).to_contain_text("as photographed")
+    page.get_by_text("Measure it", exact=True).click()
     page.get_by_label("Camera height").fill("1,5")
     for part, altitude in (("foot", -8.53), ("top", 45)):
         page.get_by_role("button", name=f"Mark its {part}").click()
@@ -159,13 +164,13 @@ def test_an_obstacle_is_named_measured_trimmed_removed_split_and_joined(surveyor
     page.get_by_label("Trim to").fill("7")
     apply()
     person.choose("Remove")
+    expect(page.locator("#effects")).to_contain_text("=1+1, removed")
     apply()
     assert (np.diff(yields) > 0).all()
     assert len(person.latest()["request"]["obstacles"]) == 1
 
     page.get_by_role("button", name="Forget my changes").click()
     counts = [len(person.latest()["result"]["obstacles"])]
-    page.get_by_text("Split or join it").click()
     for button, chosen, tapped in (("Split it", 0.5, 0.5), ("Join it", 0.45, 0.55)):
         person.tap((chosen, 0.4))
         page.get_by_role("button", name=button).click()
@@ -194,7 +199,7 @@ def test_the_devices_position_is_offered_and_a_bad_file_costs_no_typing(surveyor
     here = {"latitude": -33.8688, "longitude": 151.2093}
     page = surveyor(**PHONE, geolocation=here, permissions=["geolocation"]).page
     page.goto("/")
-    page.get_by_label("Name").fill("Kept")
+    page.get_by_label("Name", exact=True).fill("Kept")
     page.get_by_label("Photos").set_input_files(upload("notes.png", b"not a picture"))
     expect(page.locator("#photo-error")).to_contain_text("notes.png")
     dropped = page.evaluate_handle(
@@ -210,17 +215,78 @@ def test_the_devices_position_is_offered_and_a_bad_file_costs_no_typing(surveyor
     expect(page.get_by_label("Latitude")).to_have_value("")
     page.get_by_role("button", name="Use this device's position").click()
     expect(page.get_by_label("Latitude")).to_have_value("-33.86880")
-    expect(page.get_by_label("Name")).to_have_value("Kept")
+    expect(page.get_by_label("Name", exact=True)).to_have_value("Kept")
 
 
 def test_a_design_is_made_on_the_page_after_the_result(surveyor):
     person = surveyor(**PHONE)
     page = person.page
     person.open_check(yard(), heading=0)
+    page.get_by_role("link", name="See the result").click()
     page.get_by_role("link", name="Design", exact=True).click()
     page.get_by_text("Grid-connected system", exact=True).click()
     page.get_by_label("Target power").fill("4")
     page.keyboard.press("Enter")
     # Ten of the typical 400 W modules.
     expect(page.locator("#answer tr", has_text="Peak power").first).to_contain_text("4 kW")
-    assert person.fits_its_window()
+    assert person.is_accessible()
+    for link in ("Settings", "Studies"):
+        page.get_by_role("link", name=link, exact=True).click()
+        assert person.is_accessible()
+
+
+def test_two_norths_are_shown_side_by_side_and_a_tap_takes_one(surveyor):
+    person = surveyor(**PHONE)
+    # The sun is marked a quarter of the way across, so the middle faces west.
+    person.open_check(yard(), heading=200, taken_at=NOON, sun_pixel="[128, 57.6]")
+    pictures = person.page.locator(".candidates button")
+    expect(pictures).to_have_text(["By the heading field", "By the sun's mark"])
+    assert person.is_accessible()
+    pictures.last.tap()
+    expect(person.page.locator("#steps")).to_be_hidden()
+    assert person.latest()["result"]["camera"]["heading"] == pytest.approx(270, abs=1)
+
+
+def test_loose_photos_are_one_view_in_which_north_and_paint_reach_the_right_ones(surveyor, data):
+    person, photos = surveyor(), sorted((data / "rings" / "terrace").glob("*.jpg"))[:3]
+    with Client(person.url) as client:
+        parts = [("photo", (each.name, each.read_bytes())) for each in photos]
+        address = client.post("/v1/studies", data=MADRID | {"hfov": 49}, files=parts).headers[
+            "Location"
+        ]
+    person.page.goto(f"{address.removeprefix('/v1')}/check")
+    person.settle()
+    expect(person.page.get_by_label("Photo", exact=True)).to_have_value("0")
+    person.page.get_by_label("Heading").fill("100")
+    person.page.keyboard.press("Enter")
+    # The view is centred on their mean. The data's README has them at 0°, 41.2° and 73.5°.
+    headings = [each["heading"] for each in person.latest()["result"]["cameras"]]
+    assert headings == pytest.approx([61.8, 103, 135.3], abs=1.5)
+
+    person.choose("Paint")
+    person.page.locator("#canvas").press("Enter")
+    painted = {each["photo"]: each["polygon"] for each in person.latest()["request"]["corrections"]}
+    width = Image.open(photos[1]).width
+    assert np.mean(painted[2], axis=0)[0] == pytest.approx((0.5 - 3 / 49) * width, abs=0.03 * width)
+
+
+def test_a_roof_is_drawn_corner_by_corner_with_the_keyboard_alone(surveyor):
+    person = surveyor()
+    page, keys = person.page, person.page.keyboard
+    with Client(person.url) as client:
+        address = client.create(MADRID | {"tilt": 30, "azimuth": 180})
+        page.goto(f"/studies/{client.finished(address)['id']}/plan")
+    expect(page.get_by_role("radio", name="Roof")).to_be_checked()
+    page.locator("#plan").focus()
+    for moves in (["Left"] * 4 + ["Down"] * 3, ["Right"] * 8, ["Up"] * 6, ["Left"] * 8):
+        for move in moves:
+            keys.press(f"Arrow{move}")
+        keys.press("Enter")
+    sides = [float(page.get_by_label(name).input_value()) for name in ("Along the", "Up the slope")]
+    assert sides[1] / sides[0] == pytest.approx(6 / 8 / np.cos(np.radians(30)), abs=0.02)
+    page.get_by_role("radio", name="Roof").press("ArrowRight")
+    page.locator("#plan").press("Enter")
+    page.get_by_role("button", name="Remove").press("Enter")
+    page.get_by_label("Roof pitch").press("Enter")
+    expect(page.locator("#electronics")).to_contain_text("Microinverters")
+    assert person.is_accessible()

@@ -40,8 +40,7 @@ def test_the_page_keeps_typing_and_a_csv_and_puts_the_design_in_the_report(visit
     page = page.submit({"cables.1.length_m": ""})
     assert "330 Ah" in page.text
     assert "675 Wh" in page.text
-    picture = next(each["src"] for _, each in page.tags if "shadow" in each.get("src", ""))
-    assert visitor.client.get(picture).mimetype == "image/png"
+    assert sum(each.get("class") == "cast" for _, each in page.tags) == 7  # From 9 to 15.
     report = visitor.client.get(next(each["href"] for _, each in page.tags if "download" in each))
     assert "330 Ah" in "".join(
         each.extract_text() for each in PdfReader(io.BytesIO(report.data)).pages
@@ -53,7 +52,7 @@ def test_a_meters_file_gives_the_self_use_of_a_roof_whose_page_compares_electron
     roof = json.loads((SAMPLES / "chimney.request.json").read_text())["roof"]
     roof["obstructions"][0]["name"] = "<b>Flue</b>"
     more = json.dumps({"roof": roof | {"module_count": 6}})
-    page = visitor.open("/").submit(MADRID | {"open_site": "on", "more": more})
+    page = visitor.open("/").submit(MADRID | {"open_site": "on", "more": more}).go("plan")
     assert "String inverter (this study)" in page.text
     assert "&lt;b&gt;Flue" in page.reply.text
     night = "hora;consumo (Wh)\n" + "".join(f"{h}:00;{500 * (h < 3)}\n" for h in range(24))

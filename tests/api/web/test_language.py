@@ -11,7 +11,7 @@ HOW = {"heading": "0", "method": ""}
 
 def english_in(page):
     said = [each.get(name, "") for _, each in page.tags for name in ("aria-label", "alt")]
-    return ENGLISH.findall(" ".join([page.text, *said]))
+    return ENGLISH.findall(re.sub(r"\S+\.(png|jpg)", "", " ".join([page.text, *said])))
 
 
 def latest_study(service):
@@ -21,7 +21,7 @@ def latest_study(service):
 
 def test_pages_follow_the_browser_and_a_new_study_takes_their_language(visitor):
     assert visitor.open("/").fields["language"] == "en"
-    for path in ("/", "/studies", f"/studies/{'0' * 32}"):
+    for path in ("/", "/surveys/new", "/offline", "/studies", f"/studies/{'0' * 32}"):
         page = visitor.open(path, headers=SPANISH)
         assert (page.tags[0][1]["lang"], english_in(page)) == ("es", [])
     check = visitor.open("/", headers=SPANISH).submit(MADRID, photo=[("patio.png", yard())])
@@ -41,7 +41,7 @@ def test_every_page_of_a_spanish_study_is_spanish(visitor):
     }
     design |= {"off_grid.loads.0.hours_per_day": "4", "rows.length_m": "2", "rows.tilt": "30"}
     assert check.go("design").submit(design).errors == {}
-    for name in ("", "check", "settings", "design", "delete"):
+    for name in ("", "check", "plan", "settings", "design", "delete"):
         assert (name, english_in(check.go(name))) == (name, [])
     assert re.search(r"Producción anual \d\d\.\d{3} kWh", check.go().text)
     assert check.go("settings").submit({"tilt": "100"}).errors == {

@@ -74,6 +74,23 @@ def test_one_key_never_reaches_anothers_study_or_draft(service, key):
     assert "Choose it again" in other.open("/").submit({"draft": draft}).errors["photo"]
 
 
+def test_one_key_never_reaches_anothers_survey_or_its_company(service, key):
+    owner, other = service.visitor(key[1]), service.visitor(service.store.keys.create("other")[1])
+    typed = {"face": "South", "tilt": "30", "azimuth": "180", "report.company": "Private"}
+    survey_id = owner.open("/surveys/new").submit(typed).path.split("/")[2]
+    form = other.open("/surveys/new")
+    assert "Private" not in form.reply.text
+    ids = {"survey_id": survey_id, "reading_id": survey_id, "index": 0, "name": "survey.csv"}
+    rules = [
+        r for r in other.client.application.url_map.iter_rules() if r.rule.startswith("/surveys/<")
+    ]
+    assert len(rules) > 10
+    for rule in rules:
+        method = "POST" if "POST" in rule.methods else "GET"
+        reply = other.client.open(rule.build(ids, False)[1], method=method, data=form.fields)
+        assert reply.status_code == 404, rule
+
+
 @pytest.mark.parametrize("has_keys", [False, True])
 def test_every_form_needs_its_own_browsers_token(service, has_keys):
     secret = service.store.keys.create("surveyor")[1] if has_keys else None

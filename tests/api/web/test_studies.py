@@ -67,8 +67,9 @@ def test_names_stay_text_in_the_pages_the_report_and_the_tables(visitor):
         assert all(name in page.text for name in names)
         assert all("src" in each for tag, each in page.tags if tag == "script")
         assert not [key for _, each in page.tags for key in each if key.startswith(("on", "style"))]
+    assert all("src" in each for tag, each in check.go("plan").tags if tag == "script")
     links = {each["href"] for tag, each in result.tags if "download" in each}
-    assert any("roof-shade.png" in each.get("src", "") for _, each in result.tags)
+    assert any(link.endswith("roof-shade.png") for link in links)
     tables = [visitor.client.get(link) for link in links if link.endswith(".csv")]
     cells = {
         cell for table in tables for row in csv.reader(io.StringIO(table.text)) for cell in row

@@ -1,3 +1,5 @@
+import re
+
 from tests.api.http.test_surveys import FILES, create
 from tests.worker.reports.reading import ENGLISH, FORMULA, MARKUP
 
@@ -12,7 +14,7 @@ def test_a_survey_has_a_page_where_names_stay_text(visitor, service):
     service.worker.is_paused = True
     address = create(visitor.client, readings, FILES, name="<b>Finca", language="es").location
     path = address.removeprefix("/v1")
-    assert "Han terminado 0 de 2" in visitor.open(path).text
+    assert "Se están calculando 2 mediciones" in visitor.open(path).text
     service.worker.is_paused = False
     service.worker.wake()
 
@@ -20,15 +22,16 @@ def test_a_survey_has_a_page_where_names_stay_text(visitor, service):
     said = (
         "<b>Finca",
         MARKUP,
-        f"{FORMULA}, hoy",
-        f"{FORMULA}, con los cambios",
+        FORMULA,
+        "El emplazamiento, hoy",
+        "El emplazamiento, con los cambios",
         "<i>Loma (se elimina)",
     )
     assert ([each for each in said if each not in page.text], ENGLISH.findall(page.text)) == (
         [],
         [],
     )
-    assert {"b", "i", "sol"}.isdisjoint(tag for tag, _ in page.tags + listed.tags)
+    assert not re.search("<b>Finca|<i>|<Sol>", page.reply.text + listed.reply.text)
     assert ("<b>Finca" in listed.text, MARKUP in listed.text) == (True, False)
     links = [each["href"] for tag, each in page.tags if tag == "a"]
     assert visitor.client.get(f"{path}/files/report.pdf").data.startswith(b"%PDF")

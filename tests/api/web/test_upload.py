@@ -101,13 +101,13 @@ def test_a_heic_is_shown_as_a_jpeg(visitor, data):
 
 
 def test_settings_change_what_they_show_and_keep_the_marks(visitor):
-    page = visitor.start(heading="0", kwp="3", more='{"soiling": "low"}')
+    page = visitor.start(heading="0", kwp="3", soiling="low")
     page.edit(stroke={"kind": "obstacle", "radius": 9, "points": [[100, 60]]})
     settings = page.go("settings")
     assert (settings.fields["kwp"], settings.fields["lat"]) == ("3", "40.4537")
     refused = settings.submit({"albedo": "lava", "name": "Typed"})
     assert (set(refused.errors), refused.fields["name"]) == ({"albedo"}, "Typed")
-    refused.submit({"albedo": "", "kwp": "", "more": ""})
+    refused.submit({"albedo": "", "kwp": "", "soiling": ""})
     latest = visitor.client.get("/v1/studies").json["studies"][0]["id"]
     fields = visitor.client.get(f"/v1/studies/{latest}").json["request"]
     assert set(fields) == {"name", "lat", "lon", "heading", "method", "corrections"}

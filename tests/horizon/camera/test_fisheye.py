@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import shadeline
 from api.cli.analyze import analyze
-from api.web.forms.study import fill_form, read_form
+from api.web.forms.study import STUDY, read_form
 from bench.fisheye_accuracy import CIRCLE, LENS, forest_scores
 from horizon.camera.fields import CameraFields
 from horizon.camera.fisheye import within_circle
@@ -127,8 +127,8 @@ def test_flags_and_the_form_take_both_fields(text, law):
     typed = {"lens": text, "circle": "300,200,150"}
     stored = json.loads(parse_request(from_text(typed)).model_dump_json(exclude_unset=True))
     assert stored == {"lens": law, "circle": [300, 200, 150]}
-    for form in (typed, fill_form(stored, None, ENGLISH)):
-        request = parse_request(read_form(form)[0])
+    for form in (typed, STUDY.fill(stored, ENGLISH)):
+        request = parse_request(read_form(form, "en")[0])
         assert (request.lens, request.circle) == (law, (300, 200, 150))
 
 

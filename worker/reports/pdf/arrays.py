@@ -65,8 +65,8 @@ def add_array(
     _add_sun_paths(document, array, readings)
     if photo := pictures.get("panorama.jpg") or pictures.get("overlay.jpg"):
         document.picture(photo(), height_mm=85)
-    # The plan needs metres, which the worst reading may lack if it came from a horizon file.
-    by_tsrf = sorted(usable, key=lambda pair: pair[1].shading.tsrf)
+    # The plan needs metres, which the worst reading may lack, and should show a drawn roof.
+    by_tsrf = sorted(usable, key=lambda pair: (not pair[1].roof, pair[1].shading.tsrf))
     mapped, planned = next((pair for pair in by_tsrf if site_features(pair[1])), (None, None))
 
     def titled(title: Text, reading: Reading) -> Text:

@@ -14,26 +14,21 @@ from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib
-import numpy as np
 import typst
 from PIL import Image
 
-from energy.site import Site
 from horizon.text import Text
 from worker.i18n.locale import Locale
 from worker.reports import style
 from worker.reports.fonts import NOTO_FOLDERS
-from worker.reports.sky_picture import obstacle_marks
-from worker.reports.sun_paths import SEASONS, left_azimuth, path_on
+from worker.reports.sun_paths import SEASONS, chart_paths, left_azimuth, obstacle_marks
 from worker.reports.wording import costs_today
-from worker.schemas.result import Result, compass_point
+from worker.schemas.result import Result, Site, compass_point
 
 Tone = Literal["good", "bad", "doubt"]
 Row = Sequence[str]
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
-#: Minutes between the points of a sun path.
-_STEP = 10
 #: Typst keeps a document in memory for this many more runs, and has no other way to forget it.
 _CACHED_RUNS = 10
 #: These would turn round the text that follows a name.
@@ -105,7 +100,7 @@ class Document:
                 {
                     "caption": caption,
                     "file": self._file(_reduced(sky) if skies[1:] else sky),
-                    "paths": self._paths_at(Site(result.site.latitude, result.site.longitude)),
+                    "paths": self._paths_at(result.site),
                     "points": [compass_point(left + turn) for turn in range(0, 361, 45)],
                     "marks": obstacle_marks(result, left, [each for each, _ in costs_today(result)])
                     if len(skies) == 1
@@ -160,7 +155,7 @@ class Document:
         """The key of a site's sun paths, which readings a few metres apart share."""
         key = f"{site.latitude:.1f} {site.longitude:.1f} {site.utc_offset}"
         if key not in self._paths:
-            self._paths[key] = [_path(site, day) for day in SEASONS.values()]
+            self._paths[key] = chart_paths(site.latitude, site.longitude)
         return key
 
     def _plain(self, value: Any) -> Any:
@@ -188,18 +183,6 @@ def _reduced(sky: bytes) -> bytes:
     jpeg = BytesIO()
     Image.open(BytesIO(sky)).resize((720, 270)).save(jpeg, "JPEG", quality=88)
     return jpeg.getvalue()
-
-
-def _path(site: Site, day: date) -> dict[str, Any]:
-    """A day's unbroken arcs and its whole hours, in degrees from the left edge and upwards."""
-    path = path_on(site, day)
-    points = np.column_stack([(path.azimuth - left_azimuth(site.latitude)) % 360, path.altitude])
-    is_break = ~(np.abs(np.diff(points[:, 0])) < 180)
-    arcs = (arc for arc in np.split(points.round(2), np.flatnonzero(is_break) + 1) if len(arc) > 1)
-    return {
-        "arcs": [[*arc[::_STEP].tolist(), arc[-1].tolist()] for arc in arcs],
-        "hours": [[hour, *points[index].tolist()] for index, hour in path.hours.items()],
-    }
 
 
 @cache

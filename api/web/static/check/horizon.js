@@ -1,11 +1,12 @@
 // Setting the horizon: by dragging its line, or by tapping points on it.
 
-export function horizonTool(stage, panel) {
+export function horizonTool(stage, panel, page) {
   let tapped = [];
+  const marked = () => stage.study.state.marks[stage.view.anchor - 1].horizon_pixels;
 
   /** A full sphere and a fisheye cannot be shifted, only tilted. */
   function kindOfShift() {
-    const { projection, vfov } = stage.photo.lens;
+    const { projection, vfov } = stage.view.photo.lens;
     if (projection === "perspective") return "pitch";
     return projection === "cylindrical" || vfov < 180 ? "row" : null;
   }
@@ -26,6 +27,9 @@ export function horizonTool(stage, panel) {
   });
 
   return {
+    // Stitched photos are levelled together, by any one of them.
+    enter: () => stage.view.number || page.showPhoto(stage.view.locate(stage.viewport.centre)?.photo ?? stage.view.anchor),
+
     refresh: () => (panel.querySelector("#horizon-drag").hidden = !kindOfShift()),
 
     leave: () => (tapped = []),
@@ -37,7 +41,7 @@ export function horizonTool(stage, panel) {
       return {
         move: (pixel) => stage.preview((trial = shifted(camera, start, pixel))),
         // Earlier marks would contradict the new line, so they are cleared.
-        end: () => stage.edit({ camera: { ...rival(), ...trial.lens, ...trial.pose, ...(stage.marks.horizon_pixels && { horizon_pixels: null }) } }),
+        end: () => stage.edit({ camera: { ...rival(), ...trial.lens, ...trial.pose, ...(marked() && { horizon_pixels: null }) } }),
         cancel: () => stage.preview(null),
       };
     },
@@ -46,7 +50,7 @@ export function horizonTool(stage, panel) {
       if (!stage.camera.holds(pixel)) return;
       tapped.push(pixel);
       stage.redraw();
-      const pixels = [...(stage.marks.horizon_pixels ?? []), ...tapped];
+      const pixels = [...(marked() ?? []), ...tapped];
       if (pixels.length < 2) return;
       const sent = [...tapped];
       const isTaken = await stage.edit({ camera: { ...rival(), horizon_pixels: pixels } });
@@ -55,7 +59,7 @@ export function horizonTool(stage, panel) {
     },
 
     draw(pen) {
-      for (const pixel of [...(stage.marks.horizon_pixels ?? []), ...tapped]) pen.cross(pixel);
+      for (const pixel of [...(marked() ?? []), ...tapped]) pen.cross(pixel);
     },
   };
 }

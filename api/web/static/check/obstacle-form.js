@@ -1,6 +1,6 @@
 // The form of one obstacle, to and from its entry in the request's `obstacles`.
 
-const TYPED = ["name", "distance_m", "height_m", "foot_height_m", "trim_to_m", "transmittance"];
+const TYPED = ["name", "kind", "distance_m", "height_m", "foot_height_m", "trim_to_m", "transmittance"];
 const WINTERS = { north: [11, 12, 1, 2, 3], south: [5, 6, 7, 8, 9] };
 
 export function obstacleForm(form, study) {
@@ -8,18 +8,22 @@ export function obstacleForm(form, study) {
   const part = (id) => form.querySelector(`#${id}`);
   const isBare = () => leafless.checked && fate.value !== "remove";
 
+  let isMeasured = false;
+
   function showWhatApplies() {
     part("trimming").hidden = fate.value !== "trim";
-    part("leafless").hidden = fate.value === "remove";
+    leafless.disabled = fate.value === "remove";
     part("leaf-fall").hidden = !isBare();
     form.elements.trim_to_m.required = fate.value === "trim";
-    if (fate.value === "trim") part("measuring").open = true;
+    part("unmeasured").hidden = isMeasured;
+    if (fate.value === "trim" && !isMeasured) part("measuring").open = true;
   }
   form.addEventListener("change", showWhatApplies);
 
   return {
     fill(entry, obstacle) {
       for (const name of TYPED) form.elements[name].value = entry[name] ?? "";
+      isMeasured = obstacle.distance_m !== null;
       form.elements.name.placeholder = obstacle.name;
       fate.value = entry.remove ? "remove" : entry.trim_to_m == null ? "keep" : "trim";
       crown.checked = Boolean(entry.summer_crown);

@@ -1,21 +1,13 @@
 // Obstacles' outlines, which are rings of [azimuth, altitude] whose azimuths may pass 360.
 
-function crossings(ring, [x, y]) {
-  return ring.slice(1).filter(([bx, by], index) => {
-    const [ax, ay] = ring[index];
-    return ay > y !== by > y && x < ax + ((y - ay) * (bx - ax)) / (by - ay);
-  }).length;
-}
+import { covers } from "../polygons.js";
 
-function covers({ outline }, [azimuth, altitude]) {
-  const isInside = (point) => outline.reduce((sum, ring) => sum + crossings(ring, point), 0) % 2;
-  return [-360, 0, 360].some((turn) => isInside([azimuth + turn, altitude]));
-}
+const holds = ({ outline }, [azimuth, altitude]) => [-360, 0, 360].some((turn) => covers(outline, [azimuth + turn, altitude]));
 
 /** The obstacle at a tap, which may miss by a little. A tap below the horizon picks the obstacle above it. */
 export function obstacleAt(obstacles, [azimuth, altitude]) {
   const probes = [[0, 0], [0, -1], [1, 0], [-1, 0], [0, -2.5], [2.5, 0], [-2.5, 0]];
-  const hit = ([right, up]) => obstacles.find((each) => covers(each, [azimuth + right, Math.max(altitude + up, 0.3)]));
+  const hit = ([right, up]) => obstacles.find((each) => holds(each, [azimuth + right, Math.max(altitude + up, 0.3)]));
   return probes.map(hit).find(Boolean) ?? null;
 }
 

@@ -6,6 +6,14 @@ const LEAST_STEP = 2;
 export function paintTool(stage, form) {
   const wet = new Set();
 
+  /** Where stitched photos overlap, a stroke goes on all of them. */
+  function onEachPhoto({ kind, radius, points }) {
+    return stage.view.parts().flatMap(({ number, camera, scale, into }) => {
+      const own = points.map(into).filter((pixel) => pixel?.every((value) => Math.abs(value) < 3 * camera.lens.width));
+      return own.some(camera.holds) ? [{ photo: number, stroke: { kind, radius: radius * scale, points: own } }] : [];
+    });
+  }
+
   function begin(start) {
     const { kind, brush } = form.elements;
     const stroke = { kind: kind.value, radius: Math.max(brush.value / stage.viewport.scale, 0.5), points: [start] };
@@ -22,7 +30,11 @@ export function paintTool(stage, form) {
         stroke.points.push(pixel);
         stage.redraw();
       },
-      end: () => (stroke.points.some(stage.camera.holds) ? stage.edit({ stroke }).then(dry) : dry()),
+      end() {
+        const [first, ...others] = onEachPhoto(stroke);
+        if (first) stage.edit({ ...first, others }).then(dry);
+        else dry();
+      },
       cancel: dry,
     };
   }

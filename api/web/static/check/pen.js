@@ -3,11 +3,12 @@
 const RIM = "rgb(0 0 0 / 0.65)";
 
 export class Pen {
-  constructor(context, viewport, camera) {
+  /** `turn` shifts all that it draws, for the far side of a full turn's seam. */
+  constructor(context, viewport, camera, turn) {
     Object.assign(this, { context, viewport, camera });
     // Read once, since a line has hundreds of points.
     this.scale = viewport.scale;
-    this.origin = viewport.toScreen([0, 0]);
+    this.origin = viewport.toScreen([turn, 0]);
     context.lineJoin = context.lineCap = "round";
   }
 
@@ -56,7 +57,7 @@ export class Pen {
     // A label at the photo's very edge is moved in, so that it is not cut in half.
     const half = this.context.measureText(text).width / 2 + 2;
     const [left, right] = [0, this.camera.lens.width].map((edge) => this.toScreen([edge, 0])[0]);
-    const place = [Math.min(Math.max(x, left + half), right - half), y - lift];
+    const place = [this.viewport.wraps ? x : Math.min(Math.max(x, left + half), right - half), y - lift];
     this.context.strokeText(text, ...place);
     this.context.fillText(text, ...place);
   }

@@ -1,11 +1,10 @@
 // The horizon, the compass points and the sun's paths, in the colours of the report's photo.
 
-import { say } from "../text.js";
+import { POINTS } from "../text.js";
 
 const SEASON = "#ffd23f";
 const TODAY = "#ff7a1a";
 const DASHES = [[], [9, 6], [1, 6]];
-const POINTS = [say("N"), say("NE"), say("E"), say("SE"), say("S"), say("SW"), say("W"), say("NW")];
 // Slightly above altitude 0, which lies exactly on the rim of a fisheye.
 const HORIZON = Array.from({ length: 721 }, (_, step) => [step / 2, 0.05]);
 

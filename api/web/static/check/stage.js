@@ -1,56 +1,46 @@
-// One photo on the canvas, with its mask, its sky and whatever the current tool adds.
+// A view on a canvas, with its mask, its sky and whatever the current tool adds.
 
-import { makeCamera } from "./camera.js";
+import { freshContext, oncePerFrame } from "../dom.js";
+import { Viewport } from "../viewport.js";
 import { maskLayer } from "./mask.js";
 import { Pen } from "./pen.js";
 import { drawSky } from "./sky.js";
-import { Viewport } from "./viewport.js";
+import { View } from "./view.js";
+
+const images = new Map();
 
 export class Stage {
-  #images = new Map();
   #layer = {};
-  #isDrawingSoon = false;
   /** The pose and the lens during a drag. They are shown until the service has answered. */
   #trial = null;
   showsMask = true;
+  showsSeasons = true;
+  showsDay = true;
   tool = {};
+  redraw = oncePerFrame(() => this.#draw());
 
-  constructor(canvas, study, number) {
-    Object.assign(this, { canvas, study, number });
-    this.viewport = new Viewport(canvas, () => this.redraw());
-    for (const name of ["focus", "blur", "keydown"]) canvas.addEventListener(name, () => this.redraw());
-  }
-
-  get photo() {
-    return this.study.scene.photos[this.number - 1];
-  }
-
-  /** The camera in the result, if there is one. */
-  get resultCamera() {
-    return this.study.state.cameras?.[this.number - 1];
-  }
-
-  get hasNorth() {
-    return Boolean(this.resultCamera ?? this.photo.has_north);
-  }
-
-  get marks() {
-    return this.study.state.marks[this.number - 1];
+  constructor(canvas, study) {
+    Object.assign(this, { canvas, study });
+    this.viewport = new Viewport(canvas, this.redraw);
+    for (const name of ["focus", "blur", "keydown"]) canvas.addEventListener(name, this.redraw);
   }
 
   get camera() {
-    const { lens, pose } = this.photo;
-    // With no north yet, start as most photos are taken: facing the equator.
-    const guess = this.hasNorth ? {} : { heading: this.study.scene.latitude < 0 ? 0 : 180 };
-    return makeCamera({ ...lens, ...this.#trial?.lens }, { ...pose, ...guess, ...this.resultCamera, ...this.#trial?.pose });
+    return this.view.camera(this.#trial);
   }
 
   show(number) {
-    const { lens } = this.study.scene.photos[number - 1];
-    this.number = number;
+    this.view = new View(this.study, number);
     this.#trial = null;
-    this.viewport.show(lens);
-    this.canvas.parentElement.style.setProperty("--shape", this.viewport.extent.join(" / "));
+    this.viewport.show(this.view.photo.lens);
+  }
+
+  /** Covers the canvas with the side where the sun runs. A fisheye's rim is its skyline, so all of it stays. */
+  fill() {
+    const { camera } = this;
+    if (camera.lens.radius) return this.viewport.fit();
+    const noon = camera.toPixel([this.study.scene.latitude < 0 ? 0 : 180, 15]);
+    this.viewport.fill(this.view.locate(noon) ? noon : undefined);
   }
 
   preview(trial) {
@@ -58,55 +48,59 @@ export class Stage {
     this.redraw();
   }
 
-  /** Sends a change to this photo, and then shows the service's answer. */
+  /** Sends a change, and then shows the service's answer. */
   async edit(change) {
     const trial = this.#trial;
-    const isTaken = await this.study.edit({ photo: this.number, ...change });
+    const isTaken = await this.study.edit({ photo: this.view.anchor, ...change });
     if (this.#trial === trial) this.preview(null);
     return isTaken;
   }
 
-  redraw() {
-    if (this.#isDrawingSoon) return;
-    this.#isDrawingSoon = true;
-    requestAnimationFrame(() => {
-      this.#isDrawingSoon = false;
-      this.#draw();
-    });
-  }
-
   #draw() {
-    const { canvas, viewport, photo, camera } = this;
-    const density = window.devicePixelRatio;
-    [canvas.width, canvas.height] = viewport.frame.map((side) => Math.round(side * density));
-    const context = canvas.getContext("2d");
-    context.scale(density, density);
+    const { canvas, viewport, view, camera } = this;
+    const { photo } = view;
+    const context = freshContext(canvas);
     context.imageSmoothingQuality = "medium";
-    const place = [...viewport.toScreen([0, 0]), ...viewport.size.map((side) => side * viewport.scale)];
-    const [picture, mask] = [this.#image(`photo ${this.number}`, photo.photo), this.#image(photo.mask, photo.mask)];
-    if (picture) context.drawImage(picture, ...place);
-    if (mask && this.showsMask) context.drawImage(this.#maskLayer(mask, place[2]), ...place);
-    const pen = new Pen(context, viewport, camera);
-    drawSky(pen, this.study.scene.seasons, photo, !this.hasNorth && !this.#trial);
-    this.tool.draw?.(pen);
-    if (canvas.matches(":focus-visible")) pen.cross(viewport.centre);
-    canvas.classList.toggle("drawn", Boolean(picture && mask));
+    const picture = this.#image(view.number || photo.photo, photo.photo);
+    const mask = this.showsMask && this.#image(photo.mask, photo.mask);
+    const size = viewport.size.map((side) => side * viewport.scale);
+    const pens = viewport.turns.map((turn) => new Pen(context, viewport, camera, turn));
+    for (const { origin } of pens) {
+      if (picture) context.drawImage(picture, ...origin, ...size);
+      if (mask) context.drawImage(this.#maskLayer(mask, size[0]), ...origin, ...size);
+    }
+    for (const pen of pens) {
+      drawSky(pen, this.showsSeasons ? this.study.scene.seasons : [], this.showsDay ? photo : {}, !view.hasNorth && !this.#trial);
+      this.tool.draw?.(pen);
+    }
+    this.tool.drawOver?.(pens);
+    if (canvas.matches(":focus-visible")) new Pen(context, viewport, camera, 0).cross(viewport.centre);
+    canvas.classList.toggle("drawn", Boolean(picture && (mask || !this.showsMask)));
   }
 
-  /** The image at this address, or null until it has loaded. */
+  /** The image at this address, or null until it has loaded. One that broke off is asked for again. */
   #image(key, address) {
-    if (!this.#images.has(key)) {
-      this.#images.set(key, Object.assign(new Image(), { onload: () => this.redraw(), src: address }));
+    if (!images.has(key)) {
+      const onerror = () => setTimeout(() => images.delete(key) && this.redraw(), 3000);
+      images.set(key, Object.assign(new Image(), { onerror, src: address }));
     }
-    const image = this.#images.get(key);
+    const image = images.get(key);
+    if (!image.complete) image.addEventListener("load", this.redraw);
     return image.complete && image.naturalWidth ? image : null;
   }
 
   #maskLayer(mask, shownWidth) {
-    const corrections = this.study.state.corrections.filter(({ photo }) => photo === this.number);
+    const { lens } = this.view.photo;
+    const { corrections } = this.study.state;
     const reach = 2 ** Math.max(Math.round(Math.log2((1.2 * mask.width) / shownWidth)), 0);
     const key = JSON.stringify([mask.src, corrections, reach]);
-    if (this.#layer.key !== key) this.#layer = { key, canvas: maskLayer(mask, this.photo.lens, corrections, reach) };
+    if (this.#layer.key === key) return this.#layer.canvas;
+    const parts = this.view.parts();
+    const unbroken = (points) => points.map(([x, y]) => [x + lens.width * Math.round((points[0][0] - x) / lens.width), y]);
+    const painted = corrections.flatMap(({ photo, kind, polygon }) =>
+      parts.filter(({ number }) => number === photo).map(({ outOf }) => ({ kind, polygon: this.view.number ? polygon : unbroken(polygon.map(outOf)) })),
+    );
+    this.#layer = { key, canvas: maskLayer(mask, lens, painted, reach) };
     return this.#layer.canvas;
   }
 }

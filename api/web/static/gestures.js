@@ -1,6 +1,6 @@
 // Turns touch, mouse and key events into panning and zooming, or into the current tool's taps and drags.
 //
-// A tool may have tap(pixel), and drag(start), which gives { move(pixel), end(), cancel() }.
+// A tool may have tap(pixel, screenPoint), and drag(start), which gives { move(pixel), end(), cancel() }.
 
 const TAP_SLACK = 6;
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -16,6 +16,12 @@ export function listen(canvas, viewport, currentTool) {
   function pointOf(event) {
     const box = canvas.getBoundingClientRect();
     return [event.clientX - box.left, event.clientY - box.top];
+  }
+
+  /** A drag that crosses the seam of a full turn goes on from where it started. */
+  function pixelAt(point, start = point) {
+    const [x, y] = viewport.toPicture(point);
+    return [x + viewport.turnBack(viewport.toPicture(start)), y];
   }
 
   function abandon() {
@@ -47,16 +53,16 @@ export function listen(canvas, viewport, currentTool) {
     if (press && !press.hasMoved) {
       if (apart(to, press.start) < TAP_SLACK) return;
       press.hasMoved = true;
-      press.drag = currentTool().drag?.(viewport.toPhoto(press.start));
+      press.drag = currentTool().drag?.(pixelAt(press.start));
     }
-    if (press?.drag) press.drag.move(viewport.toPhoto(to));
+    if (press?.drag) press.drag.move(pixelAt(to, press.start));
     else viewport.pan(minus(to, from));
   });
 
   canvas.addEventListener("pointerup", (event) => {
     pointers.delete(event.pointerId);
     if (press?.hasMoved) press.drag?.end();
-    else if (press) currentTool().tap?.(viewport.toPhoto(press.start));
+    else if (press) currentTool().tap?.(pixelAt(press.start), press.start);
     press = null;
   });
 
@@ -76,7 +82,7 @@ export function listen(canvas, viewport, currentTool) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (key in ARROWS) viewport.pan(ARROWS[key].map((sign) => sign * (event.shiftKey ? 2 : 20)));
     else if (key in ZOOMS) viewport.zoomBy(ZOOMS[key]);
-    else if (key === "Enter" || key === " ") currentTool().tap?.([...viewport.centre]);
+    else if (key === "Enter" || key === " ") currentTool().tap?.([...viewport.centre], viewport.middle);
     else return;
     event.preventDefault();
   });

@@ -1,6 +1,7 @@
 """The check page, and the calls by which its script revises the study."""
 
 from collections.abc import Iterator, Mapping
+from functools import reduce
 from typing import Any
 
 import shapely
@@ -28,7 +29,7 @@ from api.web.surveys import change_survey, place_of
 from horizon.errors import ShadelineError
 from horizon.text import Text
 from worker.reports.sun_paths import SEASONS
-from worker.reports.wording import describe_change, describe_sizes, format_size, kwh
+from worker.reports.wording import costs_today, describe_change, describe_sizes, format_size, kwh
 from worker.schemas.parsing import parse_fields, parse_request
 from worker.schemas.request import Viewpoint
 from worker.schemas.result import Caveat, Obstacle, Result
@@ -223,8 +224,9 @@ def _cameras(result: Result, count: int) -> list[dict[str, Any] | None]:
 
 def _obstacle(obstacle: Obstacle, result: Result) -> dict[str, Any]:
     """`inside` is a direction within the outline. It stands in for a tap when the list is used."""
-    outer, *others = (shapely.make_valid(shapely.Polygon(ring)) for ring in obstacle.outline)
-    inside = outer.difference(shapely.union_all(others)) or outer
+    rings = (shapely.make_valid(shapely.Polygon(ring)).buffer(0) for ring in obstacle.outline)
+    parts = shapely.get_parts(reduce(shapely.symmetric_difference, rings))
+    inside = max(parts, key=shapely.area, default=None) or shapely.MultiPoint(obstacle.outline[0])
     cost = Text("Costs {kwh} a year", kwh=kwh(obstacle.loss_kwh))
     facts = Text("; ").join(filter(None, [cost, describe_sizes(obstacle)])) + "."
     height, distance = (
@@ -234,10 +236,11 @@ def _obstacle(obstacle: Obstacle, result: Result) -> dict[str, Any]:
         height and Text("{size} high", size=height),
         distance and Text("{size} away", size=distance),
     )
-    label = (
-        Text(" · ").join([obstacle.name, kwh(obstacle.loss_kwh)]),
-        Text(", ").join(filter(None, sizes)),
-    )
+    lost = kwh(obstacle.loss_kwh)
+    today = next((cost for each, cost in costs_today(result) if each is obstacle), 0)
+    if round(today) > round(obstacle.loss_kwh):
+        lost = Text(" → ").join([Text("{kwh:,.0f}", kwh=today), lost])
+    label = Text(" · ").join([obstacle.name, lost]), Text(", ").join(filter(None, sizes))
     render = page_locale().render
     return obstacle.model_dump(include={"name", "id", "distance_m", "entry", "outline"}) | {
         "inside": inside.representative_point().coords[0],

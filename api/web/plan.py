@@ -40,7 +40,7 @@ def save(study_id: str) -> ResponseReturnValue:
     study = latest_revision(study_id)
     try:
         check_up_to_date(study, request.form.get("revision"))
-        changes = read_roof_form(request.form)
+        changes = read_roof_form(request.form, has_photo=bool(study.photo_names))
         revised = try_revision(study, changes | _array_changes(study, changes["roof"]))
     except ShadelineError as error:
         return _render(study, request.form, [error])

@@ -1,5 +1,6 @@
 """The list of studies, and a study's result page, files, preview pictures and deletion."""
 
+from itertools import islice
 from pathlib import Path
 
 from flask import Blueprint, Response, g, redirect, render_template, request, send_file, url_for
@@ -64,9 +65,11 @@ def index() -> str:
     records = store.studies.latest(g.owner, search=search, skip=skip, limit=_PAGE_SIZE + 1)
     rows = [(record, store.jobs.of_study(record.id)) for record in records[:_PAGE_SIZE]]
     listed = [Revision(record, jobs[RESULT]) for record, jobs in rows if jobs]
-    has_more = len(records) > _PAGE_SIZE
-    newest = store.surveys.page(g.owner, limit=_PAGE_SIZE) if page == 1 and not search else []
-    surveys = [summarise_survey(each, store.surveys.readings(each.id)) for each in newest]
+    found = list(islice(store.surveys.matching(g.owner, search), skip, skip + _PAGE_SIZE + 1))
+    has_more = max(len(records), len(found)) > _PAGE_SIZE
+    surveys = [
+        summarise_survey(each, store.surveys.readings(each.id)) for each in found[:_PAGE_SIZE]
+    ]
     return render_template(
         "studies.html", studies=listed, surveys=surveys, search=search, page=page, has_more=has_more
     )

@@ -6,7 +6,7 @@ Each reading is a study that belongs to its survey, and the survey follows its l
 import hashlib
 import secrets
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
@@ -20,7 +20,7 @@ from worker.storage.database import Database
 from worker.storage.folders import Folders
 from worker.storage.jobs import REPORT, WITH_STATUS, Job, JobId, add_job
 from worker.storage.notices import pack_error, unpack_error
-from worker.storage.records import Record, by_slot, survey_folder, upload_folder
+from worker.storage.records import Record, by_slot, folded, survey_folder, upload_folder
 from worker.storage.studies import Studies, no_such_study
 from worker.storage.submissions import Submission, fingerprint_of
 from worker.storage.tables import jobs, readings, studies, surveys
@@ -241,7 +241,9 @@ class Surveys:
             self.folders.remove(discarded)
 
     def rename_reading(self, reading_id: str, name: str) -> None:
-        self.db.change(update(readings).where(readings.c.id == reading_id).values(name=name))
+        self.db.change(
+            update(readings).where(readings.c.id == reading_id).values(name=_storable(name))
+        )
 
     def remove_reading(self, survey: SurveyRecord, reading_id: str) -> None:
         """Delete a reading with its studies and their files."""
@@ -294,6 +296,18 @@ class Surveys:
         query = query.order_by(surveys.c.created_at.desc(), surveys.c.id.desc()).limit(limit)
         return list(map(_survey_of, self.db.rows(query)))
 
+    def matching(self, owner: str, search: str) -> Iterator[SurveyRecord]:
+        """An owner's surveys, newest first, whose names and address hold every word of `search`."""
+        words, before = folded(search).split(), None
+        while records := self.page(owner, limit=100, before=before):
+            for each in records:
+                report = each.fields.get("report") or {}
+                names = each.fields.get("name"), report.get("customer"), report.get("address")
+                text = folded(" ".join(filter(None, names)))
+                if all(word in text for word in words):
+                    yield each
+            before = records[-1].created_at, records[-1].id
+
     def older_than(self, seconds: float) -> list[SurveyRecord]:
         """Up to 20 finished surveys to which nothing was added or changed for `seconds`."""
         since = self.db.now - seconds
@@ -332,7 +346,7 @@ class Surveys:
         row = {"survey_id": batch.survey.id, "array_index": new.array, "number": number}
         error = pack_error(new.error) if new.error else None
         connection.execute(
-            insert(readings).values(id=reading_id, **row, name=new.name, error=error)
+            insert(readings).values(id=reading_id, **row, name=_storable(new.name), error=error)
         )
         if not (record := batch.records.get(index)):
             return None
@@ -372,6 +386,11 @@ def _latest(rows: Iterable[Any]) -> list[StoredReading]:
 
     latest = {row.id: row for row in rows}.values()
     return [StoredReading(r.id, r.array_index, r.name, r.study_id, job_of(r)) for r in latest]
+
+
+def _storable(name: str) -> str:
+    """PostgreSQL takes no NUL in text."""
+    return name.replace("\0", "")
 
 
 def _next_number(connection: Connection, survey_id: str, array: int) -> int:

@@ -131,7 +131,7 @@ ROOF = Form(
 _UNITS = {name: control.unit for name, control in ROOF.controls.items()}
 
 
-def read_roof_form(form: Mapping[str, str]) -> dict[str, Any]:
+def read_roof_form(form: Mapping[str, str], *, has_photo: bool = False) -> dict[str, Any]:
     """The changes to `roof`, `planned` and `camera_height`. Raises `ShadelineError`."""
     drawing = read_json_object(form.get("drawing") or "{}", Text("The drawing"))
     texts = {name: text for name in ROOF.controls if (text := form.get(name, "").strip())}
@@ -154,6 +154,10 @@ def read_roof_form(form: Mapping[str, str]) -> dict[str, Any]:
         if (up := _eaves_under_camera(checked)) is None:
             message = Text("The camera is not on this roof, so give the height of its eaves.")
             raise ShadelineError("invalid_field", message, "roof.up")
+        # At the usual height, the neighbours would be measured as standing on this roof.
+        if has_photo and changes["camera_height"] is None:
+            message = Text("The photo was taken on this roof, so give its height above the ground.")
+            raise ShadelineError("invalid_field", message, "camera_height")
         roof["up"] = up
     return changes | {"roof": roof}
 

@@ -28,16 +28,15 @@ FACE = Form(
         replace(CONTROLS["tilt"], label=Text("Roof pitch"), placeholder=""),
         CONTROLS["kwp"],
         replace(CONTROLS["azimuth"], placeholder=""),
-    ),
-    (
-        Group(
-            "height",
-            Text("Camera height"),
-            Text("Above the ground"),
-            controls=_controls("camera_height"),
+        replace(
+            CONTROLS["camera_height"],
+            hint=Text(
+                "Above the ground. It scales the obstacles' sizes. Default: {height:g m}.",
+                height=1.6,
+            ),
         ),
-        *sections.SYSTEM_SECTIONS,
     ),
+    sections.SYSTEM_SECTIONS,
 )
 SURVEY = Form(
     (

@@ -2,7 +2,8 @@
 //
 // An item has a `url`, `fields` and `photos` to post, and the `label` and the `page` that it belongs to.
 // Its `key` is the Idempotency-Key of every try, so one whose answer was lost is still stored once.
-// One that is refused stays, with its `refusal`. One with `keep` stays with its `reply`, for its page.
+// One that is refused stays, with its `refusal`. One that has arrived stays with its `reply` until its page
+// is up to date, or with `keep` until that page removes it.
 
 import { say } from "./text.js";
 
@@ -42,8 +43,8 @@ export const outbox = {
   sending: null,
   share: 0,
   holdUp: "",
-  /** Called with an item that has arrived, before it leaves the list. */
-  onArrival: (item) => fetch(item.page, { signal: AbortSignal.timeout(5000) }),
+  /** Fetches a page, so that the service worker keeps it as it now is. Resolves to whether that worked. */
+  update: (page) => fetch(page, { signal: AbortSignal.timeout(STALL_MS) }).then(() => true, () => false),
 
   watch: (listener) => listeners.push(listener),
 
@@ -78,6 +79,7 @@ export const outbox = {
   },
 };
 
+const isDue = ({ refusal, reply, keep }) => !refusal && !(reply && keep);
 const tell = () => listeners.forEach((listener) => listener());
 
 async function load() {
@@ -141,7 +143,15 @@ function reasonToWait(status, reply) {
 
 /** Resolves to whether the next item may follow. */
 async function send(item) {
-  if (!navigator.onLine) return !(outbox.holdUp = say("Waiting for a connection"));
+  if (!navigator.onLine || !document.body.dataset.csrf) {
+    outbox.holdUp = say("Waiting for a connection");
+    return false;
+  }
+  if (item.reply) {
+    const isUpdated = await outbox.update(item.page);
+    if (isUpdated) await outbox.remove(item.id);
+    return isUpdated;
+  }
   Object.assign(outbox, { sending: item, share: 0 });
   tell();
   const { status, reply } = await post(item);
@@ -150,9 +160,7 @@ async function send(item) {
   outbox.holdUp = isWanted ? reasonToWait(status, reply) : "";
   if (isWanted && !outbox.holdUp) {
     const refusal = status === 200 ? reply.refusal : (reply?.detail ?? say("The photos are too large."));
-    if (refusal) await save({ ...item, refusal });
-    else if (item.keep) await save({ ...item, reply });
-    else await outbox.onArrival(item).catch(() => {}).then(() => outbox.remove(item.id));
+    await save({ ...item, ...(refusal ? { refusal } : { reply }) });
   }
   outbox.sending = null;
   return !outbox.holdUp;
@@ -161,7 +169,7 @@ async function send(item) {
 async function sendAll() {
   for (;;) {
     await load();
-    const item = outbox.items.find(({ refusal, reply }) => !refusal && !reply);
+    const item = outbox.items.find(isDue);
     if (!item || !(await send(item))) return !item;
     failures = 0;
   }
@@ -176,7 +184,7 @@ async function drain() {
     await (navigator.locks ? navigator.locks.request(STORE, sendAll) : sendAll());
   } finally {
     isDraining = false;
-    if (outbox.items.some(({ refusal, reply }) => !refusal && !reply)) timer = setTimeout(drain, PAUSES_MS[failures++] ?? PAUSES_MS.at(-1));
+    if (outbox.items.some(isDue)) timer = setTimeout(drain, PAUSES_MS[failures++] ?? PAUSES_MS.at(-1));
     tell();
   }
 }

@@ -5,7 +5,8 @@ import { outbox, ready } from "./outbox.js";
 import { cornerNames, readNumber, say } from "./text.js";
 
 const PAUSE_MS = 1000;
-const LIMITS = { tilt: [0, 90], azimuth: [0, 360], kwp: [0.001, 1e6] };
+const LIMITS = { tilt: [0, 90], azimuth: [0, 360], kwp: [0.001, 1e6], camera_height: [0.05, 500] };
+const OPTIONAL = ["kwp", "camera_height"];
 const page = location.pathname;
 const [picker, faceForm] = ["picker", "new-face"].map(byId);
 const own = () => outbox.items.filter((item) => item.page === page);
@@ -36,7 +37,7 @@ function mendButtons(item) {
     { className: "mend" },
     item.refusal && button(say("Try again"), () => outbox.retry(item)),
     item.refusal && item.photos.length && button(say("Save"), save),
-    button(say("Discard"), discard, { className: "quiet" }),
+    !item.reply && button(say("Discard"), discard, { className: "quiet" }),
   );
 }
 
@@ -84,7 +85,7 @@ function draw() {
 }
 
 function show() {
-  const state = JSON.stringify(own().map(({ id, refusal }) => [id, refusal]));
+  const state = JSON.stringify(own().map(({ id, refusal, reply }) => [id, refusal, reply]));
   if (drawn !== state) keepingFocus(draw);
   drawn = state;
   for (const item of own()) {
@@ -95,13 +96,13 @@ function show() {
   }
 }
 
-/** Fetches the page again. With `wait`, the service holds it back until there is news. */
+/** Fetches the page again. With `wait`, the service holds it back until there is news. Resolves to whether it came. */
 async function refresh(wait = false) {
   clearTimeout(timer);
   const asked = ++latestAsked;
   const address = wait ? `${page}?seen=${byId("live").dataset.state}` : page;
   const html = await fetch(address, { signal: AbortSignal.timeout(30_000) }).then((reply) => reply.text()).catch(() => "");
-  if (asked !== latestAsked) return;
+  if (asked !== latestAsked) return false;
   const fresh = new DOMParser().parseFromString(html, "text/html").getElementById("live");
   if (fresh && (!wait || fresh.dataset.state !== byId("live").dataset.state)) {
     keepingFocus(() => {
@@ -113,6 +114,7 @@ async function refresh(wait = false) {
     show();
   }
   if (!fresh || "running" in fresh.dataset) timer = setTimeout(refresh, fresh ? 0.2 * PAUSE_MS : 3 * PAUSE_MS, Boolean(fresh));
+  return Boolean(fresh);
 }
 
 /** The service checks too, but with no signal its answer would come long after the photos. */
@@ -123,7 +125,7 @@ function checkFace() {
   elements.face.setCustomValidity(!name ? say("Fill this in.") : isTaken ? say("There is a face named “{name}” already.", { name }) : "");
   for (const [field, [low, high]] of Object.entries(LIMITS)) {
     const value = readNumber(elements[field].value);
-    const isFine = (value >= low && value <= high) || (field === "kwp" && !elements.kwp.value.trim());
+    const isFine = (value >= low && value <= high) || (OPTIONAL.includes(field) && !elements[field].value.trim());
     elements[field].setCustomValidity(isFine ? "" : say("Give a number from {low} to {high}.", { low: Math.round(low), high }));
   }
   return faceForm.reportValidity();
@@ -148,7 +150,8 @@ picker.addEventListener("change", async () => {
   await outbox.add({ url: picker.dataset.url, page, label, fields: target, files }).catch((error) => alert(error.message));
 });
 
-outbox.onArrival = (item) => (item.page === page ? refresh() : fetch(item.page));
+const updateElsewhere = outbox.update;
+outbox.update = (address) => (address === page ? refresh() : updateElsewhere(address));
 window.addEventListener("pageshow", ({ persisted }) => persisted && refresh());
 await ready;
 outbox.watch(show);

@@ -73,6 +73,12 @@ def test_the_company_its_logo_and_its_criteria_are_typed_once(visitor, service):
     assert [path.read_bytes() for path in service.stored_files()] == [logo()] * 2
 
 
+def test_a_survey_is_found_by_its_customer(visitor):
+    paths = [Visit(visitor, {"report.customer": name}).path for name in ("Peña", "Other")]
+    found = visitor.open("/studies?q=PENA").reply.text
+    assert [path in found for path in paths] == [True, False]
+
+
 def test_the_first_position_serves_the_photos_that_have_none(visitor):
     visit = Visit(visitor, {})
     visit.add(yard())
@@ -168,6 +174,8 @@ def test_a_drawn_roof_sizes_its_face_and_leaves_the_reading_its_own_shade(visit)
     # Three modules of 1.13 m by 1.72 m fit within the setback of 0.3 m.
     drawing = json.dumps({"outline": [[-2.1, -1.1], [2.1, -1.1], [2.1, 1.1], [-2.1, 1.1]]})
     page = visit.check(0).go("plan").submit({"drawing": drawing, "roof.mounting": "portrait"})
+    assert set(page.errors) == {"camera_height"}
+    page = page.submit({"camera_height": "1,5"})
     assert visit.state["request"]["arrays"][0]["kwp"] == pytest.approx(3 * 0.43)
     assert visit.state["result"]["arrays"][0]["solar_access"] == pytest.approx(before, abs=0.002)
     page.submit({"drawing": "{}"})

@@ -38,9 +38,10 @@ def sample(place, corner, *, has_tags=True):
     return {"name": "IMG.jpg", "mimeType": "image/jpeg", "buffer": data}
 
 
-def describe_face(page, name, pitch):
+def describe_face(page, name, pitch, height):
     page.get_by_label("Name of the face").fill(name)
     page.get_by_label("Roof pitch").fill(pitch)
+    page.get_by_label("Camera height").fill(height)
     page.get_by_role("button", name="S", exact=True).tap()
 
 
@@ -66,7 +67,7 @@ def test_a_whole_visit_loses_no_reading_and_doubles_none(person, link, served):
     page.goto("/surveys/new")
     page.get_by_label("Customer").fill(MARKUP)
     page.get_by_label("Company").fill("Example Solar")
-    describe_face(page, "House", "39")
+    describe_face(page, "House", "39", "6,7")
     assert person.is_accessible()
     page.get_by_role("button", name="Start the survey").tap()
     for corner in CORNERS[:3]:
@@ -81,7 +82,7 @@ def test_a_whole_visit_loses_no_reading_and_doubles_none(person, link, served):
     add_photo(page, "House", "NE", sample("roof", "NE"))
     assert link.lost_an_answer.wait(PATIENCE)
     page.get_by_text("Add a roof face").tap()
-    describe_face(page, "Pergola", "10")
+    describe_face(page, "Pergola", "10", "2,6")
     page.get_by_role("button", name="Add the face").tap()
     for corner in CORNERS:
         add_photo(page, "Pergola", corner, sample("pergola", corner, has_tags=corner != "NE"))

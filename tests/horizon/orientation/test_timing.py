@@ -35,9 +35,12 @@ def test_two_times_that_both_fit_are_named(data):
     # Without its compass tag, the sun stands as high at the local time as at the UTC one.
     photo = (data / "field/p_clock_in_utc_gps_agrees.jpg").read_bytes()
     photo = photo.replace(b"PoseHeadingDegrees", b"PoseHeadingUnknown")
-    warnings = {w.code: w.detail for w in shadeline.analyze(photo, **PLANE).result.warnings}
-    assert all(words in warnings["time_ambiguous"] for words in ("12:15", "14:15", "`taken_at`"))
-    given = shadeline.analyze(photo, taken_at="2025-06-10T12:15Z", **PLANE).result
+    result = shadeline.analyze(photo, **PLANE).result
+    (warning,) = (each for each in result.warnings if each.code == "time_ambiguous")
+    assert all(words in warning.detail for words in ("12:15", "14:15", "`taken_at`"))
+    (right,) = (each for each in warning.candidates if each.label == "Taken at 14:15")
+    assert (result.camera.heading + right.turn) % 360 == pytest.approx(150, abs=2)
+    given = shadeline.analyze(photo, **{right.field: right.value}, **PLANE).result
     assert given.camera.heading == pytest.approx(150, abs=2)
     assert "time_ambiguous" not in codes(given)
 

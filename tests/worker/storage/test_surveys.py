@@ -1,5 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 from sqlalchemy import select, update
@@ -102,3 +103,21 @@ def test_a_survey_expires_whole_and_its_readings_files_are_not_drawn_ahead(store
     assert store.studies.older_than(-60) == []
     store.jobs.want_a_file_if_idle(quiet_seconds=0)
     assert store.jobs.count_waiting() == 0
+
+
+def test_of_two_changes_to_one_survey_at_the_same_time_one_is_refused(store):
+    survey = add(store)
+    seen = store.surveys.readings(survey.id)
+    followed = [store.studies.find(each.study_id) for each in seen]
+
+    def rename(name):
+        revised = replace(survey, fields=survey.fields | {"name": name})
+        try:
+            return store.surveys.revise(ANN, survey, revised, [], seen, followed, None)
+        except ShadelineError as error:
+            return error.code
+
+    assert set(at_once(lambda: rename("A"), lambda: rename("B"))) == {None, "survey_changed"}
+    assert len(store.db.rows(select(studies))) == 4
+    with pytest.raises(ShadelineError, match="just been changed"):
+        store.surveys.put_reading(ANN, survey, reading())

@@ -83,7 +83,7 @@ export class Study {
 
   /** Tries until the service answers. A change names its revision, so it cannot be made twice. */
   async #call(address, body) {
-    const headers = { Accept: "application/json", "Content-Type": "application/json", "X-CSRF-Token": this.data.csrf };
+    const headers = { Accept: "application/json", "Content-Type": "application/json", "X-CSRF-Token": document.body.dataset.csrf };
     const options = { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) };
     for (let isRepeat = false; ; isRepeat = true) {
       const reply = await fetch(address, { ...options, signal: AbortSignal.timeout(TIMEOUT_MS) })

@@ -52,8 +52,9 @@ function frame(points) {
 }
 
 function frameSite() {
-  const near = site.obstacles.slice(0, 6).map(({ footprint }) => centreOf(footprint)).filter((point) => Math.hypot(...point) < 60);
-  frame([[-10, -10], [10, 10], ...near, ...drawing.outline, ...drawing.things.flatMap(outlineOf)]);
+  const distances = site.obstacles.slice(0, 6).map(({ footprint }) => Math.hypot(...centreOf(footprint)));
+  const reach = Math.min(Math.max(10, ...distances), 25);
+  frame([[-reach, -reach], [reach, reach], ...drawing.outline, ...drawing.things.flatMap(outlineOf)]);
 }
 
 function frameRoof() {

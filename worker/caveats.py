@@ -237,10 +237,10 @@ def _caveat(notice: Notice, severity: Severity, locale: Locale) -> Caveat:
     message, detail = locale.render(notice.message), None
     if severity == "action" and notice.action:
         message, detail = locale.render(notice.action), message
-    candidates = [
+    candidates = tuple(
         Candidate.model_validate(each._asdict() | {"label": locale.render(each.label)})
         for each in notice.candidates
-    ]
+    )
     return Caveat(
         code=notice.code, severity=severity, message=message, detail=detail, candidates=candidates
     )

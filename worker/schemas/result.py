@@ -410,7 +410,7 @@ class Caveat(ResultModel):
     """For an action, one sentence that says what to do."""
     detail: str | None = None
     """What led to an action."""
-    candidates: list[Candidate] = []
+    candidates: tuple[Candidate, ...] = ()
     """The rival answers that it is about, if there are any. The first was used."""
 
 

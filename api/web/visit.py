@@ -33,6 +33,7 @@ from worker.schemas.survey_request import parse_survey
 from worker.schemas.uploads import Upload, files_named
 from worker.storage.records import by_slot
 from worker.storage.surveys import SurveyRecord, survey_changed
+from worker.tasks.intake import check_one_weather
 from worker.tasks.survey_intake import submit_next_reading, submit_survey
 from worker.tasks.survey_revision import check_inherited
 
@@ -175,6 +176,7 @@ def _last_logo() -> Upload | None:
 def _start(fields: dict[str, Any], draft: Draft) -> ResponseReturnValue:
     logo = draft.uploads.logo or (None if is_dropped("logo") else _last_logo())
     uploads = replace(draft.uploads, photos=(), logo=logo)
+    check_one_weather(fields, uploads)
     files = by_slot(uploads)
     survey = parse_survey(fields | {slot: slot for slot in files})
     check_inherited(survey.fields_of(0))

@@ -99,7 +99,7 @@ def test_a_stored_result_still_serves_a_design(client):
         assert grid["grid"]["annual_kwh"] == pytest.approx(released["design"]["grid"]["annual_kwh"])
 
 
-@pytest.mark.parametrize("page", ["", "/check", "/settings", "/design"])
+@pytest.mark.parametrize("page", ["", "/check", "/plan", "/settings", "/design"])
 def test_the_pages_open_a_stored_study(service, page):
     opened = service.visitor(STORED["key"]).open(REVISION.removeprefix("/v1") + page)
     assert opened.reply.status_code == 200
@@ -131,3 +131,8 @@ def test_files_are_drawn_from_the_releases_own_mask(client, monkeypatch):
     profile = client.get(f"{REVISION}/files/profile.csv").text.splitlines()[1:]
     released = STORED["replies"][REVISION]["result"]["profile"]["altitude"]
     assert [float(row.split(",")[1]) for row in profile] == pytest.approx(released, abs=0.011)
+
+
+def test_the_chart_of_a_stored_study_gets_its_picture(service):
+    reply = service.visitor(STORED["key"]).client.get(f"{REVISION.removeprefix('/v1')}/sky.jpg")
+    assert reply.mimetype == "image/jpeg"

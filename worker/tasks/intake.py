@@ -24,11 +24,7 @@ def submit(
     store: Store, submission: Submission, fields: Mapping[str, Any], uploads: Uploads
 ) -> str:
     """Check and store a new study, and return its id. On `ShadelineError`, nothing is kept."""
-    if uploads.weather and fields.get("weather") in WEATHER_SOURCES:
-        message = Text(
-            "`weather` names a source, and a weather file came too. Give one or the other."
-        )
-        raise ShadelineError("invalid_field", message, "weather")
+    check_one_weather(fields, uploads)
     named = {key: field_naming(file.name) for key in FILE_FIELDS if (file := getattr(uploads, key))}
     request = parse_request({**fields, **named})
     check_study(request, uploads)
@@ -42,6 +38,15 @@ def revise(store: Store, submission: Submission, parent: Record, changes: Mappin
     given = given_fields(request)
     check_study(request, load_uploads(store.files, replace(parent, fields=given)))
     return store.studies.add_revision(submission, parent, given)
+
+
+def check_one_weather(fields: Mapping[str, Any], uploads: Uploads) -> None:
+    """Refuse a weather file that comes with the name of a source."""
+    if uploads.weather and fields.get("weather") in WEATHER_SOURCES:
+        message = Text(
+            "`weather` names a source, and a weather file came too. Give one or the other."
+        )
+        raise ShadelineError("invalid_field", message, "weather")
 
 
 def check_file_types(uploads: Uploads) -> None:

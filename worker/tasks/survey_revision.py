@@ -18,7 +18,7 @@ from worker.storage.records import Record
 from worker.storage.store import Store
 from worker.storage.submissions import Submission
 from worker.storage.surveys import SharedFile, SurveyRecord
-from worker.tasks.intake import check_file_types
+from worker.tasks.intake import check_file_types, check_one_weather
 
 #: A reading that has a roof takes these from it.
 FROM_ROOF = ("tilt", "azimuth", "kwp", "module_count")
@@ -52,6 +52,7 @@ def revise_survey(
         If the fields cannot be used, or the survey has changed meanwhile. Nothing is then changed.
     """
     uploads = uploads or Uploads()
+    check_one_weather(fields, uploads)
     check_file_types(uploads)
     if uploads.logo:
         read_logo(uploads.logo)

@@ -138,11 +138,13 @@ def read_form(
     typed: dict[str, Any] = {
         name: text for name in _TEXT_FIELDS if (text := form.get(name, "").strip())
     }
-    if source := form.get("weather_source"):
-        typed["weather"] = source
     if typed.get("language") == usual_language == "en":
         del typed["language"]
     fields, errors = {}, []
+    if (source := form.get("weather_source")) in WEATHER_SOURCES:
+        typed["weather"] = source
+    elif source:  # Any other text would be taken for the name of a file.
+        errors.append(ShadelineError("invalid_field", Text("Choose one from the list."), "weather"))
     try:
         typed = in_metric(typed, _UNITS, typed_in(form))
     except ShadelineError as error:

@@ -148,6 +148,7 @@ picker.addEventListener("change", async () => {
   if (!files.length || !target) return;
   const label = [target.face, target.name].filter(Boolean).join(": ");
   await outbox.add({ url: picker.dataset.url, page, label, fields: target, files }).catch((error) => alert(error.message));
+  faces().find(({ dataset }) => dataset.name === target.face)?.querySelector(".empty").focus({ preventScroll: true });
 });
 
 const updateElsewhere = outbox.update;

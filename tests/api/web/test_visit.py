@@ -60,6 +60,7 @@ def test_a_faces_name_and_plane_are_never_guessed_and_a_form_sent_twice_counts_o
         {"face", "tilt", "azimuth", "kwp"},
         "Kept",
     )
+    assert set(page.submit(SOUTH | {"weather_source": "a.epw"}).errors) == {"weather_source"}
     assert page.submit(SOUTH).path == page.submit(SOUTH).path
 
 
@@ -133,6 +134,10 @@ def test_the_surveys_settings_reach_the_readings_only_where_they_matter(visit):
     assert (visit.state["result"]["passes"], visit.request(0)["weather"]) == (True, "dull.csv")
     assert "730 kWh/m²" in visit.check(0).go().text
     assert "weather" in visit.open("settings").submit(weather=[("bad.epw", b"?")]).errors
+    both = visit.open("settings").submit(
+        {"weather_source": "estimate"}, weather=[("w.csv", months.encode())]
+    )
+    assert set(both.errors) == {"weather_source"}
     visit.open("settings").submit({"drop_weather": "on"})
     assert "weather" not in visit.request(0)
 

@@ -91,7 +91,7 @@ CAUSES = (
         Text("In part of the photo it is not clear what is sky and what is an obstacle."),
     ),
     Cause(
-        "site_differs horizon_elsewhere site_at_sea site_from_weather",
+        "site_differs horizon_elsewhere readings_apart site_at_sea site_from_weather",
         Text("The site's position is in doubt."),
     ),
     Cause("site_open", Text("Nothing around the site was recorded, so its shade is not counted.")),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import fsum
 from typing import Any
 
+from energy.site import Site
 from horizon.errors import ShadelineError
 from horizon.text import Text
 from worker.caveats import SEVERITIES
@@ -22,6 +23,7 @@ from worker.schemas.survey_result import (
 )
 
 _YIELDS = ("annual_kwh", "p90_kwh", "monthly_kwh")
+_ONE_SITE_KM = 5
 _RATIOS = ("solar_access", "tsrf", "monthly_solar_access")
 
 
@@ -164,6 +166,7 @@ def _all_pass(verdicts: Sequence[bool | None]) -> bool | None:
 
 def _warnings(arrays: Sequence[ArrayResult], locale: Locale) -> list[SurveyCaveat]:
     found = [each for array in arrays for each in _about_array(array, locale)]
+    found += _about_distance(arrays, locale)
     shared: dict[tuple[str, str], SurveyCaveat] = {}
     for array in arrays:
         for reading in array.readings:
@@ -172,6 +175,31 @@ def _warnings(arrays: Sequence[ArrayResult], locale: Locale) -> list[SurveyCavea
                 labels = shared.setdefault((warning.code, warning.severity), first).readings
                 labels.append(f"{array.name}: {reading.name}")
     return sorted([*found, *shared.values()], key=lambda each: SEVERITIES.index(each.severity))
+
+
+def _about_distance(arrays: Sequence[ArrayResult], locale: Locale) -> list[SurveyCaveat]:
+    """Readings that take their sites from their photos may be of different places."""
+    placed = [
+        (f"{a.name}: {each.name}", each.site) for a in arrays for each in a.readings if each.site
+    ]
+    if not placed:
+        return []
+    first = Site(placed[0][1].latitude, placed[0][1].longitude)
+    away = {
+        label: float(first.distance_km(site.latitude, site.longitude)) for label, site in placed
+    }
+    if not (far := [label for label, distance in away.items() if distance > _ONE_SITE_KM]):
+        return []
+    message = Text(
+        "Check that the readings are all of one site, since they lie up to {distance:,.0f km} "
+        "apart.",
+        distance=max(away.values()),
+    )
+    return [
+        SurveyCaveat(
+            code="readings_apart", severity="action", message=locale.render(message), readings=far
+        )
+    ]
 
 
 def _about_array(array: ArrayResult, locale: Locale) -> Iterator[SurveyCaveat]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 
+from api.web.forms.roof import ROOF
 from api.web.forms.study import CONTROLS
 from api.web.language import page_locale
 from horizon.errors import ShadelineError
@@ -28,13 +29,16 @@ _PHRASES = {
 }
 _LABELS = {
     name.rpartition(".")[2]: control.label
-    for name, control in CONTROLS.items()
+    for name, control in (ROOF.controls | CONTROLS).items()
     if not name.startswith(("more", "viewpoint."))
 } | {
     "distance_m": Text("Distance"),
     "height_m": Text("Height"),
     "foot_height_m": Text("Ground at its foot"),
     "trim_to_m": Text("Trim to"),
+    **dict.fromkeys(("module", "inverter"), Text("Module and inverter")),
+    "position": Text("This photo is from another point"),
+    "roof": Text("Roof"),
     "viewpoint": Text("Point of view"),
     "remove": Text("Remove"),
     "leafless_months": Text("Leafless in winter"),

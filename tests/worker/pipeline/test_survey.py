@@ -78,6 +78,18 @@ def test_readings_on_different_planes_are_warned_of():
     assert (found.arrays[0].tilt, found.warnings[0].code) == (None, "planes_differ")
 
 
+def test_a_reading_from_another_place_is_named():
+    readings = [{"name": "Here"}, {"name": "There", "lat": float(MADRID["lat"]) + 1}]
+    survey = shadeline.survey(MADRID | {"arrays": [SOUTH | {"readings": readings}]})
+    first = survey.warnings[0]
+    # A degree of latitude is 111 km.
+    assert (first.severity, first.readings, "111 km" in first.message) == (
+        "action",
+        ["Array 1: There"],
+        True,
+    )
+
+
 def test_one_download_serves_readings_that_lie_metres_apart(data, monkeypatch, tmp_path):
     readings = [LOW | {"lat": 45 + north / 111_000} for north in (0, 12, 40)]
     with weather_service(monkeypatch, tmp_path) as pvgis:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from hashlib import sha256
 from typing import Any
 
 from flask import g, render_template, request
@@ -15,6 +14,7 @@ from horizon.text import Text
 from worker.schemas.uploads import FILE_FIELDS, Uploads
 from worker.storage.records import by_slot
 from worker.storage.submissions import fingerprint_of
+from worker.storage.surveys import SharedFile
 
 _DRAFT_EXPIRED = ShadelineError(
     "draft_expired", Text("The uploaded file has expired. Choose it again."), "photo"
@@ -67,11 +67,10 @@ def is_script() -> bool:
 
 def retry_key(fields: Mapping[str, Any], uploads: Uploads) -> str:
     """The same for a form that is sent twice unchanged, such as after an answer was lost."""
-    files = {
-        slot: [file.name, sha256(file.data).hexdigest()] for slot, file in by_slot(uploads).items()
-    }
-    once = request.form.get("once")
-    return fingerprint_of(once, fields, files) if once else ""
+    if not (once := request.form.get("once")):
+        return ""
+    files = {slot: SharedFile.of(file) for slot, file in by_slot(uploads).items()}
+    return fingerprint_of(once, fields, files)
 
 
 def drop_draft() -> None:

@@ -56,8 +56,10 @@ def _array_changes(study: Revision, roof: Mapping[str, Any] | None) -> dict[str,
         return dict.fromkeys(FROM_ROOF) if roof else {}
     if roof:
         return dict.fromkeys(FROM_ROOF) | {"viewpoint": fields.get("viewpoint") or {"up": 0}}
+    if not fields.get("roof"):
+        return {}
     _, _, inherited = place_of(study.record)
-    return {name: inherited.get(name) for name in FROM_ROOF} if fields.get("roof") else {}
+    return {name: inherited.get(name) for name in FROM_ROOF}
 
 
 def _size_face(study: Revision, result: Result) -> None:

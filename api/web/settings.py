@@ -9,19 +9,19 @@ from flask.typing import ResponseReturnValue
 
 from api.http.backend import backend, submission
 from api.web.drafts import Draft, drop_draft, is_dropped, receive_files, render_form, store_draft
-from api.web.forms.study import MARK_FIELDS, READING, STUDY, Form, read_form
+from api.web.forms.study import READING, STUDY, Form, read_form
 from api.web.language import browser_language, page_locale
 from api.web.revisions import Revision, latest_revision, try_revision
 from api.web.surveys import place_of
 from api.web.upload import start_study
 from horizon.errors import ShadelineError
 from worker.schemas.request import CameraOptions
-from worker.schemas.uploads import FILE_FIELDS, Uploads, field_naming
+from worker.schemas.uploads import FILE_FIELDS, Upload, Uploads, field_naming
 from worker.storage.records import by_slot, load_uploads
 from worker.tasks.survey_intake import submit_reading
 
 #: What is said of the photos at hand, and would be wrong of others.
-_OF_THE_PHOTOS = {*CameraOptions.model_fields, *MARK_FIELDS} - {"method"}
+_OF_THE_PHOTOS = CameraOptions.model_fields.keys() - {"method"}
 _DRAWN_ON_THEM = {"photos", "corrections", "obstacles", "splits", "joins", "reference"}
 
 settings = Blueprint("settings", __name__, url_prefix="/studies/<study_id>/settings")
@@ -66,7 +66,7 @@ def _apply(study: Revision, fields: dict[str, Any], new: Uploads) -> ResponseRet
                 fields = _for_new_photos(fields, len(old_photos), len(new.photos))
             uploads = replace(new, photos=(*old_photos, *new.photos), **files)
             if study.record.survey_id:
-                return _replace_reading(study, fields, uploads)
+                return _replace_reading(study, fields, uploads, old.weather)
             return start_study(fields, uploads)
     file_fields = {name: study.record.fields[name] for name in kept}
     revised = try_revision(study, dict.fromkeys(study.record.fields) | fields | file_fields)
@@ -86,14 +86,12 @@ def _for_new_photos(fields: dict[str, Any], kept: int, added: int) -> dict[str, 
 
 
 def _replace_reading(
-    study: Revision, fields: dict[str, Any], uploads: Uploads
+    study: Revision, fields: dict[str, Any], uploads: Uploads, weather: Upload | None
 ) -> ResponseReturnValue:
     survey, array, inherited = place_of(study.record)
     own = {name: value for name, value in fields.items() if inherited.get(name) != value}
-    if "weather" in own and "weather" in _files_in_use(study):
-        uploads = replace(
-            uploads, weather=load_uploads(backend().store.files, study.record).weather
-        )
+    if "weather" in own and weather:
+        uploads = replace(uploads, weather=weather)
     submit_reading(
         backend().store, submission(""), survey, array, own, uploads, study.record.reading_id
     )

@@ -1,7 +1,7 @@
 """A survey's page, with its faces and their readings as they arrive, and its deletion."""
 
-import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
 from typing import Any, NamedTuple
 
 from flask import Blueprint, g, redirect, render_template, request, url_for
@@ -15,7 +15,8 @@ from worker.schemas.survey_request import parse_survey
 from worker.schemas.survey_result import ArrayResult, ReadingResult
 from worker.schemas.uploads import Uploads
 from worker.storage.records import Record
-from worker.storage.survey_results import result_so_far
+from worker.storage.submissions import fingerprint_of
+from worker.storage.survey_results import survey_result
 from worker.storage.surveys import StoredReading, SurveyRecord, no_such_reading
 from worker.survey import array_name
 from worker.tasks.survey_revision import inherited, revise_survey
@@ -25,6 +26,17 @@ _NEWS_WAIT = 20
 
 surveys = Blueprint("surveys", __name__, url_prefix="/surveys/<survey_id>")
 surveys.add_url_rule("/files/<name>", "file", download)
+
+
+def on_survey_page(view: Callable[..., Any]) -> Callable[..., Any]:
+    """As `with_survey`, and the page is in the survey's language and units."""
+
+    @wraps(view)
+    def wrapper(survey: SurveyRecord, **arguments: Any) -> Any:
+        use_locale_of(survey.fields)
+        return view(survey, **arguments)
+
+    return with_survey(wrapper)
 
 
 class Face(NamedTuple):
@@ -44,16 +56,15 @@ class Face(NamedTuple):
 
 
 @surveys.get("")
-@with_survey
+@on_survey_page
 def page(survey: SurveyRecord) -> str:
     """With `seen`, the page's script waits until there is more to see than in that state."""
-    use_locale_of(survey.fields)
     store = backend().store
     if seen := request.args.get("seen"):
         wait_until(lambda: _state(store.surveys.readings(survey.id)) != seen, _NEWS_WAIT)
         survey = store.surveys.get(g.owner, survey.id)
     readings = store.surveys.readings(survey.id)
-    result = result_so_far(store, survey, readings)
+    result = survey_result(store, survey, [each for each in readings if each.job.is_over])
     faces = []
     for index, name in enumerate(face_names(survey)):
         figures = result.arrays[index] if result else None
@@ -79,14 +90,14 @@ def page(survey: SurveyRecord) -> str:
 
 
 @surveys.post("/pvgis")
-@with_survey
+@on_survey_page
 def use_pvgis(survey: SurveyRecord) -> ResponseReturnValue:
     change_survey(survey, survey.fields | {"weather": "pvgis"})
     return to_survey(survey.id)
 
 
 @surveys.post("/readings/<reading_id>/delete")
-@with_survey
+@on_survey_page
 def remove_refused(survey: SurveyRecord, reading_id: str) -> ResponseReturnValue:
     """For a reading that has no study, and so no pages of its own."""
     stored = backend().store.surveys
@@ -96,14 +107,13 @@ def remove_refused(survey: SurveyRecord, reading_id: str) -> ResponseReturnValue
 
 
 @surveys.get("/delete")
-@with_survey
+@on_survey_page
 def confirm_delete(survey: SurveyRecord) -> str:
-    use_locale_of(survey.fields)
     return render_template("delete.html", survey=survey)
 
 
 @surveys.post("/delete")
-@with_survey
+@on_survey_page
 def delete(survey: SurveyRecord) -> ResponseReturnValue:
     backend().store.surveys.delete(survey)
     return redirect(url_for("web.studies.index"), 303)
@@ -153,7 +163,7 @@ def place_of(record: Record) -> tuple[SurveyRecord, int, dict[str, Any]]:
 
 def _state(readings: Sequence[StoredReading]) -> str:
     states = [(each.study_id, each.job.is_over, bool(each.job.outage)) for each in readings]
-    return hashlib.sha256(repr(states).encode()).hexdigest()[:16]
+    return fingerprint_of(states)
 
 
 def _site(survey: SurveyRecord, faces: Sequence[Face]) -> tuple[float, float] | None:

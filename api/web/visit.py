@@ -10,7 +10,6 @@ from flask.typing import ResponseReturnValue
 
 from api.http.backend import backend, submission
 from api.http.bodies import form_files, read_uploads
-from api.http.surveys import with_survey
 from api.web.drafts import (
     Draft,
     drop_draft,
@@ -26,7 +25,7 @@ from api.web.forms.controls import typed_in
 from api.web.forms.study import read_form
 from api.web.forms.survey import FACE, NEW_SURVEY, REMEMBERED, SURVEY, USUAL_CRITERIA, read_face
 from api.web.language import browser_language, page_locale, use_locale_of
-from api.web.surveys import change_face, change_survey, face_names, to_survey
+from api.web.surveys import change_face, change_survey, face_names, on_survey_page, to_survey
 from horizon.errors import ShadelineError
 from horizon.text import Text
 from worker.schemas.survey_request import parse_survey
@@ -66,16 +65,14 @@ def create() -> ResponseReturnValue:
 
 
 @visit.get("/<survey_id>/settings")
-@with_survey
+@on_survey_page
 def settings(survey: SurveyRecord) -> ResponseReturnValue:
-    use_locale_of(survey.fields)
     return _render_settings(survey, SURVEY.fill(survey.fields, page_locale()))
 
 
 @visit.post("/<survey_id>/settings")
-@with_survey
+@on_survey_page
 def save_settings(survey: SurveyRecord) -> ResponseReturnValue:
-    use_locale_of(survey.fields)
     typed, errors = _read_survey()
     files = {slot: key for slot, key in files_named(survey.fields).items() if not is_dropped(slot)}
     with backend().upload_slots:
@@ -91,10 +88,9 @@ def save_settings(survey: SurveyRecord) -> ResponseReturnValue:
 
 
 @visit.post("/<survey_id>/faces")
-@with_survey
+@on_survey_page
 def add_face(survey: SurveyRecord) -> ResponseReturnValue:
     """A face is known by its name, so one that is sent twice is added once."""
-    use_locale_of(survey.fields)
     fields, errors = read_face(request.form)
     if not errors and fields not in survey.fields["arrays"]:
         errors = _save_face(survey, len(survey.fields["arrays"]), fields)
@@ -104,9 +100,8 @@ def add_face(survey: SurveyRecord) -> ResponseReturnValue:
 
 
 @visit.get("/<survey_id>/faces/<int:index>")
-@with_survey
+@on_survey_page
 def face(survey: SurveyRecord, index: int) -> ResponseReturnValue:
-    use_locale_of(survey.fields)
     if index >= len(arrays := survey.fields["arrays"]):
         abort(404)
     values = FACE.fill(survey.fields | arrays[index], page_locale())
@@ -114,9 +109,8 @@ def face(survey: SurveyRecord, index: int) -> ResponseReturnValue:
 
 
 @visit.post("/<survey_id>/faces/<int:index>")
-@with_survey
+@on_survey_page
 def save_face(survey: SurveyRecord, index: int) -> ResponseReturnValue:
-    use_locale_of(survey.fields)
     if face_names(survey)[index : index + 1] != [request.form.get("was")]:
         raise survey_changed()
     if "remove" in request.form:
@@ -127,10 +121,9 @@ def save_face(survey: SurveyRecord, index: int) -> ResponseReturnValue:
 
 
 @visit.post("/<survey_id>/readings")
-@with_survey
+@on_survey_page
 def add_reading(survey: SurveyRecord) -> ResponseReturnValue:
     """The form has the `photo`, the reading's `name`, and its `face` with that one's `index`."""
-    use_locale_of(survey.fields)
     files, store = form_files(("photo",)), backend().store
     if not files:
         raise ShadelineError("photo_missing", Text("Choose a photo."), "photo")
@@ -154,12 +147,7 @@ def _done(survey: SurveyRecord) -> ResponseReturnValue:
 
 
 def _read_survey() -> tuple[dict[str, Any], list[ShadelineError]]:
-    typed = {
-        name: request.form[name]
-        for name in (*SURVEY.controls, "typed_units")
-        if name in request.form
-    }
-    return read_form(typed, browser_language())
+    return read_form(SURVEY.own_text(request.form), browser_language())
 
 
 def _last_survey() -> SurveyRecord | None:
@@ -167,10 +155,10 @@ def _last_survey() -> SurveyRecord | None:
 
 
 def _last_logo() -> Upload | None:
-    if not ((last := _last_survey()) and (key := last.fields.get("logo"))):
+    if not ((last := _last_survey()) and last.logo):
         return None
-    data = backend().store.files.read(last.files[key].path(last.id))
-    return Upload(last.files[key].name, data) if data else None
+    data = backend().store.files.read(last.logo.path(last.id))
+    return Upload(last.logo.name, data) if data else None
 
 
 def _start(fields: dict[str, Any], draft: Draft) -> ResponseReturnValue:
@@ -220,8 +208,7 @@ def _render_new(
     values: Mapping[str, str], errors: Iterable[ShadelineError] = (), draft: Draft | None = None
 ) -> ResponseReturnValue:
     last = _last_survey()
-    key = last and not is_dropped("logo") and last.fields.get("logo")
-    used = {"logo": last.files[key].name} if last and key else {}
+    used = {"logo": last.logo.name} if last and last.logo and not is_dropped("logo") else {}
     return render_form("survey_form.html", NEW_SURVEY, values, errors, draft, used)
 
 

@@ -23,13 +23,6 @@ def survey_result(
     return summarise_survey(parse_survey(survey.fields), readings) if readings else None
 
 
-def result_so_far(
-    store: Store, survey: SurveyRecord, stored: Sequence[StoredReading]
-) -> SurveyResult | None:
-    """The result of those readings that are over. None if one has changed since it was read."""
-    return survey_result(store, survey, [each for each in stored if each.job.is_over])
-
-
 def survey_report(store: Store, survey: SurveyRecord) -> bytes | None:
     """The PDF, or None while a reading is unfinished."""
     from worker.reports.pdf import write_report
@@ -39,8 +32,7 @@ def survey_report(store: Store, survey: SurveyRecord) -> bytes | None:
     ):
         return None
     request, logo = parse_survey(survey.fields), None
-    if request.logo:
-        file = survey.files[request.logo]
+    if file := survey.logo:
         if (data := store.files.read(file.path(survey.id))) is None:
             raise ShadelineError(
                 "uploads_lost", Text("The survey's logo is no longer in the storage.")

@@ -53,6 +53,10 @@ class SurveyRecord:
     fields: dict[str, Any]
     files: dict[str, SharedFile]
 
+    @property
+    def logo(self) -> SharedFile | None:
+        return self.files[key] if (key := self.fields.get("logo")) else None
+
 
 @dataclass(frozen=True)
 class NewReading:

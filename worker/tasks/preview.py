@@ -133,11 +133,11 @@ def _store_merged(
 def _panorama(cameras: Iterable[Camera]) -> Equirectangular:
     """A full turn that is as high as these ordinary photos reach, with the horizon in it."""
     reaches = [(each.pose.pitch, _half_height(each.lens)) for each in cameras]
-    top = min(math.ceil(max(pitch + half for pitch, half in reaches)), 90)
+    top = max(min(math.ceil(max(pitch + half for pitch, half in reaches)), 90), 10)
     bottom = min(max(math.floor(min(pitch - half for pitch, half in reaches)), _LOWEST), -5)
-    vfov = max(top, 10) - bottom
+    vfov = top - bottom
     return Equirectangular(
-        360 * _STITCH_SCALE, vfov * _STITCH_SCALE, 360, max(top, 10) * _STITCH_SCALE, vfov
+        360 * _STITCH_SCALE, vfov * _STITCH_SCALE, 360, top * _STITCH_SCALE, vfov
     )
 
 

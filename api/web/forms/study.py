@@ -45,6 +45,10 @@ class Form:
         folded = (control for section in self.sections for control in section.controls)
         return {control.name: control for control in (*self.shown, *folded)}
 
+    def own_text(self, sent: Mapping[str, str]) -> dict[str, str]:
+        """What was typed into its controls, where one page sends two forms' at once."""
+        return {name: sent[name] for name in (*self.controls, "typed_units") if name in sent}
+
     def kept(
         self, fields: Mapping[str, Any], error: ShadelineError | None = None
     ) -> dict[str, Any]:

@@ -67,8 +67,7 @@ NEW_SURVEY = Form((*SURVEY.shown, *FACE.shown), SURVEY.sections)
 
 def read_face(form: Mapping[str, str]) -> tuple[dict[str, Any], list[ShadelineError]]:
     """An array's fields. Its name and its plane must be given, so that neither is guessed."""
-    typed = {name: form[name] for name in (*FACE.controls, "typed_units") if name in form}
-    fields, errors = read_form(typed | {"name": form.get("face", "")}, "en")
+    fields, errors = read_form(FACE.own_text(form) | {"name": form.get("face", "")}, "en")
     for error in errors:
         error.field = "face" if error.field == "name" else error.field
     blank = (name for name in ("face", "tilt", "azimuth") if not form.get(name, "").strip())
